@@ -1,0 +1,61 @@
+"""Finds an instance's best-known cost in the files beside it. Only reports use it."""
+
+import csv
+import math
+from dataclasses import replace
+from pathlib import Path
+
+from island_de.formats.solution import SolutionFile, read_solution
+from island_de.formats.text import read_text
+from island_de.problem.checker import check
+from island_de.problem.distances import Rounding
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance
+from island_de.problem.wording import number
+
+
+def with_best_known(instance: Instance, folder: Path, stem: str) -> Instance:
+    """For the instance as its file gives it, before any option changes it."""
+    try:
+        beside = next((path for path in (folder / f"{stem}.sol", folder / f"{stem}.SOL") if path.is_file()), None)
+        solution = read_solution(beside) if beside else _from_table(folder / "best-known.csv", stem)
+    except InputError as error:
+        return instance.noting(f"warning: no best-known cost: {error}")
+    if solution is None:
+        return instance
+    if not solution.routes:
+        return replace(instance, best_known=solution.cost)
+    verdict, stated = check(instance, solution.routes), solution.cost
+    if verdict.feasible and (stated is None or _agree(verdict.distance, stated)):
+        return replace(instance, best_known=verdict.distance)
+    if stated is None:
+        return instance.noting(f"warning: no best-known cost: in {stem}.sol, {verdict.violations[0]}")
+    warning = f"{stem}.sol states a cost of {number(stated)}, but its routes cost {number(verdict.distance)}"
+    for rounding in ("nearest", "exact"):
+        if _agree(_cost_with(instance, rounding, solution), stated):
+            warning = f"the best-known cost {number(stated)} was computed another way, as with --rounding {rounding}"
+    if not verdict.feasible:
+        warning = f"the best-known cost is taken as stated, although in {stem}.sol {verdict.violations[0]}"
+    return replace(instance, best_known=stated).noting(f"warning: {warning}")
+
+
+def _agree(measured: float, stated: float) -> bool:
+    return math.isclose(measured, stated, rel_tol=1e-9, abs_tol=min(0.0101, 1e-4 * stated))
+
+
+def _cost_with(instance: Instance, rounding: Rounding, solution: SolutionFile) -> float:
+    distances = replace(instance.distances, rounding=rounding)
+    return check(replace(instance, distances=distances), solution.routes).distance
+
+
+def _from_table(path: Path, stem: str) -> SolutionFile | None:
+    if not path.is_file():
+        return None
+    try:
+        for row in csv.DictReader(read_text(path).content.splitlines()):
+            if row["instance"] == stem:
+                cost = float(row["best_known"]) * float(row.get("file_units_per_published_unit") or 1)
+                return SolutionFile([], cost) if 0 < cost < math.inf else None
+    except (KeyError, ValueError, TypeError, OSError, csv.Error):
+        raise InputError(f"{path} needs the columns instance and best_known, with numbers in the second") from None
+    return None

@@ -1,0 +1,96 @@
+"""Turns what a user names into instance files: paths, folders, the bundled examples, and CVRPLIB names."""
+
+import os
+import re
+from dataclasses import replace
+from pathlib import Path
+
+import platformdirs
+
+from island_de.formats.cvrplib import SETS, members_of
+from island_de.formats.instance_file import FileOptions, read_instance_file, stem_of
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance
+from island_de.problem.options import ProblemOptions
+
+DEFAULT_INSTANCE = "addis-ababa"
+_BUNDLED = {DEFAULT_INSTANCE: "addis-ababa-synthetic.csv", "example": "example.vrp"}
+_ADDIS_NOTE = "demand is synthetic; stop positions © OpenStreetMap contributors / AddisMapTransit.com, ODbL"
+_INSTANCE_SUFFIXES = (".vrp", ".vrpspd", ".tsp", ".atsp")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
+
+
+def bundled_folder() -> Path:
+    """A wheel has the data inside the package; a checkout has it beside the package."""
+    package = Path(__file__).resolve().parent.parent
+    return package / "data" if (package / "data").is_dir() else package.parent / "data"
+
+
+def download_folder() -> Path:
+    return Path(os.environ.get("ISLAND_DE_CACHE") or platformdirs.user_cache_dir("island-de")) / "instances"
+
+
+def find_instances(name: str) -> list[Path]:
+    path = Path(name).expanduser() if name.startswith("~/") else Path(name)
+    if os.path.isdir(path):
+        return _in_folder(path)
+    if os.path.exists(path):
+        return [path]
+    if name in _BUNDLED:
+        return [bundled_folder() / _BUNDLED[name]]
+    if re.fullmatch(r"[\w-]{1,100}", name):
+        data = os.environ.get("ISLAND_DE_DATA")
+        for root in filter(os.path.isdir, [*([Path(data)] if data else []), download_folder()]):
+            if found := _by_name(root, name):
+                return found
+        if members_of(name):
+            raise InputError(f"{name} is not on this machine; fetch it with: island-de download {name}")
+        raise InputError(f"{name}: no such file, folder or instance; `island-de download` fetches CVRPLIB's sets")
+    raise InputError(f"{name}: no such file or folder")
+
+
+def load_instance(path: Path, files: FileOptions, options: ProblemOptions) -> Instance:
+    """Reads a file; the bundled case study gets its own defaults."""
+    if path.resolve() != bundled_folder() / _BUNDLED[DEFAULT_INSTANCE]:
+        return read_instance_file(path, files, options)
+    options = replace(
+        options,
+        capacity=options.capacity or 70,
+        load_rule=options.load_rule or "cumulative",
+        demand=options.demand or "poisson",
+    )
+    return read_instance_file(path, files, options).noting(_ADDIS_NOTE)
+
+
+def _natural(path: Path) -> list[object]:
+    return [int(part) if index % 2 else part for index, part in enumerate(re.split(r"([0-9]+)", path.name))]
+
+
+def _files(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
+    try:
+        paths = [path for path in folder.iterdir() if not path.name.startswith(".")]
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be read: {error.strerror}") from None
+    return sorted((path for path in paths if path.name.lower().removesuffix(".gz").endswith(suffixes)), key=_natural)
+
+
+def _in_folder(folder: Path) -> list[Path]:
+    if found := _files(folder, _INSTANCE_SUFFIXES) or _files(folder, _TABLE_SUFFIXES):
+        return found
+    raise InputError(f"{folder}: no instance files ({', '.join(_INSTANCE_SUFFIXES + _TABLE_SUFFIXES)}) in this folder")
+
+
+def _by_name(root: Path, name: str) -> list[Path]:
+    folders = [root, *sorted(path for path in root.iterdir() if path.is_dir())]
+    wanted = name.casefold()
+    for folder in folders[1:]:
+        if folder.name.casefold() == wanted:
+            found = _in_folder(folder)
+            if root == download_folder() and len(found) < len(SETS.get(folder.name, ())):
+                raise InputError(f"only part of set {name} is here; fetch the rest with: island-de download {name}")
+            return found
+    paths = [path for folder in folders for path in _files(folder, _INSTANCE_SUFFIXES)]
+    if exact := [path for path in paths if stem_of(path).casefold() == wanted]:
+        return exact[:1]
+    members = [member for _, member in members_of(name)]
+    return [path for path in _files(root, _INSTANCE_SUFFIXES) if stem_of(path) in members]

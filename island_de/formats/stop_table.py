@@ -1,0 +1,144 @@
+"""A planner's table of stops."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from island_de.formats.grid import Grid, Row
+from island_de.formats.headers import column_roles, is_header, plain_words
+from island_de.formats.numbers import decimal_mark, parse_number
+from island_de.formats.text import LineError
+from island_de.formats.unsupported import refusal
+from island_de.problem.errors import InputError
+from island_de.problem.limits import MAX_STOPS
+from island_de.problem.validation import require_size
+from island_de.problem.wording import listed, number, quoted, suggestion
+
+TITLE_ROWS = 30
+_NUMERIC = ("x", "y", "lat", "lon", "demand", "pickup", "dropoff", "service", "capacity")
+_YES = {"1", "1 0", "x", "y", "yes", "true", "t", "depot", "ja", "oui", "si", "wahr", "vrai"}
+_NO = {"", "0", "0 0", "n", "no", "false", "f", "stop", "customer", "nein", "non", "falsch", "faux"}
+
+
+@dataclass(frozen=True)
+class StopTable:
+    """Everything is in the order of the table's rows."""
+
+    names: list[str]
+    ids: list[str]
+    numbers: dict[str, np.ndarray]
+    depot: int
+    notes: list[str]
+
+
+def parse_stop_table(grid: Grid, depot_name: str | None) -> StopTable:
+    header = next((row for row in itertools.islice(grid.rows, TITLE_ROWS) if is_header(row[1])), None)
+    if header is None:
+        raise InputError("no header row was found; a table of stops has columns such as name, lat, lon and demand")
+    rows = _data_rows(grid, header)
+    filled = {column for _, cells in rows for column, cell in enumerate(cells) if cell}
+    roles = column_roles(header, filled)
+    _require_columns(header, roles, filled)
+    text = {role: [cells[column] for _, cells in rows] for role, column in roles.items()}
+    lines = [line for line, _ in rows]
+    ids = text.get("id") or [""] * len(rows)
+    names = [name or ids[row] or f"row {lines[row]}" for row, name in enumerate(text.get("name", ids))]
+    _require_distinct(ids, rows)
+    depot, how = _find_depot(text, names, lines, depot_name)
+    numeric = [role for role in _NUMERIC if role in roles]
+    decimal = decimal_mark((cell for role in numeric for cell in zip(lines, text[role], strict=True)), grid.delimiter)
+    numbers = {role: _column(role, text[role], lines, depot, decimal) for role in numeric}
+    notes = [f"the depot is {quoted(names[depot])}, {how}", *_clear_depot(numbers, depot)]
+    if unused := [quoted(header[1][column]) for column in sorted(filled - set(roles.values()))]:
+        notes.append(f"columns passed over: {listed(unused)}")
+    return StopTable(names, ids, numbers, depot, notes)
+
+
+def _data_rows(grid: Grid, header: Row) -> list[Row]:
+    width = len(header[1])
+    rows = [row for row in itertools.islice(grid.rows, MAX_STOPS + 2) if row[1] != header[1]]
+    rows = [(line, cells) for line, cells in rows if not (cells[0].startswith("#") and not any(cells[1:]))]
+    require_size(len(rows))
+    named = max(column for column, cell in enumerate(header[1]) if cell) + 1
+    for line, cells in rows:
+        if any(cells[width:]) and grid.delimiter:
+            counts = f"{len(cells)} cells, but the header has {width}"
+            raise LineError(line, f"this row has {counts}; put quotes round a cell that holds {grid.delimiter!r}")
+        if plain_words(next(filter(None, cells))) in ("total", "totals", "sum", "grand total"):
+            raise LineError(line, "this looks like a row of totals, not a stop; remove it")
+    return [(line, (cells + [""] * (named - len(cells)))[:named]) for line, cells in rows]
+
+
+def _require_columns(header: Row, roles: dict[str, int], filled: set[int]) -> None:
+    line, cells = header
+    for one, other in (("x", "y"), ("y", "x"), ("lat", "lon"), ("lon", "lat")):
+        if one in roles and other not in roles:
+            raise LineError(line, f"there is a column for {one}, but none for {other}")
+    paired = [role for role in ("pickup", "dropoff") if role in roles]
+    if "demand" not in roles and not paired:
+        found = listed([quoted(cell) for cell in cells if cell])
+        raise LineError(line, f"no column holds the demand, or pickups and drop-offs; the columns are {found}")
+    if "demand" in roles and paired:
+        if len(paired) == 1 or plain_words(cells[roles["demand"]]).startswith("demand"):
+            both = f"{quoted(cells[roles['demand']])} and {quoted(cells[roles[paired[0]]])}"
+            raise LineError(line, f"the columns {both} conflict: give a demand, or pickups and drop-offs")
+        del roles["demand"]
+    if roles.get("dwell") in filled:
+        raise refusal(line, f"the column {quoted(cells[roles['dwell']])}", ["a dwell time for each stop (see --dwell)"])
+    for role in ("service", "capacity"):
+        if roles.get(role) not in filled:
+            roles.pop(role, None)
+
+
+def _require_distinct(ids: list[str], rows: list[Row]) -> None:
+    """Two stops may share a name, but not an id or a whole row."""
+    seen: dict[object, int] = {}
+    for stop_id, (line, cells) in zip(ids, rows, strict=True):
+        named = any(cell[:1].isalpha() for cell in cells)
+        if (stop_id or named) and (first := seen.setdefault(stop_id or tuple(cells), line)) != line:
+            what = f"id {quoted(stop_id)}" if stop_id else "row"
+            raise LineError(line, f"duplicate {what}; it was on line {first} too")
+
+
+def _find_depot(text: dict[str, list[str]], names: list[str], lines: list[int], wanted: str | None) -> tuple[int, str]:
+    if wanted is not None:
+        for labels in (names, text.get("id", [])):
+            found = [row for row, label in enumerate(labels) if label.casefold() == wanted.strip().casefold()]
+            if len(found) > 1:
+                raise LineError(lines[found[1]], f"--depot {quoted(wanted)} fits this row and line {lines[found[0]]}")
+            if found:
+                return found[0], "as --depot says"
+        raise InputError(f"--depot {quoted(wanted)} is not in the table{suggestion(wanted, names[:5000])}")
+    marked = {row for row, kind in enumerate(text.get("kind", [])) if plain_words(kind) in ("depot", "warehouse")}
+    for row, mark in enumerate(text.get("depot", [])):
+        if plain_words(mark) in _YES or mark in ("✓", "✔", "*"):
+            marked.add(row)
+        elif plain_words(mark) not in _NO:
+            raise LineError(lines[row], f"the depot column holds {quoted(mark)}; mark one depot with yes or 1")
+    if len(marked) > 1:
+        raise refusal(lines[sorted(marked)[1]], "a second row marked as depot", ["several depots"])
+    return (marked.pop(), "as marked in the table") if marked else (0, "the first row (--depot names another)")
+
+
+def _column(role: str, cells: list[str], lines: list[int], depot: int, decimal: str) -> np.ndarray:
+    position, title = role in ("x", "y", "lat", "lon"), {"lat": "latitude", "lon": "longitude"}.get(role, role)
+    values = np.zeros(len(cells))
+    for row, (line, cell) in enumerate(zip(lines, cells, strict=True)):
+        if cell in ("", "-") and not position and (row == depot or role in ("service", "capacity")):
+            continue
+        values[row] = parse_number(cell.removesuffix("°"), line, f"the {title}", decimal=decimal, signed=position)
+        if abs(values[row]) > (bound := {"lat": 90, "lon": 180}.get(role, np.inf)):
+            raise LineError(line, f"impossible {title} {cell}: it must lie between -{bound} and {bound}")
+        if role == "capacity" and values[row] != (first := next(filter(None, values[: row + 1]), 0)):
+            raise refusal(line, f"a capacity of {cell} beside one of {number(first)}", ["a mixed fleet"])
+    return values
+
+
+def _clear_depot(numbers: dict[str, np.ndarray], depot: int) -> list[str]:
+    notes = []
+    for role in ("demand", "pickup", "dropoff", "service"):
+        if role in numbers and numbers[role][depot]:
+            notes.append(f"warning: the depot's own {role} of {number(numbers[role][depot])} is left out")
+            numbers[role][depot] = 0
+    return notes

@@ -1,0 +1,128 @@
+"""Instances in TSPLIB's and VRPLIB's format, with LKH-3's pickups and deliveries."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from island_de.formats.numbers import parse_whole
+from island_de.formats.text import LineError
+from island_de.formats.tsplib_keywords import dimension, inspect_keyword, problem_type, refuse_solomon
+from island_de.formats.tsplib_matrix import parse_word, read_matrix
+from island_de.formats.tsplib_nodes import NodeSections
+from island_de.formats.tsplib_syntax import Entry, split_entries
+from island_de.formats.unsupported import refusal
+from island_de.problem.distances import Distances, Kind, Rounding
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance
+from island_de.problem.wording import number, quoted
+
+EDGE_WEIGHT_TYPES: dict[str, tuple[Kind, Rounding]] = {
+    "EUC_2D": ("euclidean", "nearest"),
+    "CEIL_2D": ("euclidean", "up"),
+    "FLOOR_2D": ("euclidean", "down"),
+    "EXACT_2D": ("euclidean", "exact"),
+    "ATT": ("att", "up"),
+    "GEO": ("tsplib-geo", "down"),
+    "MAN_2D": ("manhattan", "nearest"),
+    "MAX_2D": ("maximum", "nearest"),
+    "EXPLICIT": ("matrix", "exact"),
+}
+_EXACT_SETS = re.compile(r"(golden|li)[_ -]?\d{1,2}|cmt\d{1,2}[a-z]?|tai(\d{2,3}[a-d]|385)", re.IGNORECASE)
+_PICKUPS = "PICKUP_AND_DELIVERY_SECTION"
+# LKH-3's files close their windows at 10,000,000 to say that they have none.
+_NO_WINDOW = 1e6
+
+
+def parse_tsplib(content: str, stem: str) -> Instance:
+    refuse_solomon(content)
+    entries = split_entries(content, inspect_keyword)
+    nodes = dimension(entries)
+    sections = NodeSections(entries, nodes)
+    tour_only = problem_type(entries) in ("TSP", "ATSP") and "DEMAND_SECTION" not in entries
+    if not tour_only and "DEMAND_SECTION" not in entries and _PICKUPS not in entries:
+        raise InputError("DEMAND_SECTION is missing; the file may be truncated")
+    sections.ids = sections.ids or list(range(1, nodes + 1))
+    depot = sections.depot_index(entries.get("DEPOT_SECTION"))
+    order = np.array([depot, *range(depot), *range(depot + 1, nodes)])
+    delivery, pickup, service = (column[order] for column in _amounts(entries, sections, depot))
+    name = entries.get("NAME", Entry(0)).value or stem
+    stated = re.search(r"trucks:\s*(\d{1,6})\b", entries.get("COMMENT", Entry(0)).value) or re.search(
+        r"-k(\d{1,6})$", name
+    )
+    instance = Instance(
+        name=name,
+        distances=_distances(entries, sections, order),
+        delivery=delivery,
+        pickup=pickup,
+        service=service,
+        capacity=_optional(entries, "CAPACITY") or float(tour_only),
+        max_vehicles=_vehicles(entries) or (1 if tour_only else None),
+        max_length=_optional(entries, "DISTANCE") or None,
+        single_demand=_PICKUPS not in entries,
+        stated_vehicles=int(stated[1]) if stated else None,
+    )
+    if depot:
+        instance = instance.noting(
+            f"the depot is node {sections.ids[depot]}; the others are stops 1 to {nodes - 1}, by id"
+        )
+    header_rounds = (instance.distances.kind, instance.distances.rounding) == EDGE_WEIGHT_TYPES["EUC_2D"]
+    if header_rounds and (_EXACT_SETS.fullmatch(name) or _EXACT_SETS.fullmatch(stem)):
+        instance = replace(instance, distances=replace(instance.distances, rounding="exact"))
+        instance = instance.noting("the header says EUC_2D, but this set is published with exact distances")
+    return instance
+
+
+def _optional(entries: dict[str, Entry], key: str) -> float:
+    return parse_word(entries[key].value, entries[key].line, key) if key in entries else 0.0
+
+
+def _vehicles(entries: dict[str, Entry]) -> int | None:
+    entry = entries.get("VEHICLES")
+    if entry is not None and parse_whole(entry.value, entry.line, "VEHICLES") == 0:
+        raise LineError(entry.line, "VEHICLES is 0, so nothing can be served")
+    return parse_whole(entry.value, entry.line, "VEHICLES") if entry else None
+
+
+def _amounts(entries: dict[str, Entry], sections: NodeSections, depot: int) -> tuple[np.ndarray, ...]:
+    zeros = np.zeros((len(sections.ids), 1))
+    source, pickup = "DEMAND_SECTION", zeros[:, 0]
+    delivery = sections.values.get(source, zeros)[:, 0]
+    service = sections.values.get("SERVICE_TIME_SECTION", zeros + _optional(entries, "SERVICE_TIME"))[:, 0]
+    if _PICKUPS in entries:
+        source = _PICKUPS
+        _, earliest, latest, own_service, pickup, delivery = sections.values[source].T
+        if len(windows := np.flatnonzero((earliest > 0) | (latest < _NO_WINDOW) & latest.any())):
+            raise refusal(sections.lines[source][windows[0]], source, ["time windows"])
+        service = own_service if own_service.any() else service
+    if amount := max(delivery[depot], pickup[depot]):
+        cause = f"the depot, node {sections.ids[depot]}, has a demand of {number(amount)}, not 0"
+        raise LineError(sections.lines[source][depot], cause)
+    return delivery, pickup, np.where(np.arange(len(service)) == depot, 0.0, service)
+
+
+def _distances(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray) -> Distances:
+    weights = entries.get("EDGE_WEIGHT_SECTION")
+    entry = entries.get("EDGE_WEIGHT_TYPE") or (weights and Entry(weights.line, "EXPLICIT"))
+    if entry is None:
+        raise InputError("EDGE_WEIGHT_TYPE is missing: add EUC_2D for rounded distances or EXACT_2D for exact ones")
+    if entry.value.upper() not in EDGE_WEIGHT_TYPES:
+        known = ", ".join(EDGE_WEIGHT_TYPES)
+        raise LineError(entry.line, f"EDGE_WEIGHT_TYPE {quoted(entry.value)} is not one of {known}")
+    kind, rounding = EDGE_WEIGHT_TYPES[entry.value.upper()]
+    needed = "EDGE_WEIGHT_SECTION" if kind == "matrix" else "NODE_COORD_SECTION"
+    if needed not in entries:
+        raise LineError(entry.line, f"{entry.value} needs a {needed}, which is missing; the file may be truncated")
+    points = sections.values.get("NODE_COORD_SECTION", sections.values.get("DISPLAY_DATA_SECTION"))
+    if weights is not None:
+        if kind != "matrix":
+            raise LineError(weights.line, f"there is a matrix, but EDGE_WEIGHT_TYPE is {entry.value}, not EXPLICIT")
+        matrix = read_matrix(weights, entries.get("EDGE_WEIGHT_FORMAT"), len(order))
+        matrix = matrix[np.ix_(order, order)] if order[0] else matrix
+        return Distances(kind, rounding, None if points is None else points[order], matrix)
+    assert points is not None
+    if kind == "tsplib-geo":
+        if len(wrong := np.flatnonzero((np.abs(points) > (90, 180)).any(axis=1))):
+            raise LineError(sections.lines[needed][wrong[0]], "impossible latitude or longitude")
+        points = points[:, ::-1]
+    return Distances(kind, rounding, np.ascontiguousarray(points[order]), geographic=kind == "tsplib-geo")

@@ -1,0 +1,63 @@
+"""Which keywords a TSPLIB or VRPLIB file may hold. Any other could be a constraint, so it is refused."""
+
+import re
+
+from island_de.formats.numbers import parse_whole
+from island_de.formats.text import LineError
+from island_de.formats.tsplib_nodes import COLUMNS
+from island_de.formats.tsplib_syntax import Entry
+from island_de.formats.unsupported import refusal, unsupported_constraints
+from island_de.problem.errors import InputError
+from island_de.problem.validation import require_size
+from island_de.problem.wording import quoted, suggestion
+
+_TYPES = {"CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "VRPSPD", "TSP", "ATSP"}
+_PASSED_OVER = {"SCALE", "DISPLAY_DATA_TYPE", "EOF", "AUTHOR", "DATE", "SOURCE", "BEST_KNOWN", "OPTIMAL_VALUE"}
+_KNOWN = {
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
+    *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
+    *COLUMNS,
+    *_PASSED_OVER,
+}
+_SOLOMON = re.compile(r"CUST\s*NO.*READY\s*TIME", re.IGNORECASE)
+
+
+def refuse_solomon(content: str) -> None:
+    if match := _SOLOMON.search(content, 0, 2000):
+        raise refusal(content.count("\n", 0, match.start()) + 1, "Solomon's format", ["time windows"])
+
+
+def inspect_keyword(key: str, entries: dict[str, Entry]) -> None:
+    entry = entries[key]
+    if key == "TYPE" and problem_type(entries) not in _TYPES:
+        constraints = unsupported_constraints(problem_type(entries)) or ["an unknown kind of problem"]
+        raise refusal(entry.line, f"TYPE {quoted(entry.value)}", constraints)
+    if key == "NODE_COORD_TYPE" and entry.value.upper() not in ("TWOD_COORDS", "NO_COORDS"):
+        raise refusal(entry.line, f"NODE_COORD_TYPE {quoted(entry.value)}", ["other than two coordinates"])
+    if key in ("DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_SECTION") and "DIMENSION" in entries:
+        dimension(entries)
+    if key not in _KNOWN:
+        if constraints := ["a mixed fleet"] if key == "CAPACITY_SECTION" else unsupported_constraints(key):
+            raise refusal(entry.line, key, constraints)
+        kind = "section" if key.endswith("_SECTION") else "keyword"
+        hint = suggestion(key, _KNOWN)
+        raise LineError(
+            entry.line, f"unknown {kind} {quoted(key)}, which may be a constraint that is not modelled{hint}"
+        )
+
+
+def problem_type(entries: dict[str, Entry]) -> str:
+    return (entries["TYPE"].value.upper().split() or ["CVRP"])[0] if "TYPE" in entries else "CVRP"
+
+
+def dimension(entries: dict[str, Entry]) -> int:
+    if "DIMENSION" not in entries:
+        raise InputError("DIMENSION is missing")
+    entry = entries["DIMENSION"]
+    nodes = parse_whole(entry.value, entry.line, "DIMENSION")
+    explicit = entries.get("EDGE_WEIGHT_TYPE", Entry(0)).value.upper() == "EXPLICIT"
+    try:
+        require_size(nodes, matrix=explicit or "EDGE_WEIGHT_SECTION" in entries)
+    except InputError as error:
+        raise LineError(entry.line, f"DIMENSION: {error}") from None
+    return nodes

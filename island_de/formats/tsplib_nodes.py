@@ -1,0 +1,69 @@
+"""The sections of a TSPLIB file that hold one row for each node."""
+
+import numpy as np
+
+from island_de.formats.numbers import parse_whole
+from island_de.formats.text import LineError
+from island_de.formats.tsplib_matrix import parse_word
+from island_de.formats.tsplib_syntax import Entry
+
+COLUMNS = {
+    "NODE_COORD_SECTION": ("x", "y"),
+    "DISPLAY_DATA_SECTION": ("x", "y"),
+    "DEMAND_SECTION": ("demand",),
+    "SERVICE_TIME_SECTION": ("service time",),
+    "PICKUP_AND_DELIVERY_SECTION": ("demand", "earliest time", "latest time", "service time", "pickup", "delivery"),
+}
+
+
+class NodeSections:
+    """Rows are kept in the order of their ids, which may start anywhere and come in any order."""
+
+    def __init__(self, entries: dict[str, Entry], nodes: int) -> None:
+        self.ids: list[int] = []
+        self.values: dict[str, np.ndarray] = {}
+        self.lines: dict[str, list[int]] = {}
+        for name in COLUMNS:
+            if name in entries:
+                self._read(name, entries[name], nodes)
+
+    def _read(self, name: str, section: Entry, nodes: int) -> None:
+        columns, known = COLUMNS[name], set(self.ids)
+        rows: dict[int, tuple[int, list[float]]] = {}
+        for line, words in section.rows():
+            if len(words) != len(columns) + 1:
+                cause = "; the file may be truncated" if len(words) <= len(columns) else ""
+                wanted = f"{len(columns) + 1} values (id, {', '.join(columns)})"
+                raise LineError(line, f"a row of {name} has {wanted}, not {len(words)}{cause}")
+            node = parse_whole(words[0], line, "the node id")
+            if node in rows:
+                raise LineError(line, f"duplicate id {node} in {name}; it was on line {rows[node][0]} too")
+            if known and node not in known:
+                raise LineError(line, f"{name} has the id {node}, which {next(iter(self.values))} lacks")
+            rows[node] = (
+                line,
+                [
+                    parse_word(word, line, f"the {column} of node {node}", signed=len(columns) > 1 and index < 2)
+                    for index, (word, column) in enumerate(zip(words[1:], columns, strict=True))
+                ],
+            )
+        if len(rows) != nodes:
+            cause = "; the file may be truncated" if len(rows) < nodes else ""
+            raise LineError(section.line, f"{name} has {len(rows):,} rows, but DIMENSION is {nodes:,}{cause}")
+        self.ids = sorted(rows)
+        self.lines[name] = [rows[node][0] for node in self.ids]
+        self.values[name] = np.array([rows[node][1] for node in self.ids])
+
+    def depot_index(self, section: Entry | None) -> int:
+        depots = []
+        for line, words in section.rows() if section else ():
+            depots += [
+                (line, node) for word in words if (node := parse_whole(word, line, "the depot", signed=True)) != -1
+            ]
+        if section and not depots:
+            raise LineError(section.line, "DEPOT_SECTION names no depot; the file may be truncated")
+        if len({node for _, node in depots}) > 1:
+            raise LineError(depots[1][0], "DEPOT_SECTION asks for several depots, which island-de does not model")
+        if depots and depots[0][1] not in self.ids:
+            raise LineError(depots[0][0], f"the depot {depots[0][1]} is not among the node ids")
+        return self.ids.index(depots[0][1]) if depots else 0

@@ -1,0 +1,36 @@
+"""The constraints that island-de does not model, and the words by which files name them."""
+
+import re
+
+from island_de.formats.text import LineError
+
+_BY_WORDS = {
+    "time windows": (
+        r"time ?windows?|tw( .*)?|[a-z]*tw|(ready|due|release|start|end|arrival|departure) ?(times?|dates?)"
+        r"|(earliest|latest|deadline|opening|closing)( .*)?|ready|due|opens?|closes?|open (time|from|hours)"
+        r"|close time|(.* )?window( .*)?|time (from|to)|(from|to) time|deliver (by|before|after)"
+    ),
+    "several depots": r"md[a-z]*vrp[a-z]*|vehicles? depot|depots|(home|assigned) depot",
+    "a mixed fleet": (
+        r"hf?vrp[a-z]*|fsm[a-z]*|sdvrp|vehicles? (types?|capacit(y|ies)|fixed cost|unit distance cost|allowed.*)"
+        r"|(allowed|required) vehicles?|skills?( .*)?|required skills?"
+    ),
+    "prizes": r"pc[a-z]*(vrp|tsp)[a-z]*|prizes?|profits?|rewards?|optional|(drop|skip) penalty|penalty",
+    "backhauls": r"vrpb[a-z]*|backhauls?|linehauls?",
+    "paired pickups and deliveries": r"(1 |m1? )?pd[a-z]*|precedences?|predecessor|(pickup|delivery) (sibling|index|id)",
+    "open routes": r"ovrp",
+    "priorities": r"priority|priorities",
+    "fixed edges": r"fixed edges|edge data( format)?",
+    "groups of stops": r"mutually exclusive group|gvrp|clusters?",
+    "reloading": r"vehicles (max reloads|reload depot)|mtvrp",
+}
+
+
+def unsupported_constraints(name: str) -> list[str]:
+    """What a keyword, problem type or column of this name asks for."""
+    words = re.sub(r"[\W_]+", " ", name[:80].lower()).strip().removesuffix(" section")
+    return [constraint for constraint, pattern in _BY_WORDS.items() if re.fullmatch(pattern, words)]
+
+
+def refusal(line: int, source: str, constraints: list[str]) -> LineError:
+    return LineError(line, f"{source} asks for {' and '.join(constraints)}, which island-de does not model")

@@ -1,0 +1,102 @@
+"""Builds an instance from arrays."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from island_de.problem.distances import Distances
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance
+from island_de.problem.limits import MAX_MAGNITUDE
+from island_de.problem.options import PROBLEM_OPTIONS, ProblemOptions
+from island_de.problem.validation import require_size, require_well_formed
+from island_de.problem.values import require_known, require_number
+
+
+def build_instance(
+    *,
+    capacity: float,
+    coordinates: ArrayLike | None = None,
+    lat_lon: ArrayLike | None = None,
+    matrix: ArrayLike | None = None,
+    demand: ArrayLike | None = None,
+    pickup: ArrayLike | None = None,
+    dropoff: ArrayLike | None = None,
+    poisson: bool = False,
+    names: Sequence[str] | None = None,
+    name: str = "instance",
+    best_known: float | None = None,
+    **options: Any,
+) -> Instance:
+    """Builds an instance from arrays that all have the depot at index 0.
+
+    Parameters
+    ----------
+    coordinates, lat_lon, matrix
+        (x, y) pairs, (latitude, longitude) pairs, or distances from row to column. A matrix overrules
+        positions, which then only serve maps. Distances are not rounded unless `rounding` says so.
+    demand, pickup, dropoff
+        Either a demand for each node, or pickups and drop-offs. With `poisson` they are means.
+    **options
+        The problem options of `island-de run`, such as `max_vehicles` or `load_rule`.
+
+    Raises
+    ------
+    InputError
+        If a value is missing, negative or not finite, or the sizes disagree.
+    """
+    require_known(options, PROBLEM_OPTIONS)
+    require_number("best_known", best_known, zero=True)
+    if (demand is None) == (pickup is None and dropoff is None):
+        raise InputError("give either demand, or pickup and dropoff")
+    given = {"demand": demand, "pickup": pickup, "dropoff": dropoff}
+    amounts = {key: _array(key, values, None) for key, values in given.items() if values is not None}
+    nodes = max(len(values) for values in amounts.values())
+    require_size(nodes, matrix=matrix is not None)
+    if any(len(values) != nodes for values in amounts.values()) or (names is not None and len(names) != nodes):
+        raise InputError(f"pickup, dropoff and names must each have {nodes} entries, the depot's first")
+    instance = Instance(
+        name=str(name),
+        distances=_distances(nodes, coordinates, lat_lon, matrix),
+        delivery=amounts.get("demand", amounts.get("dropoff", np.zeros(nodes))),
+        pickup=amounts.get("pickup", np.zeros(nodes)),
+        service=np.zeros(nodes),
+        capacity=0.0,
+        single_demand=demand is not None,
+        names=None if names is None else tuple(map(str, names)),
+    )
+    instance = ProblemOptions(capacity=capacity, demand="poisson" if poisson else "fixed", **options).apply(instance)
+    require_well_formed(instance)
+    return replace(instance, best_known=best_known)
+
+
+def _distances(nodes: int, xy: ArrayLike | None, lat_lon: ArrayLike | None, matrix: ArrayLike | None) -> Distances:
+    if (xy is not None and lat_lon is not None) or (xy is None and lat_lon is None and matrix is None):
+        raise InputError("give one of coordinates and lat_lon, or a matrix")
+    points = None if xy is None else _array("coordinates", xy, (nodes, 2), signed=True)
+    if lat_lon is not None:
+        points = np.ascontiguousarray(_array("lat_lon", lat_lon, (nodes, 2), signed=True)[:, ::-1])
+        if len(wrong := np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1))):
+            raise InputError(f"lat_lon[{wrong[0]}] is impossible: latitudes run to 90 and longitudes to 180")
+    if matrix is not None:
+        return Distances("matrix", "exact", points, _array("matrix", matrix, (nodes, nodes)), lat_lon is not None)
+    return Distances("euclidean" if lat_lon is None else "great-circle", "exact", points, None, lat_lon is not None)
+
+
+def _array(name: str, values: ArrayLike, shape: tuple[int, int] | None, *, signed: bool = False) -> np.ndarray:
+    try:
+        array = np.array(values, dtype=float, order="C")
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be an array of numbers") from error
+    if array.ndim != 1 if shape is None else array.shape != shape:
+        raise InputError(f"{name} has the shape {array.shape}, not {shape or 'one number for each node'}")
+    if len(wrong := np.argwhere(~((array >= (-MAX_MAGNITUDE if signed else 0)) & (array <= MAX_MAGNITUDE)))):
+        where = tuple(wrong[0])
+        kind = "finite" if signed else "finite, not negative"
+        raise InputError(
+            f"{name}{wrong[0].tolist()} is {array[where]}; it must be {kind} and at most {MAX_MAGNITUDE:g}"
+        )
+    return array

@@ -1,0 +1,71 @@
+"""Packs routes onto buses that drive several trips within the planning horizon."""
+
+import math
+from collections.abc import Sequence
+
+from island_de.problem.checker import Verdict, exceeds
+from island_de.problem.instance import Instance
+
+_MOST_STEPS = 50_000
+_MOST_TRIPS_SEARCHED = 200
+
+
+def buses_of(instance: Instance, verdict: Verdict) -> list[list[int]] | None:
+    """Each bus's trips, as route numbers from 1; None without a timetable."""
+    if instance.timetable is None:
+        return None
+    buses = pack_trips([route.minutes or 0.0 for route in verdict.routes], instance.timetable.horizon)
+    return [[trip + 1 for trip in bus] for bus in buses]
+
+
+def pack_trips(minutes: Sequence[float], horizon: float) -> list[list[int]]:
+    """Each bus's trips, as indices: first fit decreasing, then a bounded search for one bus fewer."""
+    longest_first = sorted(range(len(minutes)), key=lambda trip: -minutes[trip])
+    buses = _first_fit(longest_first, minutes, horizon)
+    fewest = max(1, math.ceil(math.fsum(minutes) / horizon - 1e-9))
+    while len(buses) > fewest and len(minutes) <= _MOST_TRIPS_SEARCHED:
+        fewer = _search(longest_first, minutes, horizon, len(buses) - 1)
+        if fewer is None:
+            break
+        buses = fewer
+    return sorted(sorted(bus) for bus in buses)
+
+
+def _first_fit(trips: list[int], minutes: Sequence[float], horizon: float) -> list[list[int]]:
+    buses: list[list[int]] = []
+    used: list[float] = []
+    for trip in trips:
+        bus = next((bus for bus, time in enumerate(used) if not exceeds(time + minutes[trip], horizon)), len(used))
+        if bus == len(used):
+            buses.append([])
+            used.append(0.0)
+        buses[bus].append(trip)
+        used[bus] += minutes[trip]
+    return buses
+
+
+def _search(trips: list[int], minutes: Sequence[float], horizon: float, count: int) -> list[list[int]] | None:
+    buses: list[list[int]] = [[] for _ in range(count)]
+    used, steps = [0.0] * count, 0
+    spare, shortest = count * horizon - math.fsum(minutes), minutes[trips[-1]]
+
+    def place(index: int) -> bool:
+        nonlocal steps
+        steps += 1
+        if index == len(trips):
+            return True
+        wasted = sum(horizon - time for time in used if exceeds(time + shortest, horizon))
+        if steps > _MOST_STEPS or wasted > spare + 1e-9 * horizon:
+            return False
+        # Buses with equal time used are interchangeable, so one of each is tried.
+        for time, bus in sorted({time: bus for bus, time in enumerate(used)}.items(), reverse=True):
+            if not exceeds(time + minutes[trips[index]], horizon):
+                used[bus] = time + minutes[trips[index]]
+                buses[bus].append(trips[index])
+                if place(index + 1):
+                    return True
+                used[bus] = time
+                buses[bus].pop()
+        return False
+
+    return [bus for bus in buses if bus] if place(0) else None

@@ -1,0 +1,83 @@
+"""Distances between nodes, from coordinates or a matrix, with their rounding convention."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+Kind = Literal["euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle", "matrix"]
+Rounding = Literal["exact", "nearest", "up", "down"]
+
+EARTH_RADIUS_KM = 6371.0088
+# TSPLIB fixes its own values for GEO; published costs depend on them.
+TSPLIB_RADIUS_KM = 6378.388
+TSPLIB_PI = 3.141592
+
+
+@dataclass(frozen=True, eq=False)
+class Distances:
+    """How far it is from one node to another. Node 0 is the depot.
+
+    `coordinates` are (x, y), or (longitude, latitude) when `geographic`. Beside a matrix they only serve maps.
+    """
+
+    kind: Kind
+    rounding: Rounding
+    coordinates: np.ndarray | None = None
+    matrix: np.ndarray | None = None
+    geographic: bool = False
+
+    def between(self, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:
+        """The distance of each pair; the two index arrays broadcast."""
+        a, b = np.asarray(origins), np.asarray(destinations)
+        return np.where(a == b, 0.0, rounded(self.unrounded(a, b), self.rounding))
+
+    def unrounded(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        if self.matrix is not None:
+            return self.matrix[a, b]
+        assert self.coordinates is not None
+        start, end = self.coordinates[a], self.coordinates[b]
+        if self.kind == "great-circle":
+            return EARTH_RADIUS_KM * _central_angle(np.radians(start), np.radians(end))
+        if self.kind == "tsplib-geo":
+            return TSPLIB_RADIUS_KM * _central_angle(tsplib_radians(start), tsplib_radians(end)) + 1
+        dx, dy = np.abs(start[..., 0] - end[..., 0]), np.abs(start[..., 1] - end[..., 1])
+        if self.kind == "manhattan":
+            return dx + dy
+        if self.kind == "maximum":
+            return np.maximum(dx, dy)
+        return np.sqrt((dx * dx + dy * dy) / (10 if self.kind == "att" else 1))
+
+    @property
+    def map_points(self) -> np.ndarray | None:
+        """The coordinates, with TSPLIB's degrees and minutes turned into decimal degrees."""
+        if self.kind == "tsplib-geo" and self.coordinates is not None:
+            return tsplib_radians(self.coordinates) * 180 / TSPLIB_PI
+        return self.coordinates
+
+    def describe(self) -> str:
+        how = {"exact": "not rounded", "nearest": "rounded to the nearest integer"}
+        source = "from a matrix" if self.kind == "matrix" else self.kind
+        unit = " kilometres" if self.kind == "great-circle" else ""
+        return f"{source}{unit}, {how.get(self.rounding, f'rounded {self.rounding}')}"
+
+
+def rounded(values: np.ndarray, rounding: Rounding) -> np.ndarray:
+    if rounding == "nearest":
+        return np.floor(values + 0.5)  # TSPLIB rounds halves up; numpy.rint would not.
+    if rounding == "up":
+        return np.ceil(values)
+    return np.floor(values) if rounding == "down" else values
+
+
+def tsplib_radians(degrees_and_minutes: np.ndarray) -> np.ndarray:
+    """TSPLIB's GEO writes 38°24' as 38.24."""
+    degrees = np.trunc(degrees_and_minutes)
+    return TSPLIB_PI * (degrees + 5 * (degrees_and_minutes - degrees) / 3) / 180
+
+
+def _central_angle(start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    half = np.sin((end - start) / 2) ** 2
+    haversine = half[..., 1] + np.cos(start[..., 1]) * np.cos(end[..., 1]) * half[..., 0]
+    return 2 * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))

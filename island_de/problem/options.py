@@ -1,0 +1,116 @@
+"""The options that change a problem, whatever file it came from."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any, Literal
+
+import numpy as np
+
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance, LoadRule, Timetable
+from island_de.problem.limits import MAX_STOPS
+from island_de.problem.values import require_choice, require_number, require_whole
+from island_de.problem.wording import number
+
+DEFAULT_SERVICE_LEVEL = 0.95
+_HIGHEST_SERVICE_LEVEL = 0.999999999
+
+
+@dataclass(frozen=True)
+class ProblemOptions:
+    """None keeps what the instance says."""
+
+    rounding: Literal["nearest", "exact"] | None = None
+    capacity: float | None = None
+    max_vehicles: int | None = None
+    max_length: float | None = None
+    service_time: float | None = None
+    load_rule: LoadRule | None = None
+    demand: Literal["fixed", "poisson"] | None = None
+    service_level: float | None = None
+    speed: float | None = None
+    dwell: float | None = None
+    horizon: float | None = None
+
+    def __post_init__(self) -> None:
+        require_choice("rounding", self.rounding, ("nearest", "exact"))
+        require_choice("load_rule", self.load_rule, ("simultaneous", "onboard", "cumulative"))
+        require_choice("demand", self.demand, ("fixed", "poisson"))
+        require_whole("max_vehicles", self.max_vehicles, 1, MAX_STOPS)
+        for name in ("capacity", "max_length", "speed", "horizon"):
+            require_number(name, getattr(self, name), zero=False)
+        for name in ("service_time", "dwell"):
+            require_number(name, getattr(self, name), zero=True)
+        require_number("service_level", self.service_level, zero=True, most=1)
+        if self.service_level is not None and not 0.01 <= self.service_level <= _HIGHEST_SERVICE_LEVEL:
+            raise InputError(f"--service-level must be at least 0.01 and below 1, not {self.service_level}")
+        timed = (self.speed, self.dwell, self.horizon) != (None, None, None)
+        if timed and (self.speed is None or self.horizon is None):
+            raise InputError("a timetable needs both --speed and --horizon (--dwell is optional)")
+
+    def apply(self, instance: Instance) -> Instance:
+        changed = replace(
+            instance,
+            capacity=float(self.capacity or instance.capacity),
+            max_vehicles=self.max_vehicles or instance.max_vehicles,
+            max_length=self.max_length or instance.max_length,
+            load_rule=self.load_rule or instance.load_rule,
+            service_level=self._service_level(instance),
+        )
+        if self.speed and self.horizon:
+            changed = replace(changed, timetable=Timetable(self.speed, self.dwell or 0.0, self.horizon))
+        if self.service_time is not None:
+            if changed.max_length is None:
+                raise InputError("--service-time counts towards a route's length, so it needs --max-length")
+            changed = replace(changed, service=np.append(0.0, np.full(instance.stops, float(self.service_time))))
+        if not _same_rules(instance, changed):
+            changed = replace(changed, best_known=None)
+            if instance.best_known is not None:
+                changed = changed.noting(
+                    "no gap is given: the best-known cost is for the problem without these options"
+                )
+        if self.rounding is not None:
+            changed = _with_rounding(changed, self.rounding)
+        if changed.load_rule != "simultaneous" and changed.single_demand and changed.delivery.any():
+            note = f"under the {changed.load_rule} rule each stop's demand counts as its pickup"
+            changed = replace(changed.noting(note), pickup=changed.delivery, delivery=changed.pickup)
+        return changed
+
+    def _service_level(self, instance: Instance) -> float | None:
+        if self.demand == "poisson" or (self.demand is None and instance.service_level is not None):
+            return self.service_level or instance.service_level or DEFAULT_SERVICE_LEVEL
+        if self.service_level is not None:
+            raise InputError("--service-level applies to random demand only: add --demand poisson")
+        return None
+
+
+PROBLEM_OPTIONS = tuple(field.name for field in fields(ProblemOptions))
+
+
+def problem_options(options: dict[str, Any]) -> ProblemOptions:
+    """Options of other kinds are passed over."""
+    return ProblemOptions(**{name: options[name] for name in PROBLEM_OPTIONS if name in options})
+
+
+def _with_rounding(instance: Instance, rounding: Literal["nearest", "exact"]) -> Instance:
+    if instance.distances.kind == "great-circle" and rounding == "nearest":
+        return instance.noting("--rounding nearest is not applied: great-circle kilometres are never rounded")
+    # A warning that the reader gave about the best-known cost may be answered by this very option.
+    answered = [note for note in instance.notes if note.endswith(f"as with --rounding {rounding}")]
+    if answered:
+        instance = replace(instance, notes=tuple(note for note in instance.notes if note not in answered))
+    elif instance.best_known and rounding != instance.distances.rounding and instance.distances.matrix is None:
+        instance = instance.noting(
+            f"warning: the best-known cost {number(instance.best_known)} was computed another way "
+            f"(rounding: {instance.distances.rounding}), so gaps are approximate"
+        )
+    return replace(instance, distances=replace(instance.distances, rounding=rounding))
+
+
+def _same_rules(a: Instance, b: Instance) -> bool:
+    """The fleet aside, which does not change what a routing costs."""
+    limits = [(each.capacity, each.service_level, each.max_length, each.timetable) for each in (a, b)]
+    return (
+        limits[0] == limits[1]
+        and (a.single_demand or a.load_rule == b.load_rule)
+        and np.array_equal(a.service, b.service)
+    )

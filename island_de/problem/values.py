@@ -1,0 +1,41 @@
+"""Checks of single option values, shared by the problem's options and the search's settings."""
+
+import numbers
+from collections.abc import Collection, Iterable, Sequence
+
+from island_de.problem.errors import InputError
+from island_de.problem.limits import MAX_MAGNITUDE
+from island_de.problem.wording import suggestion
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def require_known(names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise InputError(f"there is no option {name!r}{suggestion(name, known)}")
+
+
+def require_choice(name: str, value: object, choices: Sequence[str]) -> None:
+    if value is not None and value not in choices:
+        hint = suggestion(str(value), choices)
+        raise InputError(f"{flag(name)} must be one of {', '.join(choices)}, not {value!r}{hint}")
+
+
+def require_whole(name: str, value: object, least: int, most: int) -> None:
+    if value is None:
+        return
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or not least <= int(value) <= most:
+        raise InputError(f"{flag(name)} must be a whole number from {least} to {most:,}, not {value!r}")
+
+
+def require_number(name: str, value: object, *, zero: bool, most: float = MAX_MAGNITUDE) -> None:
+    """`zero` says whether 0 itself is allowed."""
+    if value is None:
+        return
+    real = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not (real and (0 if zero else 1 / MAX_MAGNITUDE) <= value <= most):  # type: ignore[operator]
+        least = "from 0" if zero else "above 0 and"
+        raise InputError(f"{flag(name)} must be a number {least} up to {most:g}, not {value!r}")

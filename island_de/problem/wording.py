@@ -1,0 +1,39 @@
+"""Numbers, lists and users' text as messages show them."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+_MOST_LISTED = 8
+_LONGEST_QUOTE = 40
+
+
+def number(value: float) -> str:
+    """Whole numbers in full; others to about seven digits, and at least two decimals."""
+    if not abs(value) < 1e18:
+        return str(value)
+    if value == round(value):
+        return str(round(value))
+    return f"{value:.2f}" if abs(value) >= 1e4 else f"{value:.7g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
+
+
+def listed(items: Sequence[str]) -> str:
+    more = f" and {len(items) - _MOST_LISTED:,} more" if len(items) > _MOST_LISTED else ""
+    return ", ".join(items[:_MOST_LISTED]) + more
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "...")
+
+
+def printable(text: str) -> str:
+    """Control characters in a name must not steer a terminal."""
+    return "".join(" " if ord(letter) < 32 or 127 <= ord(letter) < 160 else letter for letter in text)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    nearest = difflib.get_close_matches(word[:100], list(known), n=1, cutoff=0.55)
+    return f"; did you mean {nearest[0]!r}?" if nearest else ""

@@ -1,0 +1,1 @@
+"""Evolving one subpopulation, behind the small interface in `island`."""

@@ -1,0 +1,208 @@
+"""The members' keys with their decoded form, and the full evaluation of one vector."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.search.compiling import helper, hot_kernel, inlined
+from island_de.search.metric import Metric, distance
+from island_de.search.risk import Risk
+from island_de.search.rules import DELIVERY, ONBOARD, Rules, route_excess
+
+# The columns of `Population.scores`.
+FITNESS, DISTANCE, EXCESS, ROUTES = range(4)
+# The columns of `Population.route_facts`. A route's *closing* is what the way through the depot adds after it.
+LOAD, ROUTE_EXCESS, CLOSING = range(3)
+
+
+class Objective(NamedTuple):
+    power: int
+    """The cost is multiplied by the number of routes to this power: -1 is equation 5, 1 is equation 6."""
+    penalty: float
+    vehicle_cost: float
+    slack: float
+    """More than the rounding error of any incremental cost."""
+
+
+class Population(NamedTuple):
+    """One row for each member, then one for the trial and one for the best feasible vector met."""
+
+    keys: np.ndarray
+    order: np.ndarray
+    """Positions by rising key. The first n belong to stops, the rest are separators."""
+    rank: np.ndarray
+    """The inverse of `order`."""
+    label: np.ndarray
+    """The number of stops' keys up to each position: at a stop's key, that stop."""
+    separators: np.ndarray
+    """Their positions in rising order, then the position of the last key."""
+    visits: np.ndarray
+    """0, the stops in visiting order, 0."""
+    route_at: np.ndarray
+    """The route of each visit; empty routes are not counted."""
+    ends: np.ndarray
+    """The last visit of each route."""
+    route_facts: np.ndarray
+    scores: np.ndarray
+    scratch: np.ndarray
+
+
+def empty_population(size: int, stops: int, vehicles: int) -> Population:
+    rows, keys = size + 2, stops + vehicles - 1
+    return Population(
+        keys=np.zeros((rows, keys)),
+        order=np.zeros((rows, keys), np.uint16),
+        rank=np.zeros((rows, keys), np.uint16),
+        label=np.zeros((rows, keys), np.uint16),
+        separators=np.zeros((rows, vehicles), np.uint16),
+        visits=np.zeros((rows, stops + 2), np.uint16),
+        route_at=np.zeros((rows, stops + 2), np.uint16),
+        ends=np.zeros((rows, vehicles), np.uint16),
+        route_facts=np.zeros((rows, vehicles, 3)),
+        scores=np.full((rows, 4), np.inf),
+        scratch=np.zeros(keys + 2, np.uint16),
+    )
+
+
+@inlined
+def fitness(objective: Objective, penalised_distance: float, routes: int) -> float:
+    cost = penalised_distance + objective.vehicle_cost * routes
+    if objective.power < 0:
+        return cost / routes
+    return cost * routes if objective.power > 0 else cost
+
+
+@inlined
+def least_load(rules: Rules, amounts: np.ndarray, stop: int) -> float:
+    """Summed over a route, never more than its peak load; exactly that where loads add up."""
+    return 0.0 if rules.load_rule == ONBOARD else amounts[stop, DELIVERY]
+
+
+@inlined
+def closing(metric: Metric, last: int, first: int) -> float:
+    return distance(metric, last, 0) + distance(metric, 0, first) - distance(metric, last, first)
+
+
+@inlined
+def _precedes(keys: np.ndarray, a: int, b: int) -> bool:
+    return (keys[a] < keys[b]) | ((keys[a] == keys[b]) & (a < b))
+
+
+@helper
+def sort_keys(keys: np.ndarray, order: np.ndarray, scratch: np.ndarray) -> None:
+    """A merge sort, since numpy's would allocate."""
+    for position in range(len(order)):
+        order[position] = position
+    width = 1
+    while width < len(order):
+        for start in range(0, len(order), 2 * width):
+            middle, end = min(start + width, len(order)), min(start + 2 * width, len(order))
+            left, right = start, middle
+            for at in range(start, end):
+                a, b = order[np.uint32(min(left, middle - 1))], order[np.uint32(min(right, end - 1))]
+                from_left = (right >= end) | ((left < middle) & (keys[a] <= keys[b]))
+                scratch[np.uint32(at)] = a if from_left else b
+                left, right = left + from_left, right + 1 - from_left
+        for at in range(len(order)):
+            order[at] = scratch[at]
+        width *= 2
+
+
+@helper
+def resort_keys(keys: np.ndarray, order: np.ndarray) -> None:
+    """An insertion sort, for an order that is nearly right."""
+    for count in range(1, len(order)):
+        position, at = order[count], count
+        while at > 0 and _precedes(keys, position, order[np.uint32(at - 1)]):
+            order[np.uint32(at)] = order[np.uint32(at - 1)]
+            at -= 1
+        order[np.uint32(at)] = position
+
+
+@inlined
+def _decode(population: Population, row: int) -> int:
+    """Algorithm 1, from the sorted order. Returns the number of routes."""
+    order, rank, label = population.order[row], population.rank[row], population.label[row]
+    stops = population.visits.shape[1] - 2
+    for at in range(len(order)):
+        rank[order[at]] = at
+    count = 0
+    for position in range(len(order)):
+        population.separators[row, np.uint32(position - count)] = position
+        count += rank[position] < stops
+        label[position] = count
+    population.separators[row, -1] = len(order) - 1
+    for at in range(stops):
+        population.visits[row, at + 1] = label[order[at]]
+    routes, previous = 0, 0
+    for position in population.separators[row]:
+        population.ends[row, routes] = label[position]
+        routes, previous = routes + (label[position] > previous), label[position]
+    return routes
+
+
+@helper
+def evaluate(
+    metric: Metric,
+    rules: Rules,
+    amounts: np.ndarray,
+    risk: Risk | None,
+    objective: Objective,
+    pop: Population,
+    row: int,
+) -> None:
+    """Decodes and scores a row whose keys are sorted."""
+    routes, visits = _decode(pop, row), pop.visits[row]
+    total, excess, first = 0.0, 0.0, 1
+    for route in range(routes):
+        last = np.int64(pop.ends[row, route])
+        length, load, previous = 0.0, 0.0, np.uint16(0)
+        for at in range(first, last + 1):
+            stop = visits[np.uint32(at)]
+            length += distance(metric, previous, stop)
+            load += least_load(rules, amounts, stop)
+            pop.route_at[row, np.uint32(at)], previous = route, stop
+        length += distance(metric, previous, 0)
+        facts = pop.route_facts[row, route]
+        facts[LOAD], facts[CLOSING] = load, closing(metric, previous, visits[last + 1])
+        facts[ROUTE_EXCESS] = route_excess(rules, amounts, risk, visits[first : last + 1], length)
+        total, excess, first = total + length, excess + facts[ROUTE_EXCESS], last + 1
+    scores = pop.scores[row]
+    scores[FITNESS] = fitness(objective, total + objective.penalty * excess, routes)
+    scores[DISTANCE], scores[EXCESS], scores[ROUTES] = total, excess, routes
+
+
+@inlined
+def copy_vector(pop: Population, source: int, target: int) -> None:
+    for position in range(pop.keys.shape[1]):
+        pop.keys[target, position], pop.order[target, position] = (
+            pop.keys[source, position],
+            pop.order[source, position],
+        )
+
+
+@inlined
+def keep_if_best(pop: Population, row: int) -> None:
+    """An overloaded vector may push a feasible one out of the population, so the best of those is kept aside."""
+    kept = len(pop.keys) - 1
+    if pop.scores[row, EXCESS] == 0 and pop.scores[row, FITNESS] < pop.scores[kept, FITNESS]:
+        copy_vector(pop, row, kept)
+        for column in range(pop.scores.shape[1]):
+            pop.scores[kept, column] = pop.scores[row, column]
+
+
+@hot_kernel
+def evaluate_rows(
+    metric: Metric,
+    rules: Rules,
+    amounts: np.ndarray,
+    risk: Risk | None,
+    objective: Objective,
+    pop: Population,
+    first: int,
+    end: int,
+) -> None:
+    for row in range(first, end):
+        sort_keys(pop.keys[row], pop.order[row], pop.scratch)
+        evaluate(metric, rules, amounts, risk, objective, pop, row)
+        keep_if_best(pop, row)

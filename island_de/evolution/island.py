@@ -1,0 +1,82 @@
+"""The interface of an island. It knows nothing of MPI or of files."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+State = dict[str, np.ndarray]
+"""Flat numeric arrays, so that a checkpoint needs no pickles."""
+
+# A run with both limits follows its generations, and so stays reproducible, until the clock leads by this much.
+_CLOCK_LEAD = 0.05
+
+
+@dataclass(frozen=True)
+class Budget:
+    generations: int | None
+    seconds: float | None
+    started: float
+    """On `time.monotonic`; a resumed run starts in the past."""
+    sharers: int = 1
+    """How many islands share this core."""
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def seconds_left(self) -> float:
+        return math.inf if self.seconds is None else self.seconds - self.elapsed()
+
+    def is_spent(self, generation: int) -> bool:
+        return (self.generations is not None and generation >= self.generations) or self.seconds_left() <= 0
+
+    def progress(self, generation: float) -> float:
+        """From 0 to 1."""
+        by_clock = 0.0 if self.seconds is None else min(1.0, self.elapsed() / self.seconds)
+        if self.generations is None:
+            return by_clock
+        by_count = min(1.0, generation / max(1, self.generations))
+        return by_clock if by_clock > by_count + _CLOCK_LEAD else by_count
+
+
+class Observation(NamedTuple):
+    """`distance`, `routes` and `feasible` describe the best member."""
+
+    best_fitness: float
+    mean_fitness: float
+    distance: float
+    routes: int
+    feasible: bool
+    diversity: float
+
+
+class Island(Protocol):
+    generation: int
+    evaluations: int
+
+    def evolve(self, generations: int, budget: Budget) -> None:
+        """May stop short when the time is up."""
+
+    def observe(self) -> Observation: ...
+
+    def has_feasible(self) -> bool: ...
+
+    def champion(self) -> tuple[np.ndarray, float, bool]:
+        """The keys, fitness and feasibility of the best routing met; a feasible one beats any other."""
+
+    def emigrants(self, count: int) -> list[np.ndarray]:
+        """The best members, as random keys."""
+
+    def admit(self, migrants: list[np.ndarray]) -> int:
+        """Returns how many were accepted."""
+
+    def state(self) -> State: ...
+
+    def restore(self, state: State) -> None: ...
+
+
+def random_source(seed: int, *path: int) -> np.random.Generator:
+    """An independent stream for each run, island and whatever else `path` counts."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=path))

@@ -1,0 +1,123 @@
+"""Arithmetic on routings: a - b is the routes that a has and b lacks, and adding routes grafts them on."""
+
+import numpy as np
+
+from island_de.search.compiling import inlined, kernel
+from island_de.search.model import Model
+from island_de.search.routing import UNROUTED, Routing
+from island_de.search.savings import savings_routing
+
+_SAME_LENGTH = 1e-12
+
+
+@kernel
+def difference(a: Routing, b: Routing) -> np.ndarray:
+    """The mask of a's routes that b lacks. A route driven backwards at the same cost is the same route."""
+    lacking = np.ones(len(a.lengths), np.bool_)
+    for route in range(len(a.lengths)):
+        stops = a.tour[a.starts[route] : a.starts[route + 1] - 1]
+        twin = b.route_of[stops[0]]
+        if twin == UNROUTED or b.starts[twin + 1] - b.starts[twin] - 1 != len(stops):
+            continue
+        same = abs(a.lengths[route] - b.lengths[twin]) <= _SAME_LENGTH * a.lengths[route]
+        same &= (a.excesses[route] > 0) == (b.excesses[twin] > 0)
+        for stop in stops:
+            same &= b.route_of[stop] == twin
+        lacking[route] = not same
+    return lacking
+
+
+@inlined
+def _overlap(donor: Routing, route: int, receiver: Routing, lost: np.ndarray) -> float:
+    """How much of the receiver's routes around this one is already being replaced."""
+    total = 0.0
+    for stop in donor.tour[donor.starts[route] : donor.starts[route + 1] - 1]:
+        total += lost[receiver.route_of[stop]]
+    return total / (donor.starts[route + 1] - donor.starts[route] - 1)
+
+
+@kernel
+def patch(donor: Routing, offered: np.ndarray, receiver: Routing, first: int, most: int) -> np.ndarray:
+    """A mask of up to `most` offered routes, grown from `first` so as to cover whole routes of the receiver."""
+    sizes = receiver.starts[1:] - receiver.starts[:-1] - 1
+    lost, order = np.zeros(len(sizes)), np.full(len(offered), most)
+    route, best_count, least_torn = first, 1, np.inf
+    for count in range(1, most + 1):
+        order[route] = count - 1
+        for stop in donor.tour[donor.starts[route] : donor.starts[route + 1] - 1]:
+            lost[receiver.route_of[stop]] += 1 / sizes[receiver.route_of[stop]]
+        torn = 0.0
+        for other in range(len(sizes)):
+            torn += min(lost[other], 1 - lost[other]) * sizes[other]
+        route, most_overlap = -1, 0.0
+        for other in range(len(offered)):
+            if offered[other] and order[other] == most:
+                overlap = _overlap(donor, other, receiver, lost)
+                if overlap > most_overlap:
+                    route, most_overlap = other, overlap
+        if (2 * count >= most or route < 0) and torn <= least_torn:
+            best_count, least_torn = count, torn
+        if route < 0:
+            break
+    return order < best_count
+
+
+def graft(receiver: Routing, donor: Routing, routes: np.ndarray, max_routes: int) -> tuple[np.ndarray, np.ndarray]:
+    """The receiver's tour with the donor's routes added, and the mask of the stops that this disturbs.
+
+    The receiver's routes that lose most are dissolved, which leaves their other stops unrouted.
+    """
+    added = donor.tour_of(routes)
+    gone = np.zeros(len(receiver.route_of), bool)
+    gone[added] = True
+    lost = np.bincount(receiver.route_of[added[added != 0]], minlength=receiver.routes) / receiver.sizes
+    count = int(routes.sum())
+    dissolved = min(max(count, np.count_nonzero(lost > 0.75)), np.count_nonzero(lost > 0.25))
+    dissolved = max(dissolved, receiver.routes + count - max_routes)
+    kept = np.ones(receiver.routes, bool)
+    kept[np.argsort(-lost, kind="stable")[:dissolved]] = False
+    rest = receiver.tour_of(kept)
+    disturbed = (lost > 0)[receiver.route_of]
+    disturbed[0] = gone[0] = False
+    return np.concatenate([rest[~gone[rest]], added]), disturbed
+
+
+@inlined
+def _root(parent: np.ndarray, item: int) -> int:
+    while parent[item] != item:
+        parent[item] = parent[parent[item]]
+        item = parent[item]
+    return item
+
+
+@kernel
+def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple:
+    """Masks of the routes to take from a and from b, for the best routing made of their routes.
+
+    Routes that share stops form parts which both routings cover whole, so each part is chosen alone:
+    less excess first, then less cost; a tie goes to a.
+    """
+    count = len(a.lengths)
+    parent = np.arange(count + len(b.lengths))
+    for stop in range(1, len(a.route_of)):
+        parent[_root(parent, np.int64(a.route_of[stop]))] = _root(parent, count + b.route_of[stop])
+    excess, cost, size = np.zeros(len(parent)), np.zeros(len(parent)), np.zeros(len(parent))
+    for route in range(len(parent)):
+        part = _root(parent, route)
+        length = a.lengths[route] if route < count else b.lengths[route - count]
+        excess[part] += a.excesses[route] if route < count else -b.excesses[route - count]
+        cost[part] += length + vehicle_cost if route < count else -length - vehicle_cost
+        size[part] += length
+    taken = np.empty(len(parent), np.bool_)
+    for route in range(len(parent)):
+        part = _root(parent, route)
+        b_wins = excess[part] > 0 or (excess[part] == 0 and cost[part] > _SAME_LENGTH * size[part])
+        taken[route] = b_wins == (route >= count)
+    return taken[:count], taken[count:]
+
+
+def warm_up_differences(model: Model) -> None:
+    """A toy run may never need these kernels."""
+    routing = savings_routing(model)
+    patch(routing, difference(routing, routing), routing, 0, 1)
+    better_parts(routing, routing, 0.0)

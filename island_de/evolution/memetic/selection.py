@@ -1,0 +1,58 @@
+"""Which of two routings is better, and who gets a place in the population."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from island_de.evolution.diversity import unlikeness
+from island_de.evolution.memetic.route_difference import better_parts
+from island_de.problem.fitness import Fitness, fitness_of
+from island_de.search.model import Model
+from island_de.search.routing import Routing
+
+
+@dataclass(frozen=True)
+class Judge:
+    model: Model
+    kind: Fitness
+    vehicle_cost: float
+
+    def fitness(self, routing: Routing) -> float:
+        return fitness_of(self.kind, routing.distance, routing.routes, self.vehicle_cost)
+
+    def standing(self, routing: Routing) -> tuple[int, float, float]:
+        """Lower is better: the fleet limit first, then the other rules, then fitness."""
+        return max(0, routing.routes - self.model.max_routes), routing.excess, self.fitness(routing)
+
+    def is_feasible(self, routing: Routing) -> bool:
+        return routing.routes <= self.model.max_routes and routing.excess == 0
+
+    def vehicle_price(self, routing: Routing) -> float:
+        """The distance that one route more is worth near this routing, which lets the search add costs up."""
+        mean_route = routing.distance / routing.routes
+        if self.kind == "fit1":
+            return -mean_route
+        return self.vehicle_cost + (mean_route + self.vehicle_cost if self.kind == "fit2" else 0.0)
+
+    def winner(self, target: Routing, trial: Routing) -> Routing:
+        """The best of the two and of their better parts together; the target itself if nothing beats it."""
+        own, taken = better_parts(target, trial, self.vehicle_price(target))
+        rivals = [target, trial]
+        if taken.any() and own.any():
+            rivals.append(self.model.routing(np.concatenate([target.tour_of(own), trial.tour_of(taken)])))
+        best = min(rivals, key=self.standing)
+        # The same routes in another order may sum to a hair less.
+        return best if taken.any() or best.routes != target.routes else target
+
+    def place(self, members: list[Routing], newcomer: Routing, seat: int, niche: float) -> bool:
+        """Seats a newcomer that beats the member at `seat`. Within `niche` of another, it competes with that one."""
+        apart = unlikeness(newcomer.successor, np.array([member.successor for member in members]))
+        close = [other for other in np.flatnonzero(apart <= niche) if other != seat]
+        if close:
+            seat = min(close, key=lambda other: self.standing(members[other]))
+        if self.winner(members[seat], newcomer) is members[seat] or self.standing(newcomer) >= self.standing(
+            members[seat]
+        ):
+            return False
+        members[seat] = newcomer
+        return True

@@ -1,0 +1,1 @@
+"""Improving one routing: savings, ruin, recreate and annealing, compiled with numba."""

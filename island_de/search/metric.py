@@ -1,0 +1,94 @@
+"""Distances as the kernels see them: looked up in a matrix, or computed on demand."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.problem.distances import EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances, tsplib_radians
+from island_de.search.compiling import inlined
+
+MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE = range(7)
+EXACT, NEAREST, UP, DOWN = range(4)
+_KINDS = ("matrix", "euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle")
+_ROUNDINGS = ("exact", "nearest", "up", "down")
+
+# Up to here a table of all distances is small enough to be faster than computing them.
+_TABULATED_NODES = 600
+_NEIGHBOURS = 64
+_ROWS_AT_ONCE = 256
+
+
+class Metric(NamedTuple):
+    kind: int
+    rounding: int
+    points: np.ndarray
+    """(x, y, 0), or a point on the unit sphere."""
+    matrix: np.ndarray
+    symmetric: bool
+
+
+def _points(distances: Distances) -> np.ndarray:
+    assert distances.coordinates is not None
+    if not distances.geographic:
+        return np.column_stack([distances.coordinates, np.zeros(len(distances.coordinates))])
+    lon, lat = (tsplib_radians if distances.kind == "tsplib-geo" else np.radians)(distances.coordinates).T
+    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
+
+def make_metric(distances: Distances, nodes: int) -> Metric:
+    no_points, rounding = np.zeros((0, 3)), _ROUNDINGS.index(distances.rounding)
+    if (matrix := distances.matrix) is not None:
+        blocks = (slice(row, row + _ROWS_AT_ONCE) for row in range(0, nodes, _ROWS_AT_ONCE))
+        symmetric = all(np.array_equal(matrix[block], matrix[:, block].T) for block in blocks)
+        return Metric(MATRIX, rounding, no_points, matrix, symmetric)
+    if nodes <= _TABULATED_NODES:
+        every = np.arange(nodes)
+        return Metric(MATRIX, EXACT, no_points, distances.between(every[:, None], every), True)
+    points = np.ascontiguousarray(_points(distances))
+    return Metric(_KINDS.index(distances.kind), rounding, points, np.zeros((0, 0)), True)
+
+
+def nearest_stops(metric: Metric, nodes: int) -> np.ndarray:
+    """Row i lists the stops nearest to node i, nearest first; a stop may be in its own row."""
+    count = min(_NEIGHBOURS, nodes - 1)
+    if metric.kind != MATRIX:
+        from scipy.spatial import KDTree
+
+        _, found = KDTree(metric.points[1:]).query(metric.points, count)
+        return (found + 1).astype(np.int32)
+    nearest = np.empty((nodes, count), np.int32)
+    for row in range(0, nodes, _ROWS_AT_ONCE):
+        block = slice(row, row + _ROWS_AT_ONCE)
+        both_ways = metric.matrix[block, 1:] + metric.matrix[1:, block].T
+        # A stable sort breaks ties alike on every processor, which reproducible runs need.
+        nearest[block] = np.argsort(both_ways, axis=1, kind="stable")[:, :count] + 1
+    return nearest
+
+
+@inlined
+def _computed(kind: int, points: np.ndarray, a: int, b: int) -> float:
+    dx, dy = abs(points[a, 0] - points[b, 0]), abs(points[a, 1] - points[b, 1])
+    if kind == EUCLIDEAN:
+        return math.sqrt(dx * dx + dy * dy)
+    if kind == MANHATTAN:
+        return dx + dy
+    if kind == MAXIMUM:
+        return max(dx, dy)
+    if kind == ATT:
+        return math.sqrt((dx * dx + dy * dy) / 10)
+    dz = points[a, 2] - points[b, 2]
+    angle = 2 * math.asin(min(1.0, math.sqrt(dx * dx + dy * dy + dz * dz) / 2))
+    return EARTH_RADIUS_KM * angle if kind == GREAT_CIRCLE else TSPLIB_RADIUS_KM * angle + 1
+
+
+@inlined
+def distance(metric: Metric, a: int, b: int) -> float:
+    if a == b:
+        return 0.0
+    value = metric.matrix[a, b] if metric.kind == MATRIX else _computed(metric.kind, metric.points, a, b)
+    if metric.rounding == EXACT:
+        return value
+    if metric.rounding == UP:
+        return np.ceil(value)
+    return np.floor(value + 0.5 if metric.rounding == NEAREST else value)

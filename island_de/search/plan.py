@@ -1,0 +1,116 @@
+"""The routes of a region while they are being changed, with an undo for one move."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.search.compiling import inlined
+
+# The columns of `Plan.totals`. MARGIN is the load that a route keeps free against random demand.
+LENGTH, EXCESS, PRICE, SERVICE_SUM, DWELL_SUM, MARGIN = range(6)
+TOTALS = 6
+
+
+class Plan(NamedTuple):
+    """Row r of `stops` is 0, the route's stops, 0; legs[r, i] leads from stops[r, i] to stops[r, i + 1].
+
+    The second half of the rows holds the copies that an undo restores.
+    """
+
+    routes: int
+    stops: np.ndarray
+    legs: np.ndarray
+    sizes: np.ndarray
+    loads: np.ndarray
+    totals: np.ndarray
+    route_of: np.ndarray
+
+
+class Move(NamedTuple):
+    """What the move under way has touched."""
+
+    counts: np.ndarray
+    touched: np.ndarray
+    is_touched: np.ndarray
+    tried_at: np.ndarray
+    """The last insertion for which each route was looked at."""
+    cuts: np.ndarray
+    """The leg that closed the gap in each ruined route, in the order of `touched`."""
+    removed: np.ndarray
+    sort_keys: np.ndarray
+    scratch: np.ndarray
+
+
+# The entries of `Move.counts`.
+TOUCHED, REMOVED, INSERTIONS = range(3)
+
+
+def empty_plan(routes: int, nodes: int) -> tuple[Plan, Move]:
+    plan = Plan(
+        routes=routes,
+        stops=np.empty((2 * routes, nodes + 2), np.uint16),
+        legs=np.empty((2 * routes, nodes + 2), np.int64),
+        sizes=np.zeros(2 * routes, np.uint32),
+        loads=np.zeros(2 * routes),
+        totals=np.zeros((2 * routes, TOTALS)),
+        route_of=np.zeros(nodes, np.uint16),
+    )
+    move = Move(
+        counts=np.zeros(3, np.int64),
+        touched=np.zeros(routes, np.uint16),
+        is_touched=np.zeros(routes, np.bool_),
+        tried_at=np.zeros(routes, np.int64),
+        cuts=np.zeros(routes, np.int64),
+        removed=np.zeros(nodes, np.uint16),
+        sort_keys=np.zeros(nodes),
+        scratch=np.zeros(nodes, np.int32),
+    )
+    return plan, move
+
+
+@inlined
+def _copy_route(plan: Plan, source: int, target: int) -> None:
+    source_row, target_row = np.uint32(source), np.uint32(target)
+    for i in range(plan.sizes[source_row] + 2):
+        plan.stops[target_row, i] = plan.stops[source_row, i]
+        plan.legs[target_row, i] = plan.legs[source_row, i]
+    plan.sizes[target_row], plan.loads[target_row] = plan.sizes[source_row], plan.loads[source_row]
+    for column in range(TOTALS):
+        plan.totals[target_row, column] = plan.totals[source_row, column]
+
+
+@inlined
+def touch(plan: Plan, move: Move, route: int) -> None:
+    """Must come before any change to a route."""
+    if not move.is_touched[route]:
+        move.is_touched[route] = True
+        move.touched[move.counts[TOUCHED]] = route
+        move.counts[TOUCHED] += 1
+        _copy_route(plan, route, plan.routes + route)
+
+
+@inlined
+def claim_stops(plan: Plan, route: int) -> None:
+    for i in range(1, plan.sizes[route] + 1):
+        plan.route_of[plan.stops[route, i]] = route
+
+
+@inlined
+def restore(plan: Plan, route: int) -> None:
+    _copy_route(plan, plan.routes + route, route)
+    claim_stops(plan, route)
+
+
+@inlined
+def end_move(move: Move) -> None:
+    for i in range(move.counts[TOUCHED]):
+        move.is_touched[move.touched[i]] = False
+    move.counts[TOUCHED] = move.counts[REMOVED] = 0
+
+
+@inlined
+def position_of(plan: Plan, route: int, stop: int) -> int:
+    position = 1
+    while plan.stops[route, np.uint32(position)] != stop:
+        position += 1
+    return position

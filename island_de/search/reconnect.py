@@ -1,0 +1,88 @@
+"""Rejoins ruined routes at their gaps in another way, which moves more stops than any string holds."""
+
+import numpy as np
+
+from island_de.search.compiling import inlined
+from island_de.search.plan import TOUCHED, Move, Plan, claim_stops
+from island_de.search.random import below
+from island_de.search.region import LOCKED, Region
+from island_de.search.rules import DELIVERY, ONBOARD, Rules
+
+_CUTS_TRIED = 4
+
+
+@inlined
+def _reverse(plan: Plan, route: int, first: int, last: int) -> None:
+    while first < last:
+        plan.stops[route, first], plan.stops[route, last] = plan.stops[route, last], plan.stops[route, first]
+        first, last = first + 1, last - 1
+
+
+@inlined
+def _leg(region: Region, plan: Plan, route: int, leg: int) -> int:
+    return region.outward[plan.stops[route, leg], plan.stops[route, leg + 1]]
+
+
+@inlined
+def _split_load(region: Region, plan: Plan, route: int, cut: int) -> tuple[float, float]:
+    head, whole = 0.0, 0.0
+    for i in range(plan.sizes[route] + 1):
+        whole += region.amounts[plan.stops[route, i], DELIVERY]
+        head = whole if i == cut else head
+    return head, whole - head
+
+
+@inlined
+def _swap_tails(plan: Plan, move: Move, a: int, cut_a: int, b: int, cut_b: int) -> None:
+    tail_a, tail_b = plan.sizes[a] - cut_a, plan.sizes[b] - cut_b
+    for i in range(tail_a + 1):
+        move.scratch[i] = plan.stops[a, cut_a + 1 + i]
+    for i in range(tail_b + 1):
+        plan.stops[a, cut_a + 1 + i] = plan.stops[b, cut_b + 1 + i]
+    for i in range(tail_a + 1):
+        plan.stops[b, cut_b + 1 + i] = move.scratch[i]
+    plan.sizes[a], plan.sizes[b] = cut_a + tail_b, cut_b + tail_a
+    claim_stops(plan, a)
+    claim_stops(plan, b)
+
+
+@inlined
+def exchange_tails(region: Region, rules: Rules, plan: Plan, move: Move, stream: np.ndarray) -> None:
+    """2-opt* between the first ruined route and another, if the loads leave it a chance."""
+    other = 1 + below(stream, move.counts[TOUCHED] - 1)
+    a, cut_a, b, cut_b = move.touched[0], move.cuts[0], move.touched[other], move.cuts[other]
+    if _leg(region, plan, a, cut_a) == LOCKED or _leg(region, plan, b, cut_b) == LOCKED:
+        return
+    head_a, tail_a = _split_load(region, plan, a, cut_a)
+    head_b, tail_b = _split_load(region, plan, b, cut_b)
+    room = np.inf if rules.load_rule == ONBOARD else rules.capacity
+    straight = max(head_a + tail_b, head_b + tail_a) <= room
+    turned = region.symmetric and max(head_a + head_b, tail_a + tail_b) <= room
+    if turned and (not straight or below(stream, 2) == 0):
+        _reverse(plan, b, 1, np.int64(plan.sizes[b]))
+        cut_b = plan.sizes[b] - cut_b
+    elif not straight:
+        return
+    _swap_tails(plan, move, a, cut_a, b, cut_b)
+
+
+@inlined
+def turn_part(region: Region, plan: Plan, move: Move) -> None:
+    """2-opt on the first ruined route: from its gap to the leg where that costs least."""
+    route, cut = move.touched[0], move.cuts[0]
+    if _leg(region, plan, route, cut) == LOCKED:
+        return
+    before, after = plan.stops[route, cut], plan.stops[route, cut + 1]
+    best, best_leg = -LOCKED // 2, cut
+    for leg in range(plan.sizes[route] + 1):
+        start, end = plan.stops[route, leg], plan.stops[route, leg + 1]
+        change = region.outward[before, start] + region.outward[after, end] - region.outward[start, end]
+        if change < best and abs(leg - cut) > 1:
+            best, best_leg = change, leg
+    _reverse(plan, route, min(cut, best_leg) + 1, max(cut, best_leg))
+
+
+@inlined
+def turn_route(plan: Plan, move: Move) -> None:
+    """Drives the first ruined route the other way round, which changes its loads under ordered rules."""
+    _reverse(plan, move.touched[0], 1, np.int64(plan.sizes[move.touched[0]]))

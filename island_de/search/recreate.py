@@ -1,0 +1,102 @@
+"""Recreate: puts each removed stop back at its cheapest place, now and then overlooking one."""
+
+import numpy as np
+
+from island_de.search.compiling import inlined
+from island_de.search.costs import Prices, cheapest_insertion, insert, least_surcharge, route_cost
+from island_de.search.plan import INSERTIONS, REMOVED, TOUCHED, Move, Plan, touch
+from island_de.search.random import below, uniform
+from island_de.search.region import Region
+from island_de.search.rules import DELIVERY, PICKUP, Rules
+
+
+@inlined
+def _order_removed(region: Region, move: Move, stream: np.ndarray) -> None:
+    """At random, heavy first, far first or near first, in the ratio 4:4:2:1."""
+    way = below(stream, 11)
+    for count in range(move.counts[REMOVED]):
+        stop = move.removed[count]
+        if way < 4:
+            other = below(stream, count + 1)
+            move.removed[count], move.removed[other] = move.removed[other], stop
+            continue
+        if way < 8:
+            key = -(region.amounts[stop, DELIVERY] + region.amounts[stop, PICKUP]) * (1 + 1e-3 * uniform(stream))
+        else:
+            key = float(region.outward[0, stop] if way == 10 else -region.outward[0, stop])
+        at = count
+        while at > 0 and move.sort_keys[np.uint32(at - 1)] > key:
+            here, before = np.uint32(at), np.uint32(at - 1)
+            move.sort_keys[here], move.removed[here] = move.sort_keys[before], move.removed[before]
+            at -= 1
+        move.sort_keys[at], move.removed[at] = key, stop
+
+
+@inlined
+def _best_place(
+    region: Region,
+    rules: Rules,
+    plan: Plan,
+    profile: np.ndarray | None,
+    move: Move,
+    prices: Prices,
+    stop: int,
+    bound: float,
+    near: int,
+    skipped_route: int,
+    skipped_leg: int,
+) -> tuple[int, int]:
+    """The route and leg of the cheapest insertion below `bound`; the route is -1 if there is none."""
+    best_route, best_leg = -1, 0
+    move.counts[INSERTIONS] += 1
+    insertion = move.counts[INSERTIONS]
+    # The touched routes have room and lie near, so they come first and their cost rules out most others.
+    for turn in range(move.counts[TOUCHED]):
+        route = move.touched[turn]
+        move.tried_at[route] = insertion
+        if least_surcharge(region, rules, plan, profile, prices, route, stop) < bound:
+            skipped = skipped_leg if route == skipped_route else -1
+            cost, leg = cheapest_insertion(region, rules, plan, profile, prices, route, stop, skipped)
+            if cost < bound:
+                bound, best_route, best_leg = cost, route, leg
+    everywhere = near == 0 or region.outward[0, stop] + region.inward[0, stop] < bound
+    for turn in range(plan.routes if everywhere else near):
+        route = np.uint16(turn) if everywhere else plan.route_of[region.neighbours[stop, turn + 1]]
+        promising = least_surcharge(region, rules, plan, profile, prices, route, stop) < bound
+        if promising & (move.tried_at[route] != insertion):
+            move.tried_at[route] = insertion
+            skipped = skipped_leg if route == skipped_route else -1
+            cost, leg = cheapest_insertion(region, rules, plan, profile, prices, route, stop, skipped)
+            if cost < bound:
+                bound, best_route, best_leg = cost, route, leg
+    return best_route, best_leg
+
+
+@inlined
+def recreate(
+    region: Region,
+    rules: Rules,
+    plan: Plan,
+    profile: np.ndarray | None,
+    move: Move,
+    prices: Prices,
+    stream: np.ndarray,
+    allowance: float,
+    tune,
+) -> bool:
+    """Gives up as soon as the insertions cost more than the allowance."""
+    _order_removed(region, move, stream)
+    near = 0 if uniform(stream) < tune[11] else min(int(tune[10]), region.neighbours.shape[1] - 1)
+    for i in range(move.counts[REMOVED]):
+        stop = move.removed[i]
+        route, leg = -1, 0
+        for _ in range(2 if allowance < np.inf and uniform(stream) < tune[4] else 1):
+            route, leg = _best_place(region, rules, plan, profile, move, prices, stop, allowance, near, route, leg)
+            if route < 0:
+                return False
+        chosen = np.uint16(route)
+        touch(plan, move, chosen)
+        allowance += route_cost(plan, prices, chosen)
+        insert(region, rules, plan, profile, prices, chosen, stop, np.uint32(leg))
+        allowance -= route_cost(plan, prices, chosen)
+    return True

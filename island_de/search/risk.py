@@ -1,0 +1,138 @@
+"""Exact overload probabilities under the order-dependent load rules, compiled and memoised."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.problem.instance import Instance
+from island_de.problem.poisson import poisson_pmf
+from island_de.search.compiling import helper, inlined
+
+_MEMO_SLOTS = 1 << 17
+# Chances below this are dropped, which can only lower a route's probability.
+_NEGLIGIBLE = 1e-13
+# Keeps the kernels' verdict on the safe side of the checker's.
+_SAFETY = 1e-11
+
+
+class Risk(NamedTuple):
+    onboard: bool
+    capacity: int
+    needed_score: float
+    pmf: np.ndarray
+    """[stop, 0 for deliveries or 1 for pickups, count]"""
+    reach: np.ndarray
+    """[stop, 0 or 1]: one past the last count that is not negligible."""
+    scratch: np.ndarray
+    memo_keys: np.ndarray
+    memo_values: np.ndarray
+
+
+def make_risk(instance: Instance) -> Risk | None:
+    """None unless demand is random and the order of stops matters."""
+    if instance.service_level is None or instance.additive_load is not None:
+        return None
+    capacity = math.floor(instance.capacity)
+    means = zip(instance.delivery, instance.pickup, strict=True)
+    pmf = np.array([[poisson_pmf(mean, capacity) for mean in pair] for pair in means])
+    reach = capacity + 1 - np.argmax(pmf[:, :, ::-1] > _NEGLIGIBLE, axis=2)
+    level = instance.service_level + min(_SAFETY, (1 - instance.service_level) / 2)
+    return Risk(
+        onboard=instance.load_rule == "onboard",
+        capacity=capacity,
+        needed_score=_score.py_func(level),  # type: ignore[attr-defined]
+        pmf=pmf,
+        reach=reach,
+        scratch=np.zeros((2, capacity + 1, capacity + 1)),
+        memo_keys=np.zeros(_MEMO_SLOTS, np.uint64),
+        memo_values=np.zeros(_MEMO_SLOTS),
+    )
+
+
+@inlined
+def _score(probability: float) -> float:
+    """Rises with the probability, roughly as the normal quantile does."""
+    lower, upper = max(probability, 1e-300), max(1 - probability, 1e-16)
+    return 0.8 * (math.sqrt(-2 * math.log(min(upper, 1.0))) - math.sqrt(-2 * math.log(min(lower, 1.0))))
+
+
+@inlined
+def _add_scaled(total: np.ndarray, part: np.ndarray, factor: float) -> None:
+    for i in range(min(len(total), len(part))):
+        total[i] += factor * part[i]
+
+
+@inlined
+def _clear(values: np.ndarray) -> None:
+    for i in range(len(values)):
+        values[i] = 0.0
+
+
+@inlined
+def _sum(values: np.ndarray) -> float:
+    total = 0.0
+    for i in range(len(values)):
+        total += values[i]
+    return total
+
+
+@helper
+def _onboard_probability(risk: Risk, stops: np.ndarray) -> float:
+    chance, lowered = risk.scratch[0, 0], risk.scratch[1, 0]
+    _clear(chance)
+    chance[0] = 1.0
+    for stop in stops:
+        _clear(lowered)
+        for count in range(risk.reach[stop, 0]):
+            _add_scaled(lowered[1:], chance[count + 1 :], risk.pmf[stop, 0, count])
+        lowered[0] = _sum(chance) - _sum(lowered)
+        _clear(chance)
+        for count in range(risk.reach[stop, 1]):
+            _add_scaled(chance[count:], lowered, risk.pmf[stop, 1, count])
+    return _sum(chance)
+
+
+@helper
+def _simultaneous_probability(risk: Risk, stops: np.ndarray) -> float:
+    """As `problem.poisson`, on chance[peak, picked up], where picked up never exceeds the peak."""
+    chance, raised, size = risk.scratch[0], risk.scratch[1], risk.capacity + 1
+    for peak in range(size):
+        _clear(chance[peak])
+    chance[0, 0] = 1.0
+    for stop in stops:
+        for peak in range(size):
+            _clear(raised[peak])
+        for peak in range(size):
+            mass = _sum(chance[peak, : peak + 1])
+            for count in range(min(risk.reach[stop, 0], size - peak)):
+                if mass * risk.pmf[stop, 0, count] > _NEGLIGIBLE:
+                    _add_scaled(raised[peak + count], chance[peak, : peak + 1], risk.pmf[stop, 0, count])
+            _clear(chance[peak])
+        for peak in range(size):
+            mass = _sum(raised[peak, : peak + 1])
+            for count in range(risk.reach[stop, 1]):
+                if mass * risk.pmf[stop, 1, count] > _NEGLIGIBLE:
+                    _add_scaled(chance[peak, count:], raised[peak, : peak + 1], risk.pmf[stop, 1, count])
+            for picked in range(peak + 1, size):
+                chance[picked, picked] += chance[peak, picked]
+                chance[peak, picked] = 0.0
+    total = 0.0
+    for peak in range(size):
+        total += _sum(chance[peak])
+    return total
+
+
+@helper
+def headroom(risk: Risk, stops: np.ndarray) -> float:
+    """About how much mean load a route could still take; negative exactly when it misses the service level."""
+    key = np.uint64(0x9E3779B97F4A7C15)
+    for stop in stops:
+        key = (key ^ np.uint64(stop)) * np.uint64(0xBF58476D1CE4E5B9)
+        key ^= key >> np.uint64(29)
+    slot = key & np.uint64(_MEMO_SLOTS - 1)
+    if risk.memo_keys[slot] != key:
+        chance = _onboard_probability(risk, stops) if risk.onboard else _simultaneous_probability(risk, stops)
+        risk.memo_keys[slot] = key
+        risk.memo_values[slot] = (_score(chance) - risk.needed_score) * math.sqrt(risk.capacity + 1)
+    return risk.memo_values[slot]

@@ -1,0 +1,113 @@
+"""Clarke and Wright's savings algorithm, in its parallel form."""
+
+import functools
+
+import numpy as np
+
+from island_de.search.compiling import inlined, kernel
+from island_de.search.metric import Metric, distance
+from island_de.search.model import Model
+from island_de.search.risk import Risk
+from island_de.search.routing import Routing
+from island_de.search.rules import Rules, route_excess
+
+# Beyond this many stops only neighbours are paired, which keeps time and memory linear.
+_ALL_PAIRS_STOPS = 300
+_FEW_ROUTES = 1500
+
+
+def savings_routing(model: Model, shape: float = 1.0, vehicle_cost: float = 0.0) -> Routing:
+    """Joins routes end to end, greatest saving first. It may use more routes than the fleet has.
+
+    `shape` weighs the joining edge (Gaskell's route shape); 1 is Clarke and Wright's rule.
+    """
+    stops = np.arange(1, model.stops + 1, dtype=np.int32)
+    tour = np.column_stack([stops, np.zeros_like(stops)]).ravel()
+    if model.stops > _ALL_PAIRS_STOPS:
+        near = model.neighbours[1:]
+        tour = _joined(model, tour, np.repeat(stops, near.shape[1]), near.ravel(), shape, vehicle_cost)
+    closings = np.flatnonzero(tour == 0)
+    if len(closings) <= _FEW_ROUTES:
+        ends = np.union1d(tour[closings - 1], tour[np.append(0, closings[:-1] + 1)])
+        tour = _joined(model, tour, np.repeat(ends, len(ends)), np.tile(ends, len(ends)), shape, vehicle_cost)
+    return model.routing(tour)
+
+
+@functools.lru_cache(maxsize=1)
+def savings_for_fleet(model: Model, vehicle_cost: float) -> Routing:
+    """Clarke and Wright's routing. If it needs too many vehicles, joins that lengthen it are made too."""
+    routing = savings_routing(model, 1.0, vehicle_cost)
+    return routing if routing.routes <= model.max_routes else savings_routing(model, 1.0, 2 * model.longest_distance)
+
+
+def _joined(
+    model: Model, tour: np.ndarray, lasts: np.ndarray, firsts: np.ndarray, shape: float, vehicle_cost: float
+) -> np.ndarray:
+    savings = _savings(model.metric, lasts, firsts, shape) + vehicle_cost
+    worthwhile = np.flatnonzero(savings >= 0)
+    order = worthwhile[np.argsort(-savings[worthwhile], kind="stable")]
+    return _join(model.metric, model.rules, model.amounts, model.risk, tour, lasts[order], firsts[order])
+
+
+@kernel
+def _savings(metric: Metric, lasts: np.ndarray, firsts: np.ndarray, shape: float) -> np.ndarray:
+    savings = np.empty(len(lasts))
+    for pair in range(len(lasts)):
+        last, first = lasts[pair], firsts[pair]
+        savings[pair] = distance(metric, last, 0) + distance(metric, 0, first) - shape * distance(metric, last, first)
+    return savings
+
+
+@inlined
+def _walk(links: np.ndarray, start: int, stops: np.ndarray, size: int) -> int:
+    """Appends the route that has `start` at one end. links[0] holds predecessors, links[1] successors."""
+    direction = 1 if links[0, start] == 0 else 0
+    while start != 0:
+        stops[size] = start
+        size += 1
+        start = links[direction, start]
+    return size
+
+
+@inlined
+def _link(links: np.ndarray, other_end: np.ndarray, stops: np.ndarray) -> None:
+    for i in range(len(stops)):
+        links[0, stops[i]] = stops[i - 1] if i > 0 else 0
+        links[1, stops[i]] = stops[i + 1] if i + 1 < len(stops) else 0
+    other_end[stops[0]], other_end[stops[-1]] = stops[-1], stops[0]
+
+
+@kernel
+def _join(
+    metric: Metric,
+    rules: Rules,
+    amounts: np.ndarray,
+    risk: Risk | None,
+    tour: np.ndarray,
+    lasts: np.ndarray,
+    firsts: np.ndarray,
+) -> np.ndarray:
+    links, other_end = np.zeros((2, len(amounts)), np.int32), np.zeros(len(amounts), np.int32)
+    stops, start = np.zeros(2 * len(amounts), np.int32), 0
+    for end in range(len(tour)):
+        if tour[end] == 0:
+            _link(links, other_end, tour[start:end])
+            start = end + 1
+    for pair in range(len(lasts)):
+        last, first = lasts[pair], firsts[pair]
+        in_order = links[1, last] == 0 and links[0, first] == 0
+        at_ends = min(links[0, last], links[1, last]) == 0 and min(links[0, first], links[1, first]) == 0
+        if not (at_ends if metric.symmetric else in_order) or last == first or other_end[last] == first:
+            continue
+        size = _walk(links, first, stops, _walk(links, other_end[last], stops, 0))
+        length = distance(metric, 0, stops[0]) + distance(metric, stops[size - 1], 0)
+        for i in range(size - 1 if rules.timed else 0):
+            length += distance(metric, stops[i], stops[i + 1])
+        if route_excess(rules, amounts, risk, stops[:size], length) == 0:
+            _link(links, other_end, stops[:size])
+    size = 0
+    for stop in range(1, len(amounts)):
+        if links[0, stop] == 0:
+            size = _walk(links, stop, stops, size) + 1
+            stops[size - 1] = 0
+    return stops[:size].copy()

@@ -1,0 +1,43 @@
+"""A vehicle-routing solver for clusters. The names in `__all__` are the whole public API."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from island_de.api import read_instance, solve
+    from island_de.problem.building import build_instance
+    from island_de.problem.checker import check
+    from island_de.problem.errors import InputError, RunError, StoppedError
+    from island_de.problem.instance import Instance
+    from island_de.results.reader import load
+    from island_de.results.records import InstanceResults, Run, Study
+
+__version__ = "0.1.0"
+__all__ = [
+    "InputError",
+    "Instance",
+    "InstanceResults",
+    "Run",
+    "RunError",
+    "StoppedError",
+    "Study",
+    "build_instance",
+    "check",
+    "load",
+    "read_instance",
+    "solve",
+]
+
+_MODULES = ("problem.errors", "problem.building", "problem.checker", "results.reader", "api")
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that `island-de --help` need not wait for numpy."""
+    for module in _MODULES if name in __all__ else ():
+        if hasattr(found := importlib.import_module(f"island_de.{module}"), name):
+            return getattr(found, name)
+    raise AttributeError(f"module 'island_de' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,3 @@
+from island_de.cli.main import main
+
+main()

@@ -1,0 +1,89 @@
+"""Names the configurations in several result files by the settings in which they differ."""
+
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+from island_de.problem.errors import InputError
+from island_de.problem.wording import listed, suggestion
+from island_de.results.records import InstanceResults, Run, Study
+
+_SHOWN_BARE = ("algorithm", "fitness", "preset")
+_SHORT = {"scale": "F", "crossover": "C"}
+_LONGEST_LABEL = 3
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One instance's results in one file."""
+
+    configuration: str
+    study: Study
+    results: InstanceResults
+
+
+def entries_of(studies: list[Study]) -> list[Entry]:
+    """Files with equal settings and different instances, as from a job array, are one configuration."""
+    pairs = [(study, results) for study in studies for results in study.instances]
+    names = sorted({name for study in studies for name in study.settings} - {"runs"})
+    differing = [name for name in names if len({study.settings.get(name) for study in studies}) > 1]
+    labels = [_label(study, differing) for study, _ in pairs]
+    uses = Counter((label, results.name) for label, (_, results) in zip(labels, pairs, strict=True))
+    if len(differing) > _LONGEST_LABEL or max(uses.values(), default=0) > 1:
+        labels = _by_file(studies, pairs, labels)
+    return [Entry(label, *pair) for label, pair in zip(labels, pairs, strict=True)]
+
+
+def file_labels(studies: list[Study]) -> list[str]:
+    stems = [study.path.stem if study.path else "results" for study in studies]
+    labels = stems if len(set(stems)) == len(stems) else [str(study.path) for study in studies]
+    return labels if len(set(labels)) == len(labels) else [f"{label} ({n})" for n, label in enumerate(labels, 1)]
+
+
+def _by_file(studies: list[Study], pairs: list[tuple[Study, InstanceResults]], by_settings: list[str]) -> list[str]:
+    """Each configuration takes the name of its first file."""
+    files = dict(zip(studies, file_labels(studies), strict=True))
+    seen: Counter[tuple[str, str]] = Counter()
+    first_file: dict[tuple[str, int], str] = {}
+    labels = []
+    for label, (study, results) in zip(by_settings, pairs, strict=True):
+        seen[label, results.name] += 1
+        repeat = seen[label, results.name]
+        taken = files[study] in first_file.values()
+        labels.append(first_file.setdefault((label, repeat), files[study] + f" ({repeat})" * taken))
+    return labels
+
+
+def _label(study: Study, differing: list[str]) -> str:
+    def shown(name: str, value: Any) -> str:
+        text = f"{value:g}" if isinstance(value, float) else str(value)
+        return text if name in _SHOWN_BARE else f"{_SHORT.get(name, name.replace('_', '-'))}={text}"
+
+    parts = [shown(name, study.settings[name]) for name in differing if name in study.settings]
+    return " ".join(parts) or str(study.settings["algorithm"])
+
+
+def of_instance(entries: list[Entry], name: str | None) -> list[Entry]:
+    """The entries of the named instance, which may go unnamed if there is only one."""
+    names = list(dict.fromkeys(entry.results.name for entry in entries))
+    if name is None and len(names) > 1:
+        raise InputError(f"there are {len(names)} instances; choose one with --instance: {listed(names)}")
+    if name is not None and name not in names:
+        raise InputError(f"there is no instance {name!r} among {listed(names)}{suggestion(name, names)}")
+    chosen = [entry for entry in entries if entry.results.name == (name or names[0]) and entry.results.runs]
+    if not chosen:
+        raise InputError(f"no run on {name or names[0]} has finished yet")
+    return chosen
+
+
+def chosen_run(results: InstanceResults, number: int | None, *, feasible: bool) -> Run:
+    """The run of this number, or else the best."""
+    if number is None:
+        run = results.best or min(results.runs, key=lambda run: run.fitness)
+    elif (run := next((run for run in results.runs if run.run == number), None)) is None:  # type: ignore[assignment]
+        raise InputError(f"{results.name} has no finished run {number}; runs are numbered from 0")
+    if feasible and not run.feasible:
+        raise InputError(
+            f"{'no run' if number is None else f'run {number} never'} found a feasible routing of {results.name}"
+        )
+    return run

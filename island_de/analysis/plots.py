@@ -1,0 +1,53 @@
+"""Chooses what each kind of plot shows."""
+
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+
+from island_de.analysis import route_plots, search_plots
+from island_de.analysis.drawing import canvas, rendered
+from island_de.analysis.entries import Entry, chosen_run, of_instance
+from island_de.problem.checker import check
+from island_de.problem.wording import counted, number, printable
+
+
+@dataclass(frozen=True)
+class PlotOptions:
+    instance: str | None = None
+    run: int | None = None
+    axis: str = "generation"
+    target_gap: float | None = None
+
+
+def draw(axes: Axes, kind: str, entries: list[Entry], options: PlotOptions) -> str:
+    """Returns a title. A plot of one run takes it from the first file that has the instance."""
+    if kind == "gaps" and options.instance is None:
+        search_plots.plot_gaps(axes, entries)
+        return ""
+    entries = of_instance(entries, options.instance)
+    results, detail = entries[0].results, ""
+    if kind in ("routes", "loads"):
+        verdict = check(results.instance, chosen_run(results, options.run, feasible=True).routes)
+        (route_plots.plot_routes if kind == "routes" else route_plots.plot_loads)(axes, results.instance, verdict)
+        detail = f": {counted(len(verdict.routes), 'route')}, distance {number(round(verdict.distance, 2))}"
+    elif kind == "islands":
+        search_plots.plot_islands(axes, chosen_run(results, options.run, feasible=False), options.axis)
+    elif kind == "time-to-target":
+        search_plots.plot_time_to_target(axes, entries, options.target_gap)
+    elif kind == "gaps":
+        search_plots.plot_gaps(axes, entries)
+    else:
+        (search_plots.plot_convergence if kind == "convergence" else search_plots.plot_diversity)(
+            axes, entries, options.axis
+        )
+    credits = [note for note in results.problem["notes"] if "synthetic" in note]
+    return "\n".join([printable(results.name) + detail, *credits])
+
+
+def plot_file(kind: str, entries: list[Entry], options: PlotOptions, file_type: str) -> bytes:
+    texts = [text for entry in entries for text in (entry.configuration, entry.results.name)]
+    if kind == "routes":
+        texts += (of_instance(entries, options.instance)[0].results.instance.names or ())[: route_plots.NAMED_STOPS + 1]
+    with canvas(texts) as axes:
+        axes.set_title(draw(axes, kind, entries, options), fontsize=9)
+        return rendered(axes, file_type)

@@ -1,0 +1,100 @@
+"""One self-contained HTML page on one or more result files."""
+
+import base64
+import io
+from dataclasses import replace
+from typing import Any
+
+import jinja2
+from PIL import Image
+
+from island_de.analysis.drawing import canvas, colour, rendered
+from island_de.analysis.entries import Entry, entries_of
+from island_de.analysis.plots import PlotOptions, draw
+from island_de.analysis.route_map import route_map
+from island_de.analysis.summary import remarks, statistics_table
+from island_de.analysis.table_text import cell_text
+from island_de.problem.buses import buses_of
+from island_de.problem.checker import check
+from island_de.problem.errors import InputError
+from island_de.results.records import Study
+
+_PLOTS = (
+    ("convergence", "generation", "Convergence of all runs"),
+    ("time-to-target", "seconds", "Time to target"),
+    ("islands", "seconds", "The islands of the best run"),
+    ("diversity", "generation", "Diversity within islands"),
+    ("loads", "generation", "Load along the best routes"),
+)
+_PROBLEM_FACTS = (
+    "stops",
+    "capacity",
+    "load_rule",
+    "demand",
+    "service_level",
+    "max_vehicles",
+    "max_length",
+    "distances",
+)
+_DPI = 110
+
+
+def report_html(studies: list[Study]) -> str:
+    entries = entries_of(studies)
+    by_name: dict[str, list[Entry]] = {}
+    for entry in entries:
+        by_name.setdefault(entry.results.name, []).append(entry)
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("island_de.analysis"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    templates.filters["cell"] = cell_text
+    templates.globals["colour"] = colour
+    return templates.get_template("report.html").render(
+        studies=studies,
+        table=statistics_table(entries),
+        remarks=remarks(entries),
+        gaps=_image("gaps", entries, PlotOptions()),
+        sections=[_section(group) for group in by_name.values()],
+    )
+
+
+def _section(entries: list[Entry]) -> dict[str, Any]:
+    """The configuration with the shortest routing comes first, so that the plots of one run show that one."""
+    # Copies of the runs let each instance's traces go once its plots are drawn.
+    entries = [replace(e, results=replace(e.results, runs=[replace(run) for run in e.results.runs])) for e in entries]
+    entries.sort(key=lambda entry: entry.results.best.distance if entry.results.best else float("inf"))
+    results = entries[0].results
+    facts = {
+        name: results.problem[name]
+        for name in (*_PROBLEM_FACTS, "speed", "dwell", "horizon")
+        if name in results.problem
+    }
+    facts |= {name: value for name, value in results.settings.items() if name not in entries[0].study.settings}
+    plots = [(caption, _image(kind, entries, PlotOptions(results.name, axis=axis))) for kind, axis, caption in _PLOTS]
+    section = {"name": results.name, "facts": facts, "notes": results.problem["notes"], "plots": plots, "best": None}
+    if best := results.best:
+        instance = results.instance
+        verdict = check(instance, best.routes)
+        bus_of = {trip: bus for bus, trips in enumerate(buses_of(instance, verdict) or [], 1) for trip in trips}
+        section |= {"best": best, "configuration": entries[0].configuration, "instance": instance}
+        section |= {"verdict": verdict, "bus_of": bus_of, "map": route_map(instance, verdict)}
+    return section
+
+
+def _image(kind: str, entries: list[Entry], options: PlotOptions) -> str | None:
+    """A PNG with a small palette, as a data address; None where there is nothing to show yet."""
+    texts = [text for entry in entries for text in (entry.configuration, entry.results.name)]
+    with canvas(texts, "constrained" if kind == "gaps" else None) as axes:
+        try:
+            draw(axes, kind, entries, options)
+        except InputError:
+            return None
+        width, height = (int(inches * _DPI) for inches in axes.figure.bbox.size / axes.figure.dpi)
+        picture = Image.frombuffer("RGBA", (width, height), rendered(axes, "rgba", _DPI), "raw", "RGBA", 0, 1)
+    content = io.BytesIO()
+    picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(content, "png")
+    return "data:image/png;base64," + base64.b64encode(content.getvalue()).decode()

@@ -1,0 +1,157 @@
+"""Plots of how the search went."""
+
+from collections.abc import Callable
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import PowerNorm
+from matplotlib.ticker import MaxNLocator
+
+from island_de.analysis import curves
+from island_de.analysis.drawing import colour
+from island_de.analysis.entries import Entry
+from island_de.problem.errors import InputError
+from island_de.problem.wording import counted, number
+from island_de.results.records import InstanceResults, Run
+
+_ISLANDS_AS_LINES = 8
+_HEAT_COLUMNS = 100
+
+
+def _bands(
+    axes: Axes,
+    entries: list[Entry],
+    axis: str,
+    measure: Callable[[InstanceResults, str], tuple[np.ndarray, np.ndarray]],
+) -> np.ndarray:
+    """Draws every run, the median and the middle half. Returns all the values."""
+    drawn = []
+    for index, entry in enumerate(entries):
+        when, values = measure(entry.results, axis)
+        low, median, high = np.percentile(values, (25, 50, 75), axis=0)
+        lines = [np.column_stack([when, row]) for row in values]
+        axes.add_collection(LineCollection(lines, colors=colour(index), linewidths=0.4, alpha=0.3))
+        axes.fill_between(when, low, high, color=colour(index), alpha=0.25, linewidth=0)
+        label = f"{entry.configuration}: median and middle half of {counted(len(values), 'run')}"
+        axes.plot(when, median, color=colour(index), label=label, marker="o" if when[0] == when[-1] else "")
+        drawn.append(values)
+    axes.set_xlabel(axis)
+    legend(axes, "upper right")
+    return np.concatenate(drawn)
+
+
+def legend(axes: Axes, where: str) -> None:
+    """Names every line, also one whose label starts with an underscore."""
+    lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
+    axes.legend(lines, [f" {line.get_label()}" for line in lines], loc=where)  # type: ignore[call-overload]
+
+
+def plot_convergence(axes: Axes, entries: list[Entry], axis: str) -> None:
+    results = entries[0].results
+    plain = all(e.results.settings["fitness"] == "distance" and not e.results.settings["vehicle_cost"] for e in entries)
+    if plain and results.best_known:
+        axes.axhline(results.best_known, color="0.3", linestyle=":", label=f"best known, {number(results.best_known)}")
+    values = _bands(axes, entries, axis, curves.convergence)
+    if values.max() > 8 * values.min() > 0:
+        axes.set_yscale("log")  # Early penalties would flatten everything else.
+    axes.set_ylabel("best " + " / ".join(dict.fromkeys(entry.results.settings["fitness"] for entry in entries)))
+
+
+def plot_diversity(axes: Axes, entries: list[Entry], axis: str) -> None:
+    values = _bands(axes, entries, axis, curves.mean_diversity)
+    axes.set(ylabel="share of legs unlike the island's best", ylim=(0, max(0.05, 1.25 * values.max())))
+
+
+def plot_islands(axes: Axes, run: Run, axis: str) -> None:
+    """A few islands as lines, many as rows of colour."""
+    when, fitness = run.trace[axis], run.trace["best_fitness"]
+    accepted = np.diff(run.trace["migrants_accepted"], axis=1, prepend=0) > 0
+    heights = fitness
+    if len(fitness) <= _ISLANDS_AS_LINES:
+        for island in range(len(fitness)):
+            marker = "o" if when.shape[1] == 1 else ""
+            axes.plot(when[island], fitness[island], color=colour(island), label=f"island {island}", marker=marker)
+        axes.set_ylabel(f"best fitness in run {run.run}")
+        if fitness.max() > 8 * fitness.min() > 0:
+            axes.set_yscale("log")
+    else:
+        heights = _heat_map(axes, when, fitness)
+        axes.set_ylabel(f"island in run {run.run}")
+    if accepted.any():
+        size = 4 if len(fitness) <= _ISLANDS_AS_LINES else 1.2
+        axes.plot(when[accepted], heights[accepted], "k.", markersize=size, label="migrant accepted", rasterized=True)
+    axes.set_xlabel(axis)
+    if len(fitness) <= _ISLANDS_AS_LINES:
+        legend(axes, "upper right")
+    elif accepted.any():
+        axes.set_xlabel(f"{axis} (a dot marks an accepted migrant)")
+
+
+def _heat_map(axes: Axes, when: np.ndarray, fitness: np.ndarray) -> np.ndarray:
+    edges = np.linspace(0, when.max() or 1, _HEAT_COLUMNS + 1)
+    at = [np.maximum(np.searchsorted(row, edges[1:], "right") - 1, 0) for row in when]
+    above = 100 * (np.take_along_axis(fitness, np.array(at), 1) / (fitness.min() or 1) - 1)
+    extent = (0.0, float(edges[-1]), -0.5, len(fitness) - 0.5)
+    shades = PowerNorm(0.5, 0, max(0.01, float(np.percentile(above, 90))))
+    image = axes.imshow(above, "YlOrBr", shades, aspect="auto", interpolation="nearest", origin="lower", extent=extent)
+    axes.figure.colorbar(image, ax=axes, label="% above the run's best fitness", extend="max")
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    return np.broadcast_to(np.arange(len(fitness))[:, None], when.shape)
+
+
+def reference_distance(entries: list[Entry]) -> tuple[float, str]:
+    if known := entries[0].results.best_known:
+        return known, "best known"
+    found = [run.distance for entry in entries for run in entry.results.runs if run.feasible]
+    if not found:
+        raise InputError(f"no run found a feasible routing of {entries[0].results.name}")
+    return min(found), "best found"
+
+
+def plot_gaps(axes: Axes, entries: list[Entry]) -> None:
+    entries = [entry for entry in entries if entry.results.best]
+    if not entries:
+        raise InputError("no finished run has a feasible routing, so there are no gaps")
+    names = list(dict.fromkeys(entry.results.name for entry in entries))
+    configurations = list(dict.fromkeys(entry.configuration for entry in entries))
+    references = {name: reference_distance([e for e in entries if e.results.name == name]) for name in names}
+    width = 0.8 / len(configurations)
+    for entry in entries:
+        index, reference = configurations.index(entry.configuration), references[entry.results.name][0]
+        gaps = [100 * (run.distance / reference - 1) if reference else 0 for run in entry.results.runs if run.feasible]
+        centre = names.index(entry.results.name) - 0.4 + width * (index + 0.5)
+        axes.boxplot(
+            gaps,
+            positions=[centre],
+            widths=0.6 * width,
+            showfliers=False,
+            manage_ticks=False,
+            medianprops={"color": "k"},
+        )
+        axes.plot(
+            centre + width * np.linspace(-0.2, 0.2, len(gaps) + 2)[1:-1], gaps, ".", color=colour(index), alpha=0.7
+        )
+    for index, label in enumerate(configurations if len(configurations) > 1 else []):
+        axes.plot([], [], ".", color=colour(index), label=label)
+        legend(axes, "best")
+    axes.set_xticks(range(len(names)), names, rotation=90 if len(names) > 4 else 0)
+    kinds = " or ".join(sorted({kind for _, kind in references.values()}))
+    axes.set(ylabel=f"final gap to the {kinds}, %", xlim=(-0.6, len(names) - 0.4))
+
+
+def plot_time_to_target(axes: Axes, entries: list[Entry], target_gap: float | None) -> None:
+    """Without a target, it is the median final distance of the weakest configuration."""
+    reference, kind = reference_distance(entries)
+    medians = [median for entry in entries if (median := entry.results.statistics["median"]) is not None]
+    target = max(medians, default=reference) if target_gap is None else reference * (1 + target_gap / 100)
+    for index, entry in enumerate(entries):
+        times = np.sort([curves.seconds_to_reach(run, target) for run in entry.results.runs])
+        reached, end = times[np.isfinite(times)], max(run.seconds for run in entry.results.runs)
+        shares = 100 * np.append(np.arange(len(reached) + 1), len(reached)) / len(times)
+        axes.step([0, *reached, end], shares, where="post", color=colour(index), label=entry.configuration)
+    gap = 100 * (target / reference - 1) if reference else 0
+    axes.set(
+        xlabel=f"seconds to come within {gap:.2f} % of the {kind}", ylabel="runs that got there, %", ylim=(-2, 102)
+    )
+    legend(axes, "upper left")

@@ -1,0 +1,117 @@
+"""The tables and the JSON of `summary`."""
+
+import statistics
+from dataclasses import dataclass
+from typing import Any
+
+from island_de.analysis.entries import Entry
+from island_de.problem.buses import buses_of
+from island_de.problem.checker import check
+from island_de.results.records import InstanceResults, Run
+
+Cell = str | float | None
+
+_STATISTICS = {
+    "best": "best",
+    "mean": "mean",
+    "median": "median",
+    "deviation": "deviation",
+    "worst": "worst",
+    "interval_low": "95% low",
+    "interval_high": "95% high",
+    "best_gap": "best gap %",
+    "mean_gap": "mean gap %",
+    "routes_min": "routes min",
+    "routes_mean": "routes mean",
+    "routes_max": "routes max",
+}
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    rows: list[list[Cell]]
+
+
+def statistics_table(entries: list[Entry]) -> Table:
+    """Distances over the feasible runs, one row for each instance and configuration."""
+    columns = dict(_STATISTICS)
+    if any(
+        entry.results.settings["fitness"] != "distance" or entry.results.settings["vehicle_cost"] for entry in entries
+    ):
+        columns |= {"fitness_best": "best fitness", "fitness_mean": "mean fitness"}
+    several = len({entry.configuration for entry in entries}) > 1
+    rows: list[list[Cell]] = []
+    for entry in entries:
+        results, figures = entry.results, entry.results.statistics
+        seconds = statistics.fmean(run.seconds for run in results.runs) if results.runs else None
+        counts = [figures["runs"], figures["feasible_runs"], results.best_known]
+        rows.append([results.name, *[entry.configuration] * several, *counts, *map(figures.get, columns), seconds])
+    header = ["instance", *["configuration"] * several, "runs", "feasible", "best known", *columns.values(), "seconds"]
+    return Table(header, rows)
+
+
+def paper_table(entries: list[Entry], statistic: str) -> Table:
+    """The shape of the paper's Table I: each configuration's result, then each one's error."""
+    configurations = list(dict.fromkeys(entry.configuration for entry in entries))
+    by_instance: dict[str, dict[str, InstanceResults]] = {}
+    for entry in entries:
+        by_instance.setdefault(entry.results.name, {})[entry.configuration] = entry.results
+    rows: list[list[Cell]] = []
+    for name, found in by_instance.items():
+        best_known = next((results.best_known for results in found.values() if results.best_known), None)
+        figures = [found[label].statistics if label in found else {} for label in configurations]
+        rows.append([name, best_known, *(each.get(key) for key in (statistic, f"{statistic}_gap") for each in figures)])
+    return Table(["instance", "best known", *configurations, *(f"{label} error %" for label in configurations)], rows)
+
+
+def summary_json(entries: list[Entry]) -> dict[str, Any]:
+    return {
+        "instances": [
+            {
+                "name": entry.results.name,
+                "best_known": entry.results.best_known,
+                "file": str(entry.study.path),
+                "configuration": entry.configuration,
+                "finished": len(entry.results.runs) >= entry.results.settings["runs"],
+                "problem": entry.results.problem,
+                "settings": entry.results.settings,
+                "statistics": entry.results.statistics,
+                "runs": [_run_json(entry.results, run) for run in entry.results.runs],
+            }
+            for entry in entries
+        ]
+    }
+
+
+def remarks(entries: list[Entry]) -> list[str]:
+    """What a reader of the table must know besides."""
+    lines = []
+    for entry in entries:
+        results = entry.results
+        if len(results.runs) < results.settings["runs"]:
+            lines.append(f"{results.name}: unfinished, {len(results.runs)} of {results.settings['runs']} runs so far")
+        lines += [f"{results.name}: {note}" for note in results.problem["notes"] if "synthetic" in note]
+    if any(note.startswith("warning: the best-known") for entry in entries for note in entry.results.problem["notes"]):
+        lines.append("some gaps are approximate: their best-known cost was computed another way")
+    return list(dict.fromkeys(lines))
+
+
+def bus_lines(entries: list[Entry]) -> list[str]:
+    """Each bus's trips in the best routing, where there is a timetable."""
+    lines = []
+    for results in (entry.results for entry in entries):
+        if "horizon" in results.problem and results.best:
+            verdict = check(results.instance, results.best.routes)
+            for bus, trips in enumerate(buses_of(results.instance, verdict) or [], 1):
+                timed = ", ".join(f"route {trip} ({verdict.routes[trip - 1].minutes:.0f} min)" for trip in trips)
+                lines.append(f"{results.name}, run {results.best.run}: bus {bus} drives {timed}")
+    return lines
+
+
+def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
+    names = ("run", "distance", "routes", "feasible", "fitness", "gap", "evaluations", "generations", "seconds")
+    values = {name: getattr(run, name) for name in (*names, "first_feasible_seconds")}
+    if "horizon" in results.problem and run.feasible:
+        values["buses"] = buses_of(results.instance, check(results.instance, run.routes))
+    return values

@@ -1,0 +1,1 @@
+"""One thin file for each command. Each imports the heavy parts only when it runs, so that --help is quick."""

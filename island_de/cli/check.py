@@ -1,0 +1,104 @@
+"""island-de check"""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from island_de.cli import run
+from island_de.cli.configuration import with_config
+from island_de.cli.options import FILE, json_option, problem_options, read_instances
+from island_de.cli.terminal import print_json, print_table, say
+from island_de.problem.errors import InputError
+from island_de.problem.wording import counted, number, printable
+
+if TYPE_CHECKING:
+    from island_de.problem.checker import Verdict
+    from island_de.problem.instance import Instance
+
+
+@click.command("check")
+@click.argument("instance_name", metavar="INSTANCE")
+@click.argument("solution_file", metavar="SOLUTION", type=FILE)
+@problem_options
+@click.option("--simulate", type=click.IntRange(1, 10**9), metavar="N", help="Also drive each route on N random days.")
+@click.option("--seed", type=click.IntRange(0), metavar="N", help="For --simulate.  [default: 1]")
+@json_option
+def command(instance_name: str, solution_file: Path, **given: Any) -> int:
+    """Measure a solution and name every rule that it breaks."""
+    from island_de.evolution.settings import with_preset
+    from island_de.formats.catalogue import find_instances
+    from island_de.formats.solution import read_solution
+    from island_de.problem.buses import buses_of
+    from island_de.problem.checker import check
+
+    options = with_preset(with_config(given, run.command))
+    if len(paths := find_instances(instance_name)) > 1:
+        raise InputError(f"{instance_name} holds {len(paths)} instances, but check takes one")
+    instance, solution = read_instances(paths, options)[0], read_solution(solution_file)
+    verdict = check(instance, solution.routes)
+    warnings = []
+    if (
+        solution.cost is not None
+        and abs(solution.cost - verdict.distance) > min(0.0101, 1e-4 * solution.cost) + 1e-9 * solution.cost
+    ):
+        warnings.append(
+            f"the file states a cost of {number(solution.cost)}, but its routes cost {number(verdict.distance)}"
+        )
+    result = {
+        "name": instance.name,
+        "distance": verdict.distance,
+        "feasible": verdict.feasible,
+        "violations": verdict.violations,
+        "warnings": warnings,
+        "stated_cost": solution.cost,
+        "rounding": instance.distances.rounding,
+        "gap": instance.gap(verdict.distance) if verdict.feasible else None,
+        "buses": buses_of(instance, verdict),
+        "routes": _routes(instance, verdict, options.get("simulate"), options.get("seed", 1)),
+    }
+    for note in (f"distances {instance.distances.describe()}", *instance.notes):
+        say(f"{instance.name}: {note}")
+    (print_json if options.get("as_json") else _print)(result)
+    return 0 if verdict.feasible else 1
+
+
+def _routes(instance: "Instance", verdict: "Verdict", days: int | None, seed: int) -> list[dict[str, Any]]:
+    import numpy as np
+
+    from island_de.problem.poisson import simulate
+
+    if days and instance.service_level is None:
+        raise InputError("--simulate needs random demand: add --demand poisson")
+    rng, routes = np.random.default_rng(seed), []
+    for route in verdict.routes:
+        facts = {"distance": route.distance, "load": route.load}
+        facts |= {
+            name: value for name in ("success_probability", "minutes") if (value := getattr(route, name)) is not None
+        }
+        if days:
+            pickup, delivery = instance.pickup[route.stops], instance.delivery[route.stops]
+            simulation = simulate(instance.load_rule, pickup, delivery, instance.capacity, days, rng)
+            facts |= {f"simulated_{name}": value for name, value in asdict(simulation).items()}
+        routes.append(facts | {"stops": route.stops})
+    return routes
+
+
+def _print(result: Any) -> None:
+    from island_de.analysis.summary import Table
+
+    if routes := result["routes"]:
+        names = [name for name in routes[0] if name != "stops"]
+        rows = [
+            [index, len(route["stops"]), *(f"{route[n]:.6f}" if "probability" in n else route[n] for n in names)]
+            for index, route in enumerate(routes, 1)
+        ]
+        print_table(Table(["route", "stops", *(name.replace("_", " ") for name in names)], rows))
+    for bus, trips in enumerate(result["buses"] or [], 1):
+        click.echo(f"bus {bus} drives route{'s' * (len(trips) > 1)} {', '.join(map(str, trips))}")
+    for line in (*result["violations"], *result["warnings"]):
+        click.echo(printable(line))
+    gap = "" if result["gap"] is None else f", gap {result['gap']:.2f} %"
+    state = "feasible" if result["feasible"] else "infeasible"
+    click.echo(f"{state}: distance {number(result['distance'])}, {counted(len(routes), 'route')}{gap}")

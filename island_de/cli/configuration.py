@@ -1,0 +1,44 @@
+"""Merges a --config file under the options of the command line."""
+
+from typing import Any
+
+import click
+
+from island_de.problem.errors import InputError
+
+
+def spellings(command: click.Command) -> dict[str, click.Parameter]:
+    """Each option by its flags, without hyphens in front and in lower case."""
+    options = [option for option in command.params if option.name != "config"]
+    return {flag.lstrip("-").lower(): option for option in options for flag in option.opts}
+
+
+def with_config(given: dict[str, Any], command: click.Command) -> dict[str, Any]:
+    """Only the options that are set. The file's keys are the options of `command`."""
+    from island_de.formats.config import read_config
+
+    options = {name: value for name, value in given.items() if value is not None and value != ()}
+    if (path := options.pop("config", None)) is None:
+        return options
+    known = spellings(command) | {"instance": spellings(command)["instances"]}
+    by_name = {str(option.name): option for option in known.values()}
+    for name, (line, value) in read_config(path, {key: str(option.name) for key, option in known.items()}).items():
+        try:
+            options.setdefault(name, converted(by_name[name], value))
+        except InputError as error:
+            raise InputError(f"{path}, line {line}: {error}") from None
+    return options
+
+
+def converted(option: click.Parameter, value: Any) -> Any:
+    """As if it had been typed, so that 2.5 or true is no number of runs."""
+    if option.nargs == -1:
+        return tuple(map(str, value if isinstance(value, list) else [value]))
+    key = max(option.opts, key=len).lstrip("-")
+    if not isinstance(value, str | int | float) or "\0" in str(value):
+        raise InputError(f"{key} must be one number or text")
+    whole = isinstance(value, float) and value.is_integer() and option.type is click.INT
+    try:
+        return option.type.convert(str(int(value) if whole else value).strip(), option, None)
+    except click.BadParameter as error:
+        raise InputError(f"{key}: {error.message}") from None

@@ -1,0 +1,57 @@
+"""island-de doctor"""
+
+import contextlib
+import time
+from collections import Counter
+
+import click
+
+from island_de import __version__
+from island_de.cli.options import json_option
+from island_de.cli.terminal import print_json
+from island_de.islands.launcher import detect_launch
+from island_de.islands.mpi_library import library_name, start_mpi
+from island_de.problem.errors import InputError
+
+
+@click.command("doctor")
+@json_option
+def command(as_json: bool) -> None:
+    """Check MPI and the launcher, and compile every kernel.
+
+    Start it as you would start a run: `mpirun -n 4 island-de doctor`.
+    """
+    launch = detect_launch()
+    comm = start_mpi(launch)
+    from island_de.cli.progress import LogDisplay
+    from island_de.evolution.factory import KERNEL_VARIANTS
+    from island_de.islands.listener import Listener
+    from island_de.islands.round_trip import ring_round_trip
+    from island_de.islands.warming import warm
+    from island_de.islands.world import World
+    from island_de.search.compiling import cache_folder
+
+    try:
+        library = library_name()
+    except InputError as error:
+        library = f"none, so only one process can run; {error}"
+    with contextlib.closing(World(comm)) as world:
+        hosts, seconds, started = Counter(world.hosts()), ring_round_trip(world), time.monotonic()
+        for algorithm in ("memetic", "classic"):
+            warm(world, algorithm, KERNEL_VARIANTS, LogDisplay() if world.rank == 0 else Listener())
+    findings = {
+        "version": __version__,
+        "mpi_library": library,
+        "launcher": launch.launcher or "none",
+        "ranks": world.size,
+        "ranks_per_host": dict(hosts),
+        "ring_round_trip_ms": round(1000 * seconds, 3) if world.size > 1 else None,
+        "cache": str(cache_folder() or "none is writable, so every start compiles; set ISLAND_DE_CACHE"),
+        "cache_warmed_in_seconds": round(time.monotonic() - started, 1),
+    }
+    if world.rank == 0 and as_json:
+        print_json(findings)
+    elif world.rank == 0:
+        findings["ranks_per_host"] = ", ".join(f"{host}: {count}" for host, count in hosts.items())
+        for name, value in findings.items():
+            click.echo(f"{name.replace('_', ' ').replace('mpi', 'MPI'):25}{'-' if value is None else value}")

@@ -1,0 +1,90 @@
+"""The options that several commands share."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+if TYPE_CHECKING:
+    from island_de.problem.instance import Instance
+    from island_de.results.records import Study
+
+Command = TypeVar("Command", bound=Callable[..., Any])
+
+FILE = click.Path(path_type=Path, readable=False)
+
+
+def choice(*values: str) -> click.Choice:
+    return click.Choice(values, case_sensitive=False)
+
+
+def stacked(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+    def apply(command: Command) -> Command:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return apply
+
+
+json_option = click.option(
+    "--json", "as_json", is_flag=True, default=None, help="Print one JSON object and nothing else."
+)
+result_files = click.argument("files", metavar="FILE.h5...", nargs=-1, required=True, type=FILE)
+one_run_options = stacked(
+    click.option("--instance", metavar="NAME", help="Which instance, if there are several."),
+    click.option("--run", type=int, metavar="N", help="Which run, counted from 0.  [default: the best]"),
+)
+problem_options = stacked(
+    click.option(
+        "--preset", type=choice("paper-cvrp", "paper-svrpspd"), help="The paper's settings; options override them."
+    ),
+    click.option("--capacity", type=float, metavar="Q", help="What one vehicle carries."),
+    click.option("--max-vehicles", type=int, metavar="N", help="The most routes allowed."),
+    click.option("--rounding", type=choice("nearest", "exact"), help="Of distances.  [default: as the file says]"),
+    click.option("--max-length", type=float, metavar="L", help="A limit on each route's distance plus service times."),
+    click.option("--service-time", type=float, metavar="S", help="At each stop, in units of distance."),
+    click.option("--load-rule", type=choice("simultaneous", "onboard", "cumulative"), help="[default: simultaneous]"),
+    click.option("--demand", type=choice("fixed", "poisson"), help="Whether amounts are exact or Poisson means."),
+    click.option(
+        "--service-level", type=float, metavar="P", help="The least chance of getting round.  [default: 0.95]"
+    ),
+    click.option("--speed", type=float, metavar="V", help="Units of distance an hour, for a timetable."),
+    click.option("--dwell", type=float, metavar="MINUTES", help="At each stop, for a timetable."),
+    click.option("--horizon", type=float, metavar="MINUTES", help="How long a bus works; it may drive several routes."),
+    click.option("--depot", metavar="NAME", help="The depot in a table of stops.  [default: as marked, or the first]"),
+    click.option("--matrix", type=FILE, metavar="FILE", help="Road distances from each row to each column."),
+    click.option("--encoding", metavar="NAME", help="Of a file that is not Unicode, such as cp1251."),
+    click.option(
+        "--config", type=FILE, metavar="FILE.toml", help="Options from a file; the command line overrides them."
+    ),
+)
+
+
+def read_instances(paths: list[Path], options: dict[str, Any]) -> "list[Instance]":
+    """`options` hold only what is set, their preset included."""
+    from island_de.formats.catalogue import load_instance
+    from island_de.formats.instance_file import FileOptions
+    from island_de.problem.options import problem_options
+
+    files = FileOptions(options.get("depot"), options.get("matrix"), options.get("encoding"))
+    return [load_instance(path, files, problem_options(options)) for path in paths]
+
+
+def load_studies(files: tuple[Path, ...]) -> "list[Study]":
+    from island_de.results.reader import load
+
+    return [load(path) for path in files]
+
+
+def require_safe_output(path: Path) -> None:
+    """Plots, reports and exports replace an earlier one, but never a result file."""
+    from island_de.formats.writing import require_writable
+    from island_de.problem.errors import InputError
+
+    require_writable(path)
+    if path.is_file():
+        with open(path, "rb") as file:
+            if file.read(4) == b"\x89HDF":
+                raise InputError(f"{path} is an HDF5 file, and is not replaced: choose another name")

@@ -1,0 +1,101 @@
+"""island-de run"""
+
+import contextlib
+import sys
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from island_de.cli.options import FILE, choice, json_option, problem_options
+from island_de.cli.terminal import say
+from island_de.islands.launcher import detect_launch
+from island_de.islands.mpi_library import end_job, start_mpi
+from island_de.islands.signals import on_signal
+
+if TYPE_CHECKING:
+    from island_de.islands.request import Request
+
+
+@click.command("run")
+@click.argument("instances", metavar="[INSTANCE]...", nargs=-1)
+@click.option("--algorithm", type=choice("memetic", "classic", "savings"), help="[default: memetic]")
+@click.option(
+    "--fitness", type=choice("distance", "fit1", "fit2"), help="fit1 and fit2 are the paper's.  [default: distance]"
+)
+@click.option("--vehicle-cost", type=float, metavar="COST", help="Added to the distance for each route.")
+@click.option("--runs", type=int, metavar="N", help="Independent runs on each instance.  [default: 30]")
+@click.option("--seed", type=int, metavar="N", help="[default: 1]")
+@click.option("--generations", type=int, metavar="N", help="For each island.  [default: 100; classic: 25,000]")
+@click.option("--time-limit", type=float, metavar="SECONDS", help="For each run, start-up excluded.")
+@click.option("--islands", type=int, metavar="N", help="For each run.  [default: the number of ranks]")
+@click.option("--migration-interval", type=int, metavar="N", help="In generations.  [default: 2; classic: 100]")
+@click.option("--migrants", type=int, metavar="N", help="Sent each time.  [default: 1; classic: 2]")
+@click.option(
+    "--population", type=int, metavar="N", help="On each island.  [default: from the budget and the instance]"
+)
+@click.option("-F", "--scale", type=float, metavar="F", help="[default: adapts; classic: 0.05]")
+@click.option("-C", "--crossover", type=float, metavar="C", help="[default: adapts; classic: 1e-6]")
+@click.option("--penalty", type=float, metavar="COST", help="Classic: the distance added for each unit of overload.")
+@click.option("--initialisation", type=choice("random", "spread"), help="Classic.  [default: random]")
+@click.option("--differential/--no-differential", default=None, help="Memetic: switch the DE step off, for ablations.")
+@click.option("--initial", type=FILE, metavar="FILE.sol", help="A routing to start from.")
+@problem_options
+@click.option("--output", type=FILE, metavar="FILE.h5", help="[default: results.h5, or results-2.h5 and so on]")
+@click.option("--solution", type=FILE, metavar="FILE.sol", help="Also write the best routing.")
+@click.option("--resume", is_flag=True, default=None, help="Continue the study in --output, or start it.")
+@click.option("--overwrite", is_flag=True, default=None, help="Replace existing files.")
+@click.option("--checkpoint-interval", type=float, metavar="SECONDS", help="[default: 120]")
+@json_option
+def command(**given: Any) -> int:
+    """Solve instances and record the runs.
+
+    An INSTANCE is a file, a folder, or a name such as A-n32-k5. Without one, this solves the bundled Addis
+    Ababa case study, whose demand is synthetic.
+    """
+    launch = detect_launch()
+    with on_signal(lambda: _stop_before_the_start(launch.rank)):
+        comm = start_mpi(launch)
+        from island_de.cli.progress import progress_display
+        from island_de.cli.run_request import Order, make_order
+        from island_de.islands.study import run_study
+        from island_de.islands.world import World
+
+        orders: list[Order] = []
+
+        def request() -> "Request":
+            orders.append(make_order(given, command, world.size))
+            return orders[0].request
+
+        with contextlib.closing(World(comm)) as world, progress_display(world.rank) as listener:
+            path = run_study(world, request, listener)
+    return _conclude(path, orders[0].solutions, orders[0].as_json) if orders else 0
+
+
+def _stop_before_the_start(rank: int) -> None:
+    time.sleep(0 if rank == 0 else 2)  # If rank 0 got the signal too, it alone speaks.
+    say("stopped by a signal during start-up; nothing is lost, and --resume starts again")
+    sys.stderr.flush()
+    end_job(75)
+
+
+def _conclude(path: Path, solutions: list[Path], as_json: bool) -> int:
+    from island_de.cli.summary import print_summary
+    from island_de.formats.solution import solution_text
+    from island_de.formats.writing import write_file
+    from island_de.problem.checker import check
+    from island_de.results.reader import load
+
+    study = load(path)
+    print_summary([study], "json" if as_json else "table")
+    say(f"results are in {path}")
+    for results, target in zip(study.instances, solutions, strict=False):
+        if results.best:
+            write_file(target, solution_text(results.best.routes, results.best.distance))
+    unsolved = [results for results in study.instances if not results.best]
+    for results in unsolved:
+        nearest = min(results.runs, key=lambda run: run.fitness)
+        fault = check(results.instance, nearest.routes).violations[0]
+        say(f"error: no feasible routing of {results.name} was found; in the best attempt, {fault}")
+    return 1 if unsolved else 0

@@ -1,0 +1,36 @@
+"""Printing. Results go to standard output; everything else goes to standard error."""
+
+import json
+from typing import TYPE_CHECKING
+
+import click
+
+from island_de.problem.wording import printable
+
+if TYPE_CHECKING:
+    from island_de.analysis.summary import Table
+
+
+def say(text: str) -> None:
+    click.echo(printable(text), err=True)
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, allow_nan=False))
+
+
+def print_table(table: "Table", *, sideways: bool = False) -> None:
+    """Never wraps or cuts a number, however narrow the terminal. Sideways, each column becomes a line."""
+    from rich import box, console, text
+    from rich import table as rich_table
+
+    from island_de.analysis.table_text import cell_text, numeric_columns
+
+    shown = rich_table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    lines = [table.header, *table.rows]
+    header, *rows = list(zip(*lines, strict=True)) if sideways else lines
+    for title, numeric in zip(header, [False, True] if sideways else numeric_columns(table), strict=True):
+        shown.add_column(text.Text(cell_text(title)), justify="right" if numeric else "left")
+    for row in rows:
+        shown.add_row(*(text.Text(cell_text(cell)) for cell in row))
+    console.Console(width=100_000, highlight=False).print(shown)

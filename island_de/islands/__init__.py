@@ -1,0 +1,1 @@
+"""Placing islands on ranks, migrating over the ring, stopping, and scheduling runs."""

@@ -1,0 +1,105 @@
+"""Drives one island through a run in short slices: evolve, migrate, record."""
+
+import math
+import time
+
+import numpy as np
+
+from island_de.evolution.island import Budget, Island, State
+from island_de.evolution.settings import Settings
+from island_de.islands.ring import Ring, pack, unpack
+from island_de.results.trace import Trace
+
+# Short enough to answer other ranks and signals promptly, long enough for Python's share to be small.
+_SLICE_SECONDS = 0.02
+
+
+class Host:
+    def __init__(self, island: Island, index: int, settings: Settings, ring: Ring) -> None:
+        self.island, self.finished = island, False
+        self._index, self._settings, self._ring, self._inbox = index, settings, ring, ring.inboxes[index]
+        self._migrates = settings.islands > 1 and settings.migrants > 0
+        self._trace = Trace(None if settings.time_limit else settings.generations, settings.islands)
+        self._round_sent = self._round_taken = self._sent = self._accepted = 0
+        self._seconds, self._first_feasible = 0.0, math.nan
+        self._seconds_a_generation = _SLICE_SECONDS
+
+    def step(self, budget: Budget) -> bool:
+        """Returns False if it could only wait for a neighbour."""
+        island = self.island
+        self._record(budget, last=budget.is_spent(island.generation))
+        if self.finished:
+            return True
+        if self._migrates and not self._migrate():
+            return False
+        generations, started = self._slice(budget), time.monotonic()
+        island.evolve(generations, budget)
+        self._seconds_a_generation = max(1e-7, (time.monotonic() - started) / generations)
+        return True
+
+    def _record(self, budget: Budget, *, last: bool) -> None:
+        island = self.island
+        self.finished, self._seconds = last, budget.elapsed()
+        if math.isnan(self._first_feasible) and island.has_feasible():
+            self._first_feasible = self._seconds
+        if self._trace.wants(island.generation, last=last):
+            counts = (island.generation, self._seconds, island.evaluations, self._sent, self._accepted)
+            self._trace.add((*counts, *island.observe()))
+
+    def _slice(self, budget: Budget) -> int:
+        generation, interval = self.island.generation, self._settings.migration_interval
+        seconds = min(_SLICE_SECONDS, budget.seconds_left() / budget.sharers)
+        ends = [generation + int(seconds / self._seconds_a_generation), self._trace.next_due(generation)]
+        ends += [(generation // interval + 1) * interval] if self._migrates else []
+        ends += [] if budget.generations is None else [budget.generations]
+        return max(1, min(ends) - generation)
+
+    def _migrate(self) -> bool:
+        """Sends this round's migrants and takes in those of the round before.
+
+        With a generation budget it waits for them, which makes the run reproducible; against the clock it
+        takes the newest that have come.
+        """
+        round_ = self.island.generation // self._settings.migration_interval
+        if self._round_sent < round_:
+            migrants = self.island.emigrants(self._settings.migrants)
+            self._ring.send(self._index, round_, migrants)
+            self._round_sent, self._sent = round_, self._sent + len(migrants)
+        if self._round_taken < round_:
+            due = max(self._inbox, default=0) if self._settings.generations is None else round_ - 1
+            if due > 0 and due not in self._inbox:
+                return False
+            self._accepted += self.island.admit(self._inbox.get(due, []))
+            for stale in [sent for sent in self._inbox if sent <= due]:
+                del self._inbox[stale]
+            self._round_taken = round_
+        return True
+
+    def state(self) -> State:
+        """Of a finished island only its results are kept."""
+        clock = np.array([self._seconds, self._first_feasible])
+        if self.finished:
+            keys, fitness, feasible = self.island.champion()
+            verdict = np.array([fitness, feasible], float)
+            return {"clock": clock, "samples": self._trace.table().ravel(), "champion": keys, "verdict": verdict}
+        return {f"island_{name}": values for name, values in self.island.state().items()} | {
+            "clock": clock,
+            "trace": self._trace.state(),
+            "migration": np.array([self._round_sent, self._round_taken, self._sent, self._accepted]),
+            "in_flight": np.concatenate([np.zeros(0), *(pack(*letter) for letter in self._inbox.items())]),
+        }
+
+    def restore(self, state: State) -> None:
+        own = {name.removeprefix("island_"): values for name, values in state.items() if name.startswith("island_")}
+        self.island.restore(own)
+        self._seconds, self._first_feasible = state["clock"].tolist()
+        self._trace.restore(state["trace"])
+        self._round_sent, self._round_taken, self._sent, self._accepted = state["migration"].tolist()
+        rest = state["in_flight"]
+        while len(rest):
+            round_, migrants, rest = unpack(rest)
+            self._inbox[round_] = migrants
+
+
+def is_final(state: State) -> bool:
+    return "champion" in state

@@ -1,0 +1,29 @@
+"""What is recorded about each start of a study: when, where, and with which versions."""
+
+import datetime
+import os
+import platform
+import sys
+from collections import Counter
+from typing import Any
+
+import h5py
+import numba
+import numpy
+
+from island_de import __version__
+from island_de.islands.mpi_library import library_name
+
+
+def launch_record(hosts: list[str]) -> dict[str, Any]:
+    versions = {"island-de": __version__, "python": platform.python_version()}
+    versions |= {module.__name__: module.__version__ for module in (numpy, numba, h5py)}
+    if len(hosts) > 1:
+        versions |= {"mpi4py": sys.modules["mpi4py"].__version__, "mpi": library_name()}
+    return {
+        "started": datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        "ranks": len(hosts),
+        "hosts": dict(Counter(hosts)),
+        "slurm_job": os.environ.get("SLURM_JOB_ID"),
+        "versions": versions,
+    }

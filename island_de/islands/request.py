@@ -1,0 +1,75 @@
+"""A study as the user asks for it, validated before anything is computed."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from island_de.evolution.settings import Settings, make_settings, with_preset_fleet
+from island_de.problem.checker import check
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance, Routes
+from island_de.problem.validation import require_solvable, require_well_formed
+from island_de.problem.values import require_number
+
+_CHECKPOINT_SECONDS = 120.0
+
+
+@dataclass(frozen=True)
+class Request:
+    instances: list[Instance]
+    settings: Settings
+    own_islands: bool
+    """Whether the user set the number of islands."""
+    start: Routes | None
+    output: Path
+    resume: bool
+    overwrite: bool
+    checkpoint_interval: float
+
+
+def make_request(instances: list[Instance], options: dict[str, Any], ranks: int, output: Path) -> Request:
+    """`options` hold only what is set, their preset included."""
+    settings = make_settings({"islands": ranks} | options | {"initial": None})
+    require_number("checkpoint_interval", options.get("checkpoint_interval"), zero=False)
+    instances = [with_preset_fleet(instance, settings) for instance in instances]
+    for instance in instances:
+        try:
+            require_well_formed(instance)
+            require_solvable(instance)
+            settings.for_instance(instance)
+        except InputError as error:
+            raise InputError(f"{instance.name}: {error}") from None
+    start = options.get("initial")
+    if start is not None:
+        start = [[int(stop) for stop in route] for route in start if len(route)]
+        instances = [_checked_start(instances, start, settings)]
+        settings = replace(settings, initial=_fingerprint(start))
+    return Request(
+        instances=instances,
+        settings=settings,
+        own_islands="islands" in options,
+        start=start,
+        output=output,
+        resume=bool(options.get("resume")),
+        overwrite=bool(options.get("overwrite")),
+        checkpoint_interval=options.get("checkpoint_interval", _CHECKPOINT_SECONDS),
+    )
+
+
+def _fingerprint(routes: Routes) -> str:
+    return hashlib.sha256(repr(routes).encode()).hexdigest()[:16]
+
+
+def _checked_start(instances: list[Instance], start: Routes, settings: Settings) -> Instance:
+    if len(instances) > 1:
+        raise InputError("--initial fits one instance, but several are given")
+    if settings.algorithm == "savings":
+        raise InputError("--initial does not apply to savings, which builds its own routing")
+    instance = instances[0]
+    violations = check(instance, start).violations
+    if sorted(stop for route in start for stop in route) != list(range(1, instance.stops + 1)):
+        raise InputError(f"--initial is no routing of {instance.name}: {'; '.join(violations[:3])}")
+    if settings.algorithm == "classic" and len(start) > (instance.max_vehicles or len(start)):
+        raise InputError(f"--initial cannot be encoded: {violations[-1]}")
+    return instance.noting(f"warning: the initial routing is infeasible: {violations[0]}") if violations else instance

@@ -1,0 +1,26 @@
+"""Times a message once round all ranks."""
+
+import statistics
+import time
+
+import numpy as np
+
+from island_de.islands.world import World, wait_until
+
+_LAPS = 5
+
+
+def ring_round_trip(world: World) -> float:
+    """The median of a few laps, in seconds, as rank 0 sees it."""
+    laps, following, token = [], (world.rank + 1) % world.size, np.zeros(128)
+    world.barrier()
+    for _ in range(_LAPS):
+        started = time.perf_counter()
+        if world.rank == 0:
+            world.migrants.send(following, token)
+        wait_until(world.migrants.receive)
+        if world.rank != 0:
+            world.migrants.send(following, token)
+            world.flush()
+        laps.append(time.perf_counter() - started)
+    return statistics.median(laps)

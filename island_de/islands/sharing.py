@@ -1,0 +1,56 @@
+"""Hands rank 0's instances to all ranks. The ranks of a node share one copy of each big matrix."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from island_de.islands.mpi_library import load_mpi
+from island_de.islands.world import World
+from island_de.problem.instance import Instance
+
+_SHARED_FROM_BYTES = 4 * 1024**2
+_ROWS_AT_ONCE = 256
+
+
+class SharedInstances:
+    def __init__(self, world: World, instances: list[Instance]) -> None:
+        """Rank 0's list is emptied, which frees its own copies of the matrices."""
+        self._world = world
+        self._windows: list[Any] = []
+        big = {
+            index: matrix
+            for index, instance in enumerate(instances)
+            if world.comm and (matrix := instance.distances.matrix) is not None and matrix.nbytes >= _SHARED_FROM_BYTES
+        }
+        light = [_with_matrix(each, None) if index in big else each for index, each in enumerate(instances)]
+        instances.clear()
+        self.instances, shared = world.broadcast((light, list(big)))
+        for index in shared:
+            instance = self.instances[index]
+            self.instances[index] = _with_matrix(instance, self._share(big.pop(index, None), instance.stops + 1))
+
+    def _share(self, original: np.ndarray | None, nodes: int) -> np.ndarray:
+        mpi, world = load_mpi(), self._world
+        leads = world.node.rank == 0
+        window = mpi.Win.Allocate_shared(8 * nodes * nodes * leads, 8, comm=world.node)
+        self._windows.append(window)
+        matrix = np.frombuffer(window.Shared_query(0)[0], float, nodes * nodes).reshape(nodes, nodes)
+        if original is not None:
+            matrix[:] = original
+        leaders = world.comm.Split(0 if leads else mpi.UNDEFINED, world.rank)
+        if leads:
+            for row in range(0, nodes, _ROWS_AT_ONCE):
+                leaders.Bcast(matrix[row : row + _ROWS_AT_ONCE])
+            leaders.Free()
+        world.barrier()
+        return matrix
+
+    def close(self) -> None:
+        self.instances = []
+        for window in self._windows:
+            window.Free()
+
+
+def _with_matrix(instance: Instance, matrix: np.ndarray | None) -> Instance:
+    return replace(instance, distances=replace(instance.distances, matrix=matrix))

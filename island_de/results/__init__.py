@@ -1,0 +1,1 @@
+"""Records of runs; the result file and its checkpoint."""

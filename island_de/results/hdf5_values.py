@@ -1,0 +1,54 @@
+"""Plain values and arrays in HDF5, and the marks by which our files are known."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import h5py
+import numpy as np
+
+from island_de.problem.errors import InputError
+
+FORMAT_VERSION = 1
+# Readable by HDF5 1.10 and later, and much more compact than the oldest layout.
+LIBVER = ("v110", "v110")
+_COMPRESSED_FROM_BYTES = 1024
+
+
+def storable(text: str) -> str:
+    return text.replace("\0", " ").encode(errors="replace").decode()
+
+
+def write_attributes(node: h5py.HLObject, values: Mapping[str, Any]) -> None:
+    """None is left out, and a truth value becomes 0 or 1."""
+    for name, value in values.items():
+        if isinstance(value, list | tuple):
+            node.attrs[name] = np.array([storable(item) for item in value], h5py.string_dtype())
+        elif isinstance(value, str):
+            node.attrs[name] = storable(value)
+        elif value is not None:
+            node.attrs[name] = int(value) if isinstance(value, bool) else value
+
+
+def read_attributes(node: h5py.HLObject) -> dict[str, Any]:
+    return {name: value if isinstance(value, str) else value.tolist() for name, value in node.attrs.items()}
+
+
+def write_array(group: h5py.Group, name: str, values: np.ndarray) -> None:
+    if values.nbytes < _COMPRESSED_FROM_BYTES:
+        group.create_dataset(name, data=values)
+    else:
+        chunks = values.shape if values.nbytes < 1 << 20 else True
+        group.create_dataset(name, data=values, chunks=chunks, compression="gzip", compression_opts=1, shuffle=True)
+
+
+def mark(file: h5py.File, kind: str, study_id: str) -> None:
+    write_attributes(file, {"format": f"island-de {kind}", "format_version": FORMAT_VERSION, "study_id": study_id})
+
+
+def require_ours(file: h5py.File, kind: str) -> None:
+    if str(file.attrs.get("format")) != f"island-de {kind}":
+        raise InputError(f"this is an HDF5 file, but not an island-de {kind} file")
+    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+        raise InputError(
+            f"its format version {version} is newer than this release ({FORMAT_VERSION}); upgrade island-de"
+        )

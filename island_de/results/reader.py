@@ -1,0 +1,123 @@
+"""Reads a result file, also while a job is writing it."""
+
+import contextlib
+import fcntl
+import functools
+import json
+import math
+import os
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from typing import TypeVar
+
+import h5py
+import numpy as np
+
+from island_de.formats.text import reading
+from island_de.problem.errors import InputError
+from island_de.results.hdf5_values import read_attributes, require_ours
+from island_de.results.records import RUN_COLUMNS, Details, InstanceResults, Ready, Run, Study
+from island_de.results.stored_instance import read_instance
+from island_de.results.trace import COLUMNS
+
+T = TypeVar("T")
+
+_ATTEMPTS = 50
+
+
+def load(path: str | os.PathLike[str]) -> Study:
+    """Opens a result file, finished or not. Traces and instances are read when they are first used.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, not ours, or newer than this release.
+    """
+    return read_whole(Path(path), "result", functools.partial(_read_study, Path(path)))
+
+
+def study_id_of(path: Path) -> str:
+    return read_whole(path, "result", lambda file: str(file.attrs["study_id"]))
+
+
+def in_memory(study: Study) -> Study:
+    """A copy that no longer needs its file."""
+    instances = [
+        replace(
+            results,
+            runs=[replace(run, _details=Ready(run._details())) for run in results.runs],
+            _instance=Ready(results.instance),
+        )
+        for results in study.instances
+    ]
+    return replace(study, path=None, instances=instances)
+
+
+def read_whole(path: Path, kind: str, read: Callable[[h5py.File], T]) -> T:
+    """Reads one version of the file. A shared lock asks the writer to leave it alone; failing that, we try again."""
+    with reading(path):
+        for _ in range(_ATTEMPTS):
+            with open(path, "rb") as held:
+                with contextlib.suppress(OSError):
+                    fcntl.flock(held, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                before = os.fstat(held.fileno())
+                if not os.path.samestat(before, path.stat()):
+                    continue
+                fault = None
+                try:
+                    with h5py.File(held, "r") as file:
+                        require_ours(file, kind)
+                        value = read(file)
+                except InputError:
+                    raise
+                except (OSError, KeyError, ValueError, TypeError, RuntimeError, IndexError, OverflowError):
+                    is_hdf5 = os.pread(held.fileno(), 4, 0) == b"\x89HDF"
+                    fault = "the file is damaged or truncated" if is_hdf5 else f"not an island-de {kind} file (HDF5)"
+                if os.fstat(held.fileno()).st_mtime_ns == before.st_mtime_ns:
+                    if fault:
+                        raise InputError(fault)
+                    return value
+        raise InputError("the file keeps changing while it is read; read a copy of it")
+
+
+def _read_later(path: Path, study_id: str, group: str, read: Callable[[h5py.Group], T]) -> T:
+    def checked(file: h5py.File) -> T:
+        if file.attrs["study_id"] != study_id:
+            raise InputError("the file was replaced by another study since it was opened")
+        return read(file[group])
+
+    return read_whole(path, "result", checked)
+
+
+def _read_details(group: h5py.Group) -> Details:
+    trace = group["trace"]
+    return Details(group["vector"][()], {name: trace[name][()] for name in COLUMNS})
+
+
+def _read_settings(group: h5py.Group) -> dict[str, object]:
+    settings = read_attributes(group["settings"])
+    return settings | {"differential": bool(settings["differential"])}
+
+
+def _read_study(path: Path, file: h5py.File) -> Study:
+    later = functools.partial(_read_later, path.absolute(), file.attrs["study_id"])
+    instances = [_read_results(file[f"instances/{index}"], later) for index in range(len(file["instances"]))]
+    return Study(path, _read_settings(file), [json.loads(text) for text in file["launches"].asstr()[()]], instances)
+
+
+def _read_results(group: h5py.Group, later: Callable[..., object]) -> InstanceResults:
+    problem, runs = read_attributes(group), []
+    best_known = problem.get("best_known")
+    for values in zip(*(group["results"][name][()].tolist() for name in RUN_COLUMNS), strict=True):
+        row = dict(zip(RUN_COLUMNS, values, strict=True))
+        tour = group[f"runs/{row['run']}/tour"][()]
+        row["routes"] = [route[:-1].tolist() for route in np.split(tour, np.flatnonzero(tour == 0)[:-1] + 1)]
+        row["feasible"] = bool(row["feasible"])
+        row["gap"] = 100 * (row["distance"] / best_known - 1) if best_known and row["feasible"] else None
+        if math.isnan(row["first_feasible_seconds"]):
+            row["first_feasible_seconds"] = None
+        row["_details"] = functools.partial(later, f"{group.name}/runs/{row['run']}", _read_details)
+        runs.append(Run(**row))
+    instance = functools.partial(later, group.name, read_instance)
+    return InstanceResults(problem["name"], best_known, _read_settings(group), problem, runs, instance)  # type: ignore[arg-type]

@@ -1,0 +1,160 @@
+"""What a study found: its instances, their runs, and each run's trace."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from island_de.problem.instance import Instance, Routes
+from island_de.results.statistics import Statistics, statistics_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+RUN_COLUMNS = {
+    "run": np.int64,
+    "distance": np.float64,
+    "routes": np.int64,
+    "fitness": np.float64,
+    "feasible": np.uint8,
+    "evaluations": np.int64,
+    "generations": np.int64,
+    "seconds": np.float64,
+    "first_feasible_seconds": np.float64,
+    "best_island": np.int64,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Details:
+    """The bulky part of a run, which is read only when it is asked for."""
+
+    vector: np.ndarray
+    trace: dict[str, np.ndarray]
+
+
+@dataclass(frozen=True)
+class Ready:
+    """Stands in for a reader when the value is at hand; unlike a lambda, it can be sent to another rank."""
+
+    value: Any
+
+    def __call__(self) -> Any:
+        return self.value
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """One independent run. If it is not `feasible`, its routes are no solution and it has no gap."""
+
+    run: int
+    routes: Routes = field(repr=False)
+    distance: float
+    fitness: float
+    feasible: bool
+    gap: float | None
+    evaluations: int
+    generations: int
+    seconds: float
+    first_feasible_seconds: float | None
+    best_island: int
+    _details: Callable[[], Details] = field(repr=False)
+
+    @cached_property
+    def _loaded(self) -> Details:
+        return self._details()
+
+    @property
+    def vector(self) -> np.ndarray:
+        """Random keys that Algorithm 1 decodes to the routes."""
+        return self._loaded.vector
+
+    @property
+    def trace(self) -> dict[str, np.ndarray]:
+        """Arrays of [island, sample]."""
+        return self._loaded.trace
+
+    def row(self) -> dict[str, Any]:
+        values = {name: getattr(self, name) for name in RUN_COLUMNS} | {"routes": len(self.routes)}
+        return {name: np.nan if value is None else value for name, value in values.items()}
+
+    def trace_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        islands, samples = self.trace["generation"].shape
+        columns = {name: values.ravel() for name, values in self.trace.items()}
+        frame = pd.DataFrame({"run": self.run, "island": np.repeat(np.arange(islands), samples), **columns})
+        return frame.drop_duplicates(["island", "generation"], ignore_index=True)
+
+
+@dataclass(frozen=True, eq=False)
+class InstanceResults:
+    """The finished runs on one instance, in the order of their numbers."""
+
+    name: str
+    best_known: float | None
+    settings: dict[str, Any] = field(repr=False)
+    problem: dict[str, Any] = field(repr=False)
+    """The instance without its arrays: stops, capacity, rounding, load_rule, notes, fingerprint and so on."""
+    runs: list[Run] = field(repr=False)
+    _instance: Callable[[], Instance] = field(repr=False)
+
+    @cached_property
+    def instance(self) -> Instance:
+        return self._instance()
+
+    @cached_property
+    def arrays(self) -> dict[str, np.ndarray]:
+        """One entry for each run."""
+        return columns_of([run.row() for run in self.runs])
+
+    @cached_property
+    def statistics(self) -> Statistics:
+        return statistics_of(self.arrays, self.best_known)
+
+    @property
+    def best(self) -> Run | None:
+        """The feasible run with the lowest fitness."""
+        return min((run for run in self.runs if run.feasible), key=lambda run: run.fitness, default=None)
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A result file. `study["A-n32-k5"]` and `study[0]` give one instance's results."""
+
+    path: Path | None
+    settings: dict[str, Any]
+    launches: list[dict[str, Any]] = field(repr=False)
+    """Versions, hosts and ranks, for the first start and each resumption."""
+    instances: list[InstanceResults]
+
+    def __getitem__(self, key: int | str) -> InstanceResults:
+        if isinstance(key, str):
+            return {results.name: results for results in reversed(self.instances)}[key]
+        return self.instances[key]
+
+    @property
+    def finished(self) -> bool:
+        return all(len(results.runs) >= self.settings["runs"] for results in self.instances)
+
+    def runs_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        rows = [
+            {"instance": results.name, **run.row(), "gap": np.nan if run.gap is None else run.gap}
+            for results in self.instances
+            for run in results.runs
+        ]
+        return pd.DataFrame(rows, columns=["instance", *RUN_COLUMNS, "gap"])
+
+    def statistics_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([{"instance": r.name, "best_known": r.best_known, **r.statistics} for r in self.instances])
+
+
+def columns_of(rows: list[dict[str, Any]]) -> dict[str, np.ndarray]:
+    return {name: np.array([row[name] for row in rows], kind) for name, kind in RUN_COLUMNS.items()}

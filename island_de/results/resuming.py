@@ -1,0 +1,47 @@
+"""Decides whether a study may be continued with the instances and settings given now."""
+
+from dataclasses import replace
+from typing import Any
+
+from island_de.evolution.settings import SETTING_NAMES, Settings
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance
+from island_de.problem.values import flag
+from island_de.problem.wording import listed
+from island_de.results.records import Study
+from island_de.results.stored_instance import describe
+
+_RULES = ("rounding", "capacity", "max_vehicles", "max_length", "load_rule", "demand", "service_level")
+_TIMETABLE = ("speed", "dwell", "horizon")
+
+
+def resumed_settings(study: Study, instances: list[Instance], settings: Settings, own_islands: bool) -> Settings:
+    """Only the number of runs may change, upwards. Unless the user sets it, the number of islands is kept."""
+    settings = settings if own_islands else replace(settings, islands=study.settings["islands"])
+    differences = [
+        _change(flag(name), study.settings.get(name), getattr(settings, name))
+        for name in SETTING_NAMES
+        if study.settings.get(name) != getattr(settings, name)
+        and not (name == "runs" and settings.runs > study.settings[name])
+    ]
+    now = [describe(instance) for instance in instances]
+    stored_names, names = [results.name for results in study.instances], [about["name"] for about in now]
+    if stored_names != names:
+        differences.append(f"the instances were {listed(stored_names)} and are now {listed(names)}")
+    else:
+        for results, about in zip(study.instances, now, strict=True):
+            differences += [
+                _change(f"{flag(name)} of {results.name}", results.problem.get(name), about.get(name))
+                for name in _RULES + _TIMETABLE
+                if results.problem.get(name) != about.get(name)
+            ]
+            if any(results.problem[name] != about[name] for name in ("fingerprint", "distance_kind")):
+                differences.append(f"the coordinates, distances or demands of the instance {results.name} have changed")
+    if differences:
+        raise InputError(f"cannot resume {study.path}: {'; '.join(differences[:6])}")
+    return settings
+
+
+def _change(what: str, before: Any, now: Any) -> str:
+    before, now = ("not set" if value is None else value for value in (before, now))
+    return f"{what} was {before} and is now {now}"

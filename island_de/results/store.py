@@ -1,0 +1,99 @@
+"""A study's files for as long as one job holds them: the claim, the result file and the checkpoint."""
+
+import contextlib
+import os
+import time
+import uuid
+from pathlib import Path
+from typing import Any
+
+from island_de.evolution.settings import Settings
+from island_de.formats.writing import require_writable
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance
+from island_de.results.checkpoint import Checkpoint, Task, checkpoint_path, read_checkpoint, write_checkpoint
+from island_de.results.claim import Claim
+from island_de.results.reader import load, study_id_of
+from island_de.results.records import Run
+from island_de.results.resuming import resumed_settings
+from island_de.results.writer import ResultWriter
+
+# Runs that finish in quick succession are saved together, so that saving takes a small share of the time.
+_SHARE_OF_TIME = 0.01
+_LONGEST_WAIT = 10.0
+
+
+def require_usable(path: Path, *, resume: bool, overwrite: bool) -> None:
+    if resume and overwrite:
+        raise InputError("--resume and --overwrite exclude each other")
+    require_writable(path)
+    if path.exists() and not (resume or overwrite):
+        raise InputError(f"{path} already exists: add --resume to continue it, or --overwrite to replace it")
+
+
+class Store:
+    def __init__(self, path: Path, *, resume: bool, overwrite: bool) -> None:
+        require_writable(path)
+        self.path = Path(os.path.realpath(path))
+        self._claim, self._writer = Claim(self.path), ResultWriter(self.path)
+        try:
+            require_usable(path, resume=resume, overwrite=overwrite)
+        except InputError:
+            self._claim.release()
+            raise
+        self._study_id, self._resuming = uuid.uuid4().hex, resume and self.path.exists()
+        self._unsaved: list[tuple[int, Run]] = []
+        self._next_save = 0.0
+        self.finished: set[Task] = set()
+        self.checkpoint: Checkpoint = {}
+
+    def begin(
+        self, instances: list[Instance], settings: Settings, launch: dict[str, Any], own_islands: bool
+    ) -> Settings:
+        """Returns the settings to run with."""
+        if not self._resuming:
+            self._writer.create(self._study_id, instances, settings, launch)
+            return settings
+        study, self._study_id = load(self.path), study_id_of(self.path)
+        settings = resumed_settings(study, instances, settings, own_islands)
+        self.finished = {(index, run.run) for index, results in enumerate(study.instances) for run in results.runs}
+        try:
+            saved = read_checkpoint(self.path, self._study_id)
+        except InputError as error:
+            raise InputError(f"{error}; without this file, the unfinished runs start again") from None
+        self.checkpoint = {task: states for task, states in saved.items() if task not in self.finished}
+        if len(self.finished) < settings.runs * len(instances):
+            self._writer.record_resumption(settings.runs, launch)
+        return settings
+
+    def add(self, instance: int, run: Run) -> None:
+        self._unsaved.append((instance, run))
+        self.finished.add((instance, run.run))
+        self.checkpoint.pop((instance, run.run), None)
+
+    def is_save_due(self) -> bool:
+        return bool(self._unsaved) and time.monotonic() >= self._next_save
+
+    def save_runs(self) -> list[tuple[int, Run]]:
+        """Returns the runs that are now safely in the file."""
+        started, saved, self._unsaved = time.monotonic(), self._unsaved, []
+        by_instance: dict[int, list[Run]] = {}
+        for instance, run in saved:
+            by_instance.setdefault(instance, []).append(run)
+        if saved:
+            self._writer.add(by_instance)
+            self._next_save = started + min(_LONGEST_WAIT, (time.monotonic() - started) / len(saved) / _SHARE_OF_TIME)
+        return saved
+
+    def save_checkpoint(self) -> None:
+        write_checkpoint(self.path, self._study_id, self.checkpoint)
+
+    def close(self, *, complete: bool) -> None:
+        self._writer.close()
+        if complete:
+            with contextlib.suppress(OSError):
+                checkpoint_path(self.path).unlink()
+                for draft in self.path.parent.glob(".*.checkpoint.*.draft"):
+                    if draft.name.startswith(f".{checkpoint_path(self.path).name}."):
+                        draft.unlink()
+        self._claim.release()

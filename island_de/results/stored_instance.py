@@ -1,0 +1,75 @@
+"""An instance inside a result file."""
+
+import hashlib
+from dataclasses import asdict
+from typing import Any
+
+import h5py
+import numpy as np
+
+from island_de.problem.distances import Distances
+from island_de.problem.instance import Instance, Timetable
+from island_de.results.hdf5_values import read_attributes, storable, write_array, write_attributes
+
+_AMOUNTS = ("delivery", "pickup", "service")
+_PLAIN = (
+    "name",
+    "capacity",
+    "load_rule",
+    "service_level",
+    "max_vehicles",
+    "max_length",
+    "stated_vehicles",
+    "best_known",
+)
+
+
+def _arrays(instance: Instance) -> dict[str, np.ndarray]:
+    arrays = {"coordinates": instance.distances.coordinates, "matrix": instance.distances.matrix}
+    arrays |= {name: getattr(instance, name) for name in _AMOUNTS}
+    return {name: values for name, values in arrays.items() if values is not None}
+
+
+def describe(instance: Instance) -> dict[str, Any]:
+    """Everything but the arrays, for which a fingerprint stands."""
+    digest = hashlib.sha256()
+    for name, values in _arrays(instance).items():
+        digest.update(name.encode())
+        digest.update(np.ascontiguousarray(values, "<f8").data)
+    distances = instance.distances
+    about = {name: getattr(instance, name) for name in _PLAIN} | {
+        "name": storable(instance.name),
+        "stops": instance.stops,
+        "demand": "fixed" if instance.service_level is None else "poisson",
+        "single_demand": instance.single_demand,
+        "distance_kind": distances.kind,
+        "rounding": distances.rounding,
+        "geographic": distances.geographic,
+        "distances": distances.describe(),
+        "notes": list(instance.notes),
+        "fingerprint": digest.hexdigest(),
+    }
+    about |= asdict(instance.timetable) if instance.timetable else {}
+    return {name: value for name, value in about.items() if value is not None}
+
+
+def write_instance(group: h5py.Group, instance: Instance) -> None:
+    write_attributes(group, describe(instance))
+    for name, values in _arrays(instance).items():
+        write_array(group, name, values)
+    if instance.names:
+        group.create_dataset("names", data=[storable(name) for name in instance.names], dtype=h5py.string_dtype())
+
+
+def read_instance(group: h5py.Group) -> Instance:
+    about = read_attributes(group)
+    coordinates, matrix = (group[name][()] if name in group else None for name in ("coordinates", "matrix"))
+    return Instance(
+        distances=Distances(about["distance_kind"], about["rounding"], coordinates, matrix, bool(about["geographic"])),
+        timetable=Timetable(about["speed"], about["dwell"], about["horizon"]) if "speed" in about else None,
+        single_demand=bool(about["single_demand"]),
+        names=tuple(group["names"].asstr()[()]) if "names" in group else None,
+        notes=tuple(about["notes"]),
+        **{name: group[name][()] for name in _AMOUNTS},
+        **{name: about[name] for name in _PLAIN if name in about},
+    )

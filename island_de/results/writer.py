@@ -1,0 +1,85 @@
+"""Writes the result file, whose layout docs/results.md describes."""
+
+import contextlib
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from island_de.evolution.settings import Settings
+from island_de.problem.instance import Instance
+from island_de.results.hdf5_values import LIBVER, mark, write_array, write_attributes
+from island_de.results.records import RUN_COLUMNS, Run, columns_of
+from island_de.results.statistics import statistics_of
+from island_de.results.stored_instance import write_instance
+from island_de.results.twin_file import TwinFile
+
+
+class ResultWriter:
+    def __init__(self, path: Path) -> None:
+        self._file = TwinFile(path)
+
+    def create(self, study_id: str, instances: list[Instance], settings: Settings, launch: dict[str, Any]) -> None:
+        with self._open("w") as file:
+            mark(file, "result", study_id)
+            write_attributes(file.create_group("settings"), asdict(settings))
+            file.create_dataset("launches", data=[json.dumps(launch)], dtype=h5py.string_dtype(), maxshape=(None,))
+            for index, instance in enumerate(instances):
+                group = file.create_group(f"instances/{index}")
+                write_instance(group, instance)
+                write_attributes(group.create_group("settings"), asdict(settings.for_instance(instance)))
+                group.create_group("runs")
+                for name, kind in RUN_COLUMNS.items():
+                    group.create_dataset(f"results/{name}", (0,), kind, maxshape=(None,), chunks=(64,))
+                write_attributes(group.create_group("statistics"), statistics_of(columns_of([]), None))
+
+    def record_resumption(self, runs: int, launch: dict[str, Any]) -> None:
+        with self._open("r+") as file:
+            for group in (file, *file["instances"].values()):
+                group["settings"].attrs.modify("runs", runs)
+            file["launches"].resize((len(file["launches"]) + 1,))
+            file["launches"][-1] = json.dumps(launch)
+
+    def add(self, runs: dict[int, list[Run]]) -> None:
+        """New runs, by the index of their instance."""
+        with self._open("r+") as file:
+            for index, new in runs.items():
+                group = file[f"instances/{index}"]
+                for run in new:
+                    _write_run(group.create_group(f"runs/{run.run}"), run)
+                columns = _extend_table(group["results"], columns_of([run.row() for run in new]))
+                for name, value in statistics_of(columns, group.attrs.get("best_known")).items():
+                    if value is not None:
+                        group["statistics"].attrs.modify(name, value)
+
+    def close(self) -> None:
+        self._file.discard_twin()
+
+    @contextlib.contextmanager
+    def _open(self, mode: str) -> Iterator[h5py.File]:
+        with self._file.changing(afresh=mode == "w") as change, h5py.File(change, mode, libver=LIBVER) as file:
+            yield file
+
+
+def _write_run(group: h5py.Group, run: Run) -> None:
+    write_array(group, "tour", np.array([node for route in run.routes for node in (*route, 0)], np.int32))
+    write_array(group, "vector", run.vector)
+    trace = group.create_group("trace")
+    for name, values in run.trace.items():
+        write_array(trace, name, values)
+
+
+def _extend_table(table: h5py.Group, new: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Keeps the rows in the order of the runs; runs finish nearly in order, so little is written again."""
+    datasets = {name: table[name] for name in RUN_COLUMNS}
+    columns = {name: np.concatenate([dataset[()], new[name]]) for name, dataset in datasets.items()}
+    order = np.argsort(columns["run"])
+    unchanged = int(np.count_nonzero(columns["run"] < new["run"].min()))
+    for name, dataset in datasets.items():
+        dataset.resize((len(order),))
+        dataset[unchanged:] = columns[name][order[unchanged:]]
+    return columns

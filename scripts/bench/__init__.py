@@ -1,0 +1,1 @@
+"""The parts of the benchmark: reference checker, peers, suites, ledger and tables."""

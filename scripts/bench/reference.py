@@ -1,0 +1,69 @@
+"""Reads and checks benchmark instances without any island-de code, so that no solver marks its own work."""
+
+import csv
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+import vrplib
+
+
+@dataclass
+class Reference:
+    coordinates: np.ndarray | None
+    matrix: np.ndarray | None
+    rounded: bool
+    delivery: np.ndarray
+    pickup: np.ndarray
+    capacity: int
+    vehicles: int | None
+    best_known: float
+
+    def distance(self, a: int, b: int) -> float:
+        if self.matrix is not None:
+            return float(self.matrix[a, b])
+        exact = math.dist(self.coordinates[a], self.coordinates[b])
+        return math.floor(exact + 0.5) if self.rounded else exact
+
+    def full_matrix(self) -> np.ndarray:
+        if self.matrix is not None:
+            return self.matrix
+        exact = np.linalg.norm(self.coordinates[:, None] - self.coordinates[None], axis=2)
+        return np.floor(exact + 0.5) if self.rounded else exact
+
+    def cost(self, routes: list[list[int]]) -> float | None:
+        """The length of a routing, or None if it breaks a rule."""
+        if sorted(stop for route in routes for stop in route) != list(range(1, len(self.delivery))):
+            return None
+        if self.vehicles and len(routes) > self.vehicles:
+            return None
+        for route in routes:
+            change = self.pickup[route] - self.delivery[route]
+            if self.delivery[route].sum() + max(0, change.cumsum().max()) > self.capacity:
+                return None
+        return sum(self.distance(a, b) for route in routes for a, b in pairwise([0, *route, 0]))
+
+
+def read_reference(path: Path) -> Reference:
+    data = vrplib.read_instance(path, compute_edge_weights=False)
+    if path.suffix == ".vrpspd":
+        with open(path.parent / "best-known.csv") as table:
+            row = next(row for row in csv.DictReader(table) if row["instance"] == path.stem)
+        best_known = float(row["best_known"]) * float(row["file_units_per_published_unit"])
+        pickup, delivery = data["pickup_and_delivery"][:, -2:].T
+    else:
+        best_known = vrplib.read_solution(path.with_suffix(".sol"))["cost"]
+        delivery = data["demand"]
+        pickup = np.zeros_like(delivery)
+    return Reference(
+        coordinates=data.get("node_coord"),
+        matrix=data.get("edge_weight"),
+        rounded=data["edge_weight_type"] == "EUC_2D",
+        delivery=delivery,
+        pickup=pickup,
+        capacity=data["capacity"],
+        vehicles=data.get("vehicles"),
+        best_known=best_known,
+    )

@@ -28,14 +28,22 @@ __all__ = [
     "solve",
 ]
 
-_MODULES = ("problem.errors", "problem.building", "problem.checker", "results.reader", "api")
+_HOMES = {
+    "api": ("read_instance", "solve"),
+    "problem.building": ("build_instance",),
+    "problem.checker": ("check",),
+    "problem.errors": ("InputError", "RunError", "StoppedError"),
+    "problem.instance": ("Instance",),
+    "results.reader": ("load",),
+    "results.records": ("InstanceResults", "Run", "Study"),
+}
 
 
 def __getattr__(name: str) -> Any:
     """Imports on first use, so that `island-de --help` need not wait for numpy."""
-    for module in _MODULES if name in __all__ else ():
-        if hasattr(found := importlib.import_module(f"island_de.{module}"), name):
-            return getattr(found, name)
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"island_de.{module}"), name)
     raise AttributeError(f"module 'island_de' has no attribute {name!r}")
 
 

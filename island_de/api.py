@@ -46,7 +46,8 @@ def read_instance(
     paths = find_instances(os.fspath(source))
     if len(paths) > 1:
         raise InputError(f"{source} holds {len(paths)} instances; read them one by one")
-    return load_instance(paths[0], FileOptions(depot, matrix and Path(matrix), encoding), problem_options(options))
+    files = FileOptions(depot, None if matrix is None else Path(matrix), encoding)
+    return load_instance(paths[0], files, problem_options(options))
 
 
 def solve(

@@ -5,6 +5,7 @@ import functools
 import io
 import warnings
 from collections.abc import Iterable, Iterator
+from typing import Literal
 
 import matplotlib
 from matplotlib import font_manager
@@ -30,7 +31,7 @@ def colour(index: int) -> str:
 
 
 @contextlib.contextmanager
-def canvas(texts: Iterable[str] = (), layout: str | None = "constrained") -> Iterator[Axes]:
+def canvas(texts: Iterable[str] = (), layout: Literal["constrained"] | None = "constrained") -> Iterator[Axes]:
     """Draw and save inside it. `texts` are the user's, for which fonts are found."""
     style = _STYLE | {"font.family": ["DejaVu Sans", *_fonts_for(frozenset("".join(texts)))]}
     with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type]

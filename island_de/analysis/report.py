@@ -93,7 +93,7 @@ def _image(kind: str, entries: list[Entry], options: PlotOptions) -> str | None:
             draw(axes, kind, entries, options)
         except InputError:
             return None
-        width, height = (int(inches * _DPI) for inches in axes.figure.bbox.size / axes.figure.dpi)
+        width, height = (int(pixels / axes.figure.dpi * _DPI) for pixels in axes.figure.bbox.size)
         picture = Image.frombuffer("RGBA", (width, height), rendered(axes, "rgba", _DPI), "raw", "RGBA", 0, 1)
     content = io.BytesIO()
     picture.convert("RGB").quantize(128, Image.Quantize.FASTOCTREE).save(content, "png")

@@ -53,7 +53,8 @@ def route_map(instance: Instance, verdict: Verdict) -> RouteMap | None:
             depot_legs=path([route.stops[0], 0, route.stops[-1]]),
             tip=_route_tip(index, route),
             stops=[
-                (*points[stop], tip) for stop, tip in zip(route.stops, _stop_tips(instance, index, route), strict=True)
+                (points[stop, 0], points[stop, 1], tip)
+                for stop, tip in zip(route.stops, _stop_tips(instance, index, route), strict=True)
             ],
         )
         for index, route in enumerate(verdict.routes, 1)

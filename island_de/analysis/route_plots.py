@@ -40,7 +40,7 @@ def plot_routes(axes: Axes, instance: Instance, verdict: Verdict) -> None:
     )
     stops = [stop for route in verdict.routes for stop in route.stops]
     shades = [shade for shade, route in zip(colours, verdict.routes, strict=True) for _ in route.stops]
-    axes.scatter(*points[stops].T, s=16 * weight**2, c=shades, linewidths=0, zorder=3)
+    axes.scatter(points[stops, 0], points[stops, 1], s=16 * weight**2, c=shades, linewidths=0, zorder=3)
     axes.plot(*points[0], "ks", markersize=7, zorder=4)
     for node in range(instance.stops + 1 if instance.names and instance.stops <= NAMED_STOPS else 1):
         axes.annotate(instance.name_of(node), points[node], (5, 4), textcoords="offset points", fontsize=7, zorder=5)

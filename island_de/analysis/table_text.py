@@ -38,7 +38,7 @@ def as_markdown(table: Table) -> str:
 
 def as_latex(table: Table) -> str:
     def line(cells: list[Cell] | list[str]) -> str:
-        return " & ".join(cell_text(cell).translate(str.maketrans(_LATEX)) for cell in cells) + " \\\\\n"  # type: ignore[arg-type]
+        return " & ".join(cell_text(cell).translate(str.maketrans(_LATEX)) for cell in cells) + " \\\\\n"
 
     columns = "".join("r" if numeric else "l" for numeric in numeric_columns(table))
     body = "\\hline\n".join(["", line(table.header), "".join(map(line, table.rows)), ""])

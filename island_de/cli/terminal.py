@@ -1,7 +1,7 @@
 """Printing. Results go to standard output; everything else goes to standard error."""
 
 import json
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -27,7 +27,7 @@ def print_table(table: "Table", *, sideways: bool = False) -> None:
     from island_de.analysis.table_text import cell_text, numeric_columns
 
     shown = rich_table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    lines = [table.header, *table.rows]
+    lines: list[Any] = [table.header, *table.rows]
     header, *rows = list(zip(*lines, strict=True)) if sideways else lines
     for title, numeric in zip(header, [False, True] if sideways else numeric_columns(table), strict=True):
         shown.add_column(text.Text(cell_text(title)), justify="right" if numeric else "left")

@@ -116,7 +116,7 @@ def make_settings(options: dict[str, Any]) -> Settings:
     for name in ("penalty", "initialisation"):
         if name in options and algorithm != "classic":
             raise InputError(f"{flag(name)} applies to the classic algorithm only")
-    defaults = _DEFAULTS[algorithm] | ({"generations": None} if "time_limit" in options else {})
+    defaults: dict[str, Any] = _DEFAULTS[algorithm] | ({"generations": None} if "time_limit" in options else {})
     settings = Settings(**defaults | {name: options[name] for name in SETTING_NAMES if name in options})
     return replace(settings, generations=0) if algorithm == "savings" else settings
 

@@ -17,7 +17,9 @@ _BY_WORDS = {
     ),
     "prizes": r"pc[a-z]*(vrp|tsp)[a-z]*|prizes?|profits?|rewards?|optional|(drop|skip) penalty|penalty",
     "backhauls": r"vrpb[a-z]*|backhauls?|linehauls?",
-    "paired pickups and deliveries": r"(1 |m1? )?pd[a-z]*|precedences?|predecessor|(pickup|delivery) (sibling|index|id)",
+    "paired pickups and deliveries": (
+        r"(1 |m1? )?pd[a-z]*|precedences?|predecessor|(pickup|delivery) (sibling|index|id)"
+    ),
     "open routes": r"ovrp",
     "priorities": r"priority|priorities",
     "fixed edges": r"fixed edges|edge data( format)?",

@@ -70,13 +70,9 @@ def finish_mpi() -> bool:
 
 def _mismatch(launch: Launch) -> InputError:
     plugin = "pmix" if is_open_mpi() else "pmi2"
-    fix = (
-        f"use `srun --mpi={plugin}`"
-        if launch.launcher == "srun"
-        else (
-            f"use the mpirun that came with that library or `srun --mpi={plugin}`, or point MPI4PY_LIBMPI at the launcher's libmpi"
-        )
-    )
+    fix = f"use `srun --mpi={plugin}`"
+    if launch.launcher != "srun":
+        fix += " or the mpirun that came with that library, or point MPI4PY_LIBMPI at the launcher's libmpi"
     return InputError(
         f"the launcher does not match the MPI library: {launch.launcher} started {launch.size or 'several'} copies, "
         f"but under {library_name()} each would run alone; {fix}"

@@ -5,11 +5,8 @@ import os
 import platform
 import sys
 from collections import Counter
+from importlib.metadata import version
 from typing import Any
-
-import h5py
-import numba
-import numpy
 
 from island_de import __version__
 from island_de.islands.mpi_library import library_name
@@ -17,7 +14,7 @@ from island_de.islands.mpi_library import library_name
 
 def launch_record(hosts: list[str]) -> dict[str, Any]:
     versions = {"island-de": __version__, "python": platform.python_version()}
-    versions |= {module.__name__: module.__version__ for module in (numpy, numba, h5py)}
+    versions |= {package: version(package) for package in ("numpy", "numba", "h5py")}
     if len(hosts) > 1:
         versions |= {"mpi4py": sys.modules["mpi4py"].__version__, "mpi": library_name()}
     return {

@@ -34,7 +34,8 @@ def run_study(world: World, make_request: Callable[[], Request], listener: Liste
                 listener.began(request.instances, opening, world.size, len(store.finished))
             except Exception as error:
                 opening = error if isinstance(error, InputError) else RunError(describe_failure(error, 0))
-        settings, start, path = world.broadcast((opening, request and request.start, request and request.output))
+        start, path = (request.start, request.output) if request else (None, None)
+        settings, start, path = world.broadcast((opening, start, path))
         if not isinstance(settings, Settings):
             raise settings or RunError("rank 0 sent no settings")
         shared = SharedInstances(world, request.instances if request else [])

@@ -87,9 +87,10 @@ class World:
     """`comm` is an mpi4py communicator, or None for a single process."""
 
     def __init__(self, comm: Any = None) -> None:
-        self.comm = None if comm is None or comm.size == 1 else comm.Dup()
-        self.rank, self.size = (self.comm.rank, self.comm.size) if self.comm else (0, 1)
-        self.node = self.comm.Split_type(load_mpi().COMM_TYPE_SHARED, self.rank) if self.comm else None
+        self.comm: Any = None if comm is None or comm.size == 1 else comm.Dup()
+        self.rank: int = self.comm.rank if self.comm else 0
+        self.size: int = self.comm.size if self.comm else 1
+        self.node: Any = self.comm.Split_type(load_mpi().COMM_TYPE_SHARED, self.rank) if self.comm else None
         self.migrants, self._orders = Channel(self.comm, self.rank, 1), Channel(self.comm, self.rank, 2)
 
     def send(self, rank: int, message: object) -> None:

@@ -29,12 +29,12 @@ def require_well_formed(instance: Instance) -> None:
         raise InputError("the vehicle capacity is not given: add --capacity")
     if instance.delivery[0] or instance.pickup[0]:
         raise InputError(f"the depot has a demand of {number(max(instance.delivery[0], instance.pickup[0]))}, not 0")
-    if instance.service_level is not None and instance.additive_load is None:
-        if instance.capacity > limits.MAX_POISSON_CAPACITY or instance.stops > limits.MAX_POISSON_STOPS:
-            raise InputError(
-                f"Poisson demand under the {instance.load_rule} rule is limited to a capacity of "
-                f"{limits.MAX_POISSON_CAPACITY:,} and {limits.MAX_POISSON_STOPS:,} stops"
-            )
+    too_large = instance.capacity > limits.MAX_POISSON_CAPACITY or instance.stops > limits.MAX_POISSON_STOPS
+    if too_large and instance.service_level is not None and instance.additive_load is None:
+        raise InputError(
+            f"Poisson demand under the {instance.load_rule} rule is limited to a capacity of "
+            f"{limits.MAX_POISSON_CAPACITY:,} and {limits.MAX_POISSON_STOPS:,} stops"
+        )
 
 
 def require_solvable(instance: Instance) -> None:
@@ -43,7 +43,7 @@ def require_solvable(instance: Instance) -> None:
     if instance.max_vehicles is not None and (needed := fewest_vehicles(instance)) > instance.max_vehicles:
         raise InputError(
             f"too few vehicles: a total demand of {number(_carried(instance))} needs at least {needed} of capacity "
-            f"{number(instance.capacity)}, but the limit is {counted(instance.max_vehicles, 'vehicle')} (--max-vehicles)"
+            f"{number(instance.capacity)}, but the limit is {instance.max_vehicles} (--max-vehicles)"
         )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from island_de.search.compiling import hot_kernel, inlined
 from island_de.search.costs import Prices, refresh, route_cost, settle, trace_loads
+from island_de.search.integers import uint16
 from island_de.search.plan import EXCESS, LENGTH, PRICE, REMOVED, TOUCHED, Move, Plan, claim_stops, end_move, restore
 from island_de.search.random import below, uniform
 from island_de.search.reconnect import exchange_tails, turn_part, turn_route
@@ -17,6 +18,10 @@ from island_de.search.ruin import ruin
 from island_de.search.rules import Rules
 
 _MOVES_PER_STEP = 32
+# The shares of moves that also exchange two tails, turn a part of a route round, or turn a whole route round.
+_TAILS, _TURN_PART, _TURN_ROUTE = 0.15, 0.03, 0.03
+# Late in a search that has met no feasible plan, the price on each offending route rises by this factor a step.
+_URGENCY = 1.02
 
 
 class Schedule(NamedTuple):
@@ -30,6 +35,9 @@ class Schedule(NamedTuple):
     lowest_price: float
     highest_price: float
     vehicle_price: float
+    price_step: float
+    """How fast the price of excess follows the share of feasible plans."""
+    feasible_share: float
 
 
 @inlined
@@ -74,21 +82,28 @@ def _change(plan: Plan, move: Move, prices: Prices) -> float:
     change = 0.0
     for i in range(move.counts[TOUCHED]):
         route = move.touched[i]
-        change += route_cost(plan, prices, route) - route_cost(plan, prices, np.uint16(plan.routes + route))
+        change += route_cost(plan, prices, route) - route_cost(plan, prices, uint16(plan.routes + route))
     return change
 
 
 @inlined
-def _reconnect(region: Region, rules: Rules, plan: Plan, move: Move, stream: np.ndarray, ordered: bool, tune) -> None:
+def _reconnect(region: Region, rules: Rules, plan: Plan, move: Move, stream: np.ndarray, ordered: bool) -> None:
     draw = uniform(stream)
-    if draw < tune[5]:
+    if draw < _TAILS:
         if move.counts[TOUCHED] > 1:
             exchange_tails(region, rules, plan, move, stream)
-    elif draw < tune[5] + tune[6]:
+    elif draw < _TAILS + _TURN_PART:
         if region.symmetric:
             turn_part(region, plan, move)
-    elif draw > 0.97 and (ordered or not region.symmetric):
+    elif draw > 1 - _TURN_ROUTE and (ordered or not region.symmetric):
         turn_route(plan, move)
+
+
+@inlined
+def _reprice(plan: Plan, schedule: Schedule, factor: float, offenders_factor: float) -> None:
+    for route in range(plan.routes):
+        price = plan.totals[route, PRICE] * factor * (offenders_factor if plan.totals[route, EXCESS] > 0 else 1.0)
+        plan.totals[route, PRICE] = min(max(price, schedule.lowest_price), schedule.highest_price)
 
 
 @hot_kernel
@@ -105,14 +120,13 @@ def anneal(
     centres: np.ndarray,
     tour: np.ndarray,
     best_tour: np.ndarray,
-    tune,
 ) -> None:
-    """Completes `tour` and improves it by moves around `centres`. Returns the adapted price of excess."""
+    """Completes `tour` and improves it by moves around `centres`. The plan keeps the adapted prices."""
     prices = Prices(schedule.vehicle_price, 1.0)
     _fill(plan, move, tour)
     for route in range(plan.routes):
-        refresh(region, rules, plan, profile, prices, np.uint16(route))
-        settle(region, rules, plan, amounts, risk, move.scratch, np.uint16(route))
+        refresh(region, rules, plan, profile, prices, uint16(route))
+        settle(region, rules, plan, amounts, risk, move.scratch, uint16(route))
     mean_size = len(plan.route_of) / max(1, len(tour) + move.counts[REMOVED] + 1 - len(plan.route_of))
     temperature = schedule.first_temperature
     cooling = (schedule.last_temperature / temperature) ** (_MOVES_PER_STEP / (schedule.moves + 1))
@@ -124,12 +138,12 @@ def anneal(
             threshold = -temperature * math.log(1 - uniform(stream))
             if risk is not None:
                 prices = Prices(prices.vehicle, 1.25 * uniform(stream))
-            ruin(region, plan, move, stream, centres[below(stream, len(centres))], mean_size, tune)
-            _reconnect(region, rules, plan, move, stream, profile is not None, tune)
+            ruin(region, plan, move, stream, centres[below(stream, len(centres))], mean_size)
+            _reconnect(region, rules, plan, move, stream, profile is not None)
             for i in range(move.counts[TOUCHED]):
                 refresh(region, rules, plan, profile, prices, move.touched[i])
         allowance = threshold - _change(plan, move, prices)
-        accepted = recreate(region, rules, plan, profile, move, prices, stream, allowance, tune)
+        accepted = recreate(region, rules, plan, profile, move, prices, stream, allowance)
         if risk is not None and accepted:
             for i in range(move.counts[TOUCHED]):
                 settle(region, rules, plan, amounts, risk, move.scratch, move.touched[i])
@@ -146,15 +160,12 @@ def anneal(
             best_excess, best_cost = excess, cost
             _write_tour(plan, best_tour)
         feasible_moves += excess == 0
+        # In case none follows, the latest feasible plan stands in; any later one replaces it.
         if count < schedule.keep_from and excess == 0 and count % _MOVES_PER_STEP == 0:
             best_excess, best_cost = 0.0, np.inf
             _write_tour(plan, best_tour)
         if count % _MOVES_PER_STEP == _MOVES_PER_STEP - 1:
-            shared = tune[8] * (tune[7] - feasible_moves / _MOVES_PER_STEP)
-            down, up = math.exp(shared), math.exp(shared + tune[12])
-            if (best_excess > 0 or best_cost == np.inf) and 4 * count > 3 * schedule.moves:
-                up *= 1 + tune[9]
-            for route in range(plan.routes):
-                price = plan.totals[route, PRICE] * (up if plan.totals[route, EXCESS] > 0 else down)
-                plan.totals[route, PRICE] = min(max(price, schedule.lowest_price), schedule.highest_price)
+            factor = math.exp(schedule.price_step * (schedule.feasible_share - feasible_moves / _MOVES_PER_STEP))
+            urgent = best_cost == np.inf or best_excess > 0
+            _reprice(plan, schedule, factor, _URGENCY if urgent and 4 * count > 3 * schedule.moves else 1.0)
             temperature, feasible_moves = temperature * cooling, 0

@@ -58,7 +58,7 @@ def compile_lock() -> Iterator[None]:
         yield
 
 
-def _cached(function: Function, **options: bool) -> Function:
+def _cached(function: Function, **options: Any) -> Function:
     folder = cache_folder()
     # numba reads this setting as it decorates; the host program's own kernels keep theirs.
     settings: Any = numba.config
@@ -79,9 +79,9 @@ def hot_kernel(function: Function) -> Function:
     return _cached(function, _nrt=False)
 
 
-def _part(function: Function, **options: bool) -> Function:
-    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, numba.njit(error_model="numpy", _nrt=False, **unwrapped, **options)(function))
+def _part(function: Function, **options: Any) -> Function:
+    options |= {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(error_model="numpy", **options)(function))
 
 
 def helper(function: Function) -> Function:

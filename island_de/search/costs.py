@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import inlined
+from island_de.search.integers import int64, uint16, uint32
 from island_de.search.plan import DWELL_SUM, EXCESS, LENGTH, MARGIN, PRICE, SERVICE_SUM, Plan
 from island_de.search.region import LENGTH_MASK, LOCKED, POSITIONS, Region
 from island_de.search.risk import Risk
@@ -35,13 +36,13 @@ def route_cost(plan: Plan, prices: Prices, route: int) -> float:
 @inlined
 def trace_loads(region: Region, rules: Rules, plan: Plan, profile: np.ndarray | None, route: int) -> None:
     if profile is not None:
-        size, load = np.int64(plan.sizes[route]), 0.0
+        size, load = int64(plan.sizes[route]), 0.0
         rise = profile[route, size, RISE] = 0.0
         for leg in range(size - 1, -1, -1):
-            stop = plan.stops[route, np.uint32(leg + 1)]
+            stop = plan.stops[route, uint32(leg + 1)]
             load += region.amounts[stop, DELIVERY]
             rise = max(0.0, rise + region.amounts[stop, PICKUP] - region.amounts[stop, DELIVERY])
-            profile[route, np.uint32(leg), RISE] = rise
+            profile[route, uint32(leg), RISE] = rise
         peak = load = 0.0 if rules.load_rule == ONBOARD else load
         for leg in range(size + 1):
             stop = plan.stops[route, leg]
@@ -201,9 +202,9 @@ def insert(
     leaving = region.outward[stop, plan.stops[route, leg + 1]]
     plan.totals[route, LENGTH] += arriving + leaving - plan.legs[route, leg]
     plan.legs[route, leg] = arriving
-    carried_stop, carried_leg = np.uint16(stop), leaving
+    carried_stop, carried_leg = uint16(stop), leaving
     for i in range(leg + 1, plan.sizes[route] + 3):
-        at = np.uint32(i)
+        at = uint32(i)
         plan.stops[route, at], carried_stop = carried_stop, plan.stops[route, at]
         plan.legs[route, at], carried_leg = carried_leg, plan.legs[route, at]
     plan.sizes[route] += 1

@@ -18,31 +18,14 @@ from island_de.search.region import (
     unfold,
 )
 from island_de.search.routing import Routing
-from island_de.search.rules import ADDITIVE, DWELL, SERVICE
+from island_de.search.rules import ADDITIVE, DWELL, SERVICE, Rules
 
-P = dict(
-    removed=7,
-    longest=10,
-    split=0.5,
-    grow=0.6,
-    blink=0.01,
-    tails=0.15,
-    turn=0.03,
-    feas=0.15,
-    step=0.02,
-    panic=0.02,
-    rstops=350,
-    rroutes=80,
-    whole=50,
-    pmin=1e-3,
-    near=10,
-    full=0.1,
-    rstep=0,
-    carry=0,
-    cstops=1000,
-    phi=0.05,
-)
+_REGION_STOPS = 350
+_REGION_ROUTES = 80
+_WHOLE_ROUTE_STOPS = 50
 _SPARE_ROUTES = 2
+# The price of excess at first, at least and at most, in round trips for a vehicle's load.
+_FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 5.0, 1e-3, 1e6
 
 
 class Effort(NamedTuple):
@@ -52,13 +35,17 @@ class Effort(NamedTuple):
     first_temperature: float
     last_temperature: float
     keep_from: float = 0.0
+    """The share of the moves after which the best routing met counts."""
+    price_step: float = 0.02
+    """A large step swings the search in and out of feasibility, which shakes a routing much as heat does."""
+    feasible_share: float = 0.3
 
 
 class LocalSearch:
     def __init__(self, model: Model) -> None:
         self.model = model
         self.log_prices = np.full(model.stops + 1, np.nan)
-        """In distance per unit of excess; it adapts from call to call, and 0 means not yet known."""
+        """The price of excess near each stop, in distance; it adapts from call to call, and NaN is not yet known."""
 
     def around(self, centre: int) -> np.ndarray:
         """Nodes by their distance from a stop, at least as many as a region can hold."""
@@ -83,8 +70,9 @@ class LocalSearch:
         """
         model = self.model
         # Probabilities need every stop of a route, so random demand allows no folding.
-        whole_up_to = int(P["whole"]) if model.risk is None else model.stops
-        free, taken = free_stops(routing, wanted, int(P["rstops"]), int(P["rroutes"]), whole_up_to)
+        whole_up_to = _WHOLE_ROUTE_STOPS if model.risk is None else model.stops
+        stops = _REGION_STOPS if focus is None else min(_REGION_STOPS, 60 + 2 * int(focus.sum()))
+        free, taken = free_stops(routing, wanted, stops, _REGION_ROUTES, whole_up_to)
         tour, nodes, amounts, pinned = number_nodes(
             model.metric, model.rules, model.amounts, routing.tour_of(taken), free
         )
@@ -93,46 +81,16 @@ class LocalSearch:
         plan, move = empty_plan(max(1, int(taken.sum()) + max(0, spare)), len(nodes))
         profile = None if model.rules.load_rule == ADDITIVE else np.empty((plan.routes, len(nodes) + 1, 3))
         centres = np.flatnonzero(free[nodes])
-        if focus is None and P["cstops"] < len(centres):
-            focus = np.zeros(len(free), bool)
-            focus[wanted[: int(P["cstops"])]] = True
         if focus is not None and len(focused := np.flatnonzero((free & focus)[nodes])):
             centres = focused
-        unit, rules = region.unit, model.rules
-        rules = rules._replace(
-            max_length=rules.max_length * unit,
-            horizon=rules.horizon * unit,
-            overtime_weight=rules.overtime_weight / unit,
-        )
         schedule = self._schedule(region, tour, effort, vehicle_cost)
+        first_price = schedule.lowest_price * _FIRST_PRICE / _LOWEST_PRICE / region.unit
+        log_price = np.nan_to_num(self.log_prices[nodes[1:]], nan=np.log(first_price)).mean()
+        plan.totals[:, PRICE] = np.exp(log_price) * region.unit
+        rules, stream = _in_units(model.rules, region.unit), new_stream(rng)
         best = np.zeros(len(nodes) - 1 + plan.routes, np.int32)
-        tune = np.array(
-            [P[k] for k in "removed longest split grow blink tails turn feas step panic near full rstep phi".split()],
-            float,
-        )
-        logs = np.nan_to_num(self.log_prices[nodes], nan=np.log(5 * schedule.highest_price / 1e6 / unit))
-        plan.totals[:, PRICE] = np.exp(logs[1:].mean()) * unit
-        if P["carry"] and len(tour):
-            which = np.cumsum(tour == 0)[tour != 0]
-            plan.totals[: which[-1] + 1, PRICE] = (
-                np.exp(np.bincount(which, logs[tour[tour != 0]]) / np.bincount(which)) * unit
-            )
-        anneal(
-            region,
-            rules,
-            model.amounts,
-            model.risk,
-            plan,
-            profile,
-            move,
-            schedule,
-            new_stream(rng),
-            centres,
-            tour,
-            best,
-            tune,
-        )
-        self.log_prices[nodes] = np.log(plan.totals[plan.route_of, PRICE] / unit)
+        anneal(region, rules, model.amounts, model.risk, plan, profile, move, schedule, stream, centres, tour, best)
+        self.log_prices[nodes] = np.log(plan.totals[plan.route_of, PRICE] / region.unit)
         return model.routing(np.concatenate([routing.tour_of(~taken), unfold(best, nodes, pinned, routing.successor)]))
 
     def _region(self, nodes: np.ndarray, amounts: np.ndarray, pinned: np.ndarray) -> Region:
@@ -152,10 +110,18 @@ class LocalSearch:
             first_temperature=effort.first_temperature * leg,
             last_temperature=effort.last_temperature * leg,
             keep_from=int(effort.keep_from * effort.moves),
-            lowest_price=P["pmin"] * route_per_load,
-            highest_price=1e6 * route_per_load,
+            lowest_price=_LOWEST_PRICE * route_per_load,
+            highest_price=_HIGHEST_PRICE * route_per_load,
             vehicle_price=vehicle_cost * region.unit,
+            price_step=effort.price_step,
+            feasible_share=effort.feasible_share,
         )
+
+
+def _in_units(rules: Rules, unit: float) -> Rules:
+    return rules._replace(
+        max_length=rules.max_length * unit, horizon=rules.horizon * unit, overtime_weight=rules.overtime_weight / unit
+    )
 
 
 def _typical_leg(region: Region, tour: np.ndarray) -> float:

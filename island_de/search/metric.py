@@ -8,7 +8,8 @@ import numpy as np
 from island_de.problem.distances import EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances, tsplib_radians
 from island_de.search.compiling import inlined
 
-MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE = range(7)
+# A TABLE is a matrix whose entries need no rounding and whose diagonal is zero.
+MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE, TABLE = range(8)
 EXACT, NEAREST, UP, DOWN = range(4)
 _KINDS = ("matrix", "euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle")
 _ROUNDINGS = ("exact", "nearest", "up", "down")
@@ -41,10 +42,11 @@ def make_metric(distances: Distances, nodes: int) -> Metric:
     if (matrix := distances.matrix) is not None:
         blocks = (slice(row, row + _ROWS_AT_ONCE) for row in range(0, nodes, _ROWS_AT_ONCE))
         symmetric = all(np.array_equal(matrix[block], matrix[:, block].T) for block in blocks)
-        return Metric(MATRIX, rounding, no_points, matrix, symmetric)
+        kind = TABLE if rounding == EXACT and not matrix.diagonal().any() else MATRIX
+        return Metric(kind, rounding, no_points, matrix, symmetric)
     if nodes <= _TABULATED_NODES:
         every = np.arange(nodes)
-        return Metric(MATRIX, EXACT, no_points, distances.between(every[:, None], every), True)
+        return Metric(TABLE, EXACT, no_points, distances.between(every[:, None], every), True)
     points = np.ascontiguousarray(_points(distances))
     return Metric(_KINDS.index(distances.kind), rounding, points, np.zeros((0, 0)), True)
 
@@ -52,7 +54,7 @@ def make_metric(distances: Distances, nodes: int) -> Metric:
 def nearest_stops(metric: Metric, nodes: int) -> np.ndarray:
     """Row i lists the stops nearest to node i, nearest first; a stop may be in its own row."""
     count = min(_NEIGHBOURS, nodes - 1)
-    if metric.kind != MATRIX:
+    if not metric.matrix.size:
         from scipy.spatial import KDTree
 
         _, found = KDTree(metric.points[1:]).query(metric.points, count)
@@ -84,6 +86,8 @@ def _computed(kind: int, points: np.ndarray, a: int, b: int) -> float:
 
 @inlined
 def distance(metric: Metric, a: int, b: int) -> float:
+    if metric.kind == TABLE:
+        return metric.matrix[a, b]
     if a == b:
         return 0.0
     value = metric.matrix[a, b] if metric.kind == MATRIX else _computed(metric.kind, metric.points, a, b)

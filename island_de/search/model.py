@@ -8,7 +8,7 @@ import numpy as np
 from island_de.problem.distances import EARTH_RADIUS_KM
 from island_de.problem.instance import Instance
 from island_de.problem.validation import fewest_vehicles
-from island_de.search.metric import MATRIX, make_metric, nearest_stops
+from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.risk import make_risk
 from island_de.search.routing import Routing, measure
 from island_de.search.rules import make_rules
@@ -32,7 +32,7 @@ class Model:
     @cached_property
     def longest_distance(self) -> float:
         """No distance is longer."""
-        if self.metric.kind == MATRIX:
+        if self.metric.matrix.size:
             return float(self.metric.matrix.max()) + 1
         return 4 * math.pi * EARTH_RADIUS_KM + 2 * float(np.ptp(self.metric.points))
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import inlined
+from island_de.search.integers import uint32
 
 # The columns of `Plan.totals`. MARGIN is the load that a route keeps free against random demand.
 LENGTH, EXCESS, PRICE, SERVICE_SUM, DWELL_SUM, MARGIN = range(6)
@@ -70,7 +71,7 @@ def empty_plan(routes: int, nodes: int) -> tuple[Plan, Move]:
 
 @inlined
 def _copy_route(plan: Plan, source: int, target: int) -> None:
-    source_row, target_row = np.uint32(source), np.uint32(target)
+    source_row, target_row = uint32(source), uint32(target)
     for i in range(plan.sizes[source_row] + 2):
         plan.stops[target_row, i] = plan.stops[source_row, i]
         plan.legs[target_row, i] = plan.legs[source_row, i]
@@ -111,6 +112,6 @@ def end_move(move: Move) -> None:
 @inlined
 def position_of(plan: Plan, route: int, stop: int) -> int:
     position = 1
-    while plan.stops[route, np.uint32(position)] != stop:
+    while plan.stops[route, uint32(position)] != stop:
         position += 1
     return position

@@ -3,12 +3,11 @@
 import numpy as np
 
 from island_de.search.compiling import inlined
+from island_de.search.integers import int64
 from island_de.search.plan import TOUCHED, Move, Plan, claim_stops
 from island_de.search.random import below
 from island_de.search.region import LOCKED, Region
 from island_de.search.rules import DELIVERY, ONBOARD, Rules
-
-_CUTS_TRIED = 4
 
 
 @inlined
@@ -59,7 +58,7 @@ def exchange_tails(region: Region, rules: Rules, plan: Plan, move: Move, stream:
     straight = max(head_a + tail_b, head_b + tail_a) <= room
     turned = region.symmetric and max(head_a + head_b, tail_a + tail_b) <= room
     if turned and (not straight or below(stream, 2) == 0):
-        _reverse(plan, b, 1, np.int64(plan.sizes[b]))
+        _reverse(plan, b, 1, int64(plan.sizes[b]))
         cut_b = plan.sizes[b] - cut_b
     elif not straight:
         return
@@ -85,4 +84,4 @@ def turn_part(region: Region, plan: Plan, move: Move) -> None:
 @inlined
 def turn_route(plan: Plan, move: Move) -> None:
     """Drives the first ruined route the other way round, which changes its loads under ordered rules."""
-    _reverse(plan, move.touched[0], 1, np.int64(plan.sizes[move.touched[0]]))
+    _reverse(plan, move.touched[0], 1, int64(plan.sizes[move.touched[0]]))

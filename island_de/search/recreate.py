@@ -4,10 +4,16 @@ import numpy as np
 
 from island_de.search.compiling import inlined
 from island_de.search.costs import Prices, cheapest_insertion, insert, least_surcharge, route_cost
+from island_de.search.integers import uint16, uint32
 from island_de.search.plan import INSERTIONS, REMOVED, TOUCHED, Move, Plan, touch
 from island_de.search.random import below, uniform
 from island_de.search.region import Region
 from island_de.search.rules import DELIVERY, PICKUP, Rules
+
+# Most moves try only the routes of so many nearest stops, besides the ruined ones.
+_NEAR_STOPS = 10
+_SCAN_ALL_ROUTES = 0.1
+_OVERLOOK = 0.01
 
 
 @inlined
@@ -25,8 +31,8 @@ def _order_removed(region: Region, move: Move, stream: np.ndarray) -> None:
         else:
             key = float(region.outward[0, stop] if way == 10 else -region.outward[0, stop])
         at = count
-        while at > 0 and move.sort_keys[np.uint32(at - 1)] > key:
-            here, before = np.uint32(at), np.uint32(at - 1)
+        while at > 0 and move.sort_keys[uint32(at - 1)] > key:
+            here, before = uint32(at), uint32(at - 1)
             move.sort_keys[here], move.removed[here] = move.sort_keys[before], move.removed[before]
             at -= 1
         move.sort_keys[at], move.removed[at] = key, stop
@@ -61,7 +67,7 @@ def _best_place(
                 bound, best_route, best_leg = cost, route, leg
     everywhere = near == 0 or region.outward[0, stop] + region.inward[0, stop] < bound
     for turn in range(plan.routes if everywhere else near):
-        route = np.uint16(turn) if everywhere else plan.route_of[region.neighbours[stop, turn + 1]]
+        route = uint16(turn) if everywhere else plan.route_of[region.neighbours[stop, turn + 1]]
         promising = least_surcharge(region, rules, plan, profile, prices, route, stop) < bound
         if promising & (move.tried_at[route] != insertion):
             move.tried_at[route] = insertion
@@ -82,21 +88,20 @@ def recreate(
     prices: Prices,
     stream: np.ndarray,
     allowance: float,
-    tune,
 ) -> bool:
     """Gives up as soon as the insertions cost more than the allowance."""
     _order_removed(region, move, stream)
-    near = 0 if uniform(stream) < tune[11] else min(int(tune[10]), region.neighbours.shape[1] - 1)
+    near = 0 if uniform(stream) < _SCAN_ALL_ROUTES else min(_NEAR_STOPS, region.neighbours.shape[1] - 1)
     for i in range(move.counts[REMOVED]):
         stop = move.removed[i]
         route, leg = -1, 0
-        for _ in range(2 if allowance < np.inf and uniform(stream) < tune[4] else 1):
+        for _ in range(2 if allowance < np.inf and uniform(stream) < _OVERLOOK else 1):
             route, leg = _best_place(region, rules, plan, profile, move, prices, stop, allowance, near, route, leg)
             if route < 0:
                 return False
-        chosen = np.uint16(route)
+        chosen = uint16(route)
         touch(plan, move, chosen)
         allowance += route_cost(plan, prices, chosen)
-        insert(region, rules, plan, profile, prices, chosen, stop, np.uint32(leg))
+        insert(region, rules, plan, profile, prices, chosen, stop, uint32(leg))
         allowance -= route_cost(plan, prices, chosen)
     return True

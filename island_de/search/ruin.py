@@ -3,20 +3,26 @@
 import numpy as np
 
 from island_de.search.compiling import inlined
+from island_de.search.integers import int64, uint32
 from island_de.search.plan import REMOVED, TOUCHED, Move, Plan, position_of, touch
 from island_de.search.random import below, uniform
 from island_de.search.region import Region
 
+_MEAN_REMOVED = 7
+_LONGEST_STRING = 10.0
+_SPLIT_CHANCE = 0.5
+_KEEP_ANOTHER = 0.6
+
 
 @inlined
-def _cut_string(region: Region, plan: Plan, move: Move, stream: np.ndarray, stop: int, longest: float, tune) -> None:
+def _cut_string(region: Region, plan: Plan, move: Move, stream: np.ndarray, stop: int, longest: float) -> None:
     """Removes a string around the stop; half the time a part in its middle stays."""
     route = plan.route_of[stop]
-    size = np.int64(plan.sizes[route])
+    size = int64(plan.sizes[route])
     count, kept = min(size, int(1 + uniform(stream) * min(size, longest))), 0
-    if 1 < count < size and uniform(stream) < tune[2]:
+    if 1 < count < size and uniform(stream) < _SPLIT_CHANCE:
         kept = 1
-        while count + kept < size and uniform(stream) < tune[3]:
+        while count + kept < size and uniform(stream) < _KEEP_ANOTHER:
             kept += 1
     span, position = count + kept, position_of(plan, route, stop)
     earliest, latest = max(1, position - span + 1), min(position, size - span + 1)
@@ -26,24 +32,24 @@ def _cut_string(region: Region, plan: Plan, move: Move, stream: np.ndarray, stop
     touch(plan, move, route)
     write, removed = first, move.counts[REMOVED]
     for read in range(first, first + span):
-        node = plan.stops[route, np.uint32(read)]
+        node = plan.stops[route, uint32(read)]
         stays = (region.pinned[node] != 0) | ((first_kept <= read) & (read < first_kept + kept))
-        plan.stops[route, np.uint32(write)] = move.removed[np.uint32(removed)] = node
+        plan.stops[route, uint32(write)] = move.removed[uint32(removed)] = node
         write, removed = write + stays, removed + 1 - stays
     for read in range(first + span, size + 2):
-        plan.stops[route, np.uint32(write)] = plan.stops[route, np.uint32(read)]
+        plan.stops[route, uint32(write)] = plan.stops[route, uint32(read)]
         write += 1
     plan.sizes[route], move.counts[REMOVED] = write - 2, removed
 
 
 @inlined
-def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, centre: int, mean_size: float, tune) -> None:
+def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, centre: int, mean_size: float) -> None:
     """Leaves the touched routes to be refreshed."""
-    longest = min(tune[1], mean_size)
-    strings = int(1 + uniform(stream) * (4 * tune[0] / (1 + longest) - 1))
+    longest = min(_LONGEST_STRING, mean_size)
+    strings = int(1 + uniform(stream) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     for rank in range(region.neighbours.shape[1]):
         stop = region.neighbours[centre, rank]
         if stop == 0 or move.counts[TOUCHED] >= strings:
             break
         if not move.is_touched[plan.route_of[stop]]:
-            _cut_string(region, plan, move, stream, stop, longest, tune)
+            _cut_string(region, plan, move, stream, stop, longest)

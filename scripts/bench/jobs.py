@@ -9,10 +9,10 @@ import time
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from bench.common import command
 from bench.peers import PEERS
 from bench.reference import read_reference
 
-BIN = Path(sys.executable).parent
 SCRIPTS = Path(__file__).parent.parent
 # A job that got less of its core than this was disturbed, and is run again.
 FAIR_CORE_SHARE = 0.9
@@ -36,10 +36,9 @@ class Job:
 def _command(job: Job, path: Path, scratch: str) -> list[str]:
     if job.solver in PEERS:
         return [sys.executable, "-m", "bench.peers", job.solver, str(path), str(job.seconds), str(job.seed)]
-    launcher = [str(BIN / "mpirun"), "-n", str(job.ranks)] if job.ranks > 1 else []
     budget = ["--time-limit", str(job.seconds)] if job.seconds else []
     settings = ["--runs", str(job.runs), "--seed", str(job.seed), *budget, *job.options.split()]
-    return [*launcher, str(BIN / "island-de"), "run", str(path), *settings, "--json", "--output", f"{scratch}/r.h5"]
+    return command("run", path, *settings, "--json", "--output", f"{scratch}/r.h5", ranks=job.ranks)
 
 
 def execute(job: Job, data: Path, cores: list[int]) -> dict:

@@ -17,6 +17,7 @@ from island_de.evolution.classic.population import (
 )
 from island_de.evolution.classic.screen import could_win
 from island_de.search.compiling import hot_kernel, inlined
+from island_de.search.integers import int64, uint32
 from island_de.search.metric import Metric
 from island_de.search.random import below, uniform
 from island_de.search.risk import Risk
@@ -50,7 +51,7 @@ def three_others(stream: np.ndarray, size: int, target: int) -> tuple:
         base, plus, minus = below(stream, size), below(stream, size), below(stream, size)
         clash = (base == plus) | (base == minus) | (plus == minus)
         if not (clash | (base == target) | (plus == target) | (minus == target)):
-            return np.uint32(base), np.uint32(plus), np.uint32(minus)
+            return uint32(base), uint32(plus), uint32(minus)
 
 
 @inlined
@@ -106,12 +107,12 @@ def evolve(
     for _ in range(generations):
         for target in range(size):
             others = three_others(variation.stream, size, target)
-            forced = np.uint32(below(variation.stream, pop.keys.shape[1]))
+            forced = uint32(below(variation.stream, pop.keys.shape[1]))
             promising = True
             if variation.screened and variation.until_crossing[0] >= pop.keys.shape[1]:
                 key = _mutant_key(pop, variation.scale, others, forced)
-                promising = could_win(metric, rules, amounts, objective, pop, np.uint32(target), forced, key)
-            if promising and _cross(pop, variation, others, target, np.int64(forced)):
+                promising = could_win(metric, rules, amounts, objective, pop, uint32(target), forced, key)
+            if promising and _cross(pop, variation, others, target, int64(forced)):
                 evaluate(metric, rules, amounts, risk, objective, pop, trial)
                 keep_if_best(pop, trial)
                 if pop.scores[trial, FITNESS] < pop.scores[target, FITNESS]:

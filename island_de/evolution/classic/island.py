@@ -27,7 +27,7 @@ _DIVERSITY_SAMPLE = 16
 
 class ClassicIsland:
     def __init__(self, model: Model, settings: Settings, run: int, index: int, start: Routes | None) -> None:
-        assert settings.population and None not in (settings.scale, settings.crossover, settings.penalty)
+        assert settings.population, "the settings must come from Settings.for_instance"
         size, penalty = settings.population, float(settings.penalty or 0)
         vehicles = max(settings.encoded_vehicles or 1, len(start or ()))
         slack = 1e-11 * (model.longest_distance + penalty * model.rules.capacity)

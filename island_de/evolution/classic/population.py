@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import helper, hot_kernel, inlined
+from island_de.search.integers import int64, uint16, uint32
 from island_de.search.metric import Metric, distance
 from island_de.search.risk import Risk
 from island_de.search.rules import DELIVERY, ONBOARD, Rules, route_excess
@@ -73,6 +74,13 @@ def fitness(objective: Objective, penalised_distance: float, routes: int) -> flo
 
 
 @inlined
+def fitness_factor(objective: Objective, routes: int) -> float:
+    if objective.power < 0:
+        return 1 / routes
+    return float(routes) if objective.power > 0 else 1.0
+
+
+@inlined
 def least_load(rules: Rules, amounts: np.ndarray, stop: int) -> float:
     """Summed over a route, never more than its peak load; exactly that where loads add up."""
     return 0.0 if rules.load_rule == ONBOARD else amounts[stop, DELIVERY]
@@ -99,9 +107,9 @@ def sort_keys(keys: np.ndarray, order: np.ndarray, scratch: np.ndarray) -> None:
             middle, end = min(start + width, len(order)), min(start + 2 * width, len(order))
             left, right = start, middle
             for at in range(start, end):
-                a, b = order[np.uint32(min(left, middle - 1))], order[np.uint32(min(right, end - 1))]
+                a, b = order[uint32(min(left, middle - 1))], order[uint32(min(right, end - 1))]
                 from_left = (right >= end) | ((left < middle) & (keys[a] <= keys[b]))
-                scratch[np.uint32(at)] = a if from_left else b
+                scratch[uint32(at)] = a if from_left else b
                 left, right = left + from_left, right + 1 - from_left
         for at in range(len(order)):
             order[at] = scratch[at]
@@ -113,10 +121,10 @@ def resort_keys(keys: np.ndarray, order: np.ndarray) -> None:
     """An insertion sort, for an order that is nearly right."""
     for count in range(1, len(order)):
         position, at = order[count], count
-        while at > 0 and _precedes(keys, position, order[np.uint32(at - 1)]):
-            order[np.uint32(at)] = order[np.uint32(at - 1)]
+        while at > 0 and _precedes(keys, position, order[uint32(at - 1)]):
+            order[uint32(at)] = order[uint32(at - 1)]
             at -= 1
-        order[np.uint32(at)] = position
+        order[uint32(at)] = position
 
 
 @inlined
@@ -128,7 +136,7 @@ def _decode(population: Population, row: int) -> int:
         rank[order[at]] = at
     count = 0
     for position in range(len(order)):
-        population.separators[row, np.uint32(position - count)] = position
+        population.separators[row, uint32(position - count)] = position
         count += rank[position] < stops
         label[position] = count
     population.separators[row, -1] = len(order) - 1
@@ -155,13 +163,13 @@ def evaluate(
     routes, visits = _decode(pop, row), pop.visits[row]
     total, excess, first = 0.0, 0.0, 1
     for route in range(routes):
-        last = np.int64(pop.ends[row, route])
-        length, load, previous = 0.0, 0.0, np.uint16(0)
+        last = int64(pop.ends[row, route])
+        length, load, previous = 0.0, 0.0, uint16(0)
         for at in range(first, last + 1):
-            stop = visits[np.uint32(at)]
+            stop = visits[uint32(at)]
             length += distance(metric, previous, stop)
             load += least_load(rules, amounts, stop)
-            pop.route_at[row, np.uint32(at)], previous = route, stop
+            pop.route_at[row, uint32(at)], previous = route, stop
         length += distance(metric, previous, 0)
         facts = pop.route_facts[row, route]
         facts[LOAD], facts[CLOSING] = load, closing(metric, previous, visits[last + 1])

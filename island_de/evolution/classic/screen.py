@@ -17,17 +17,19 @@ from island_de.evolution.classic.population import (
     Population,
     closing,
     fitness,
+    fitness_factor,
     least_load,
 )
 from island_de.search.compiling import inlined
+from island_de.search.integers import int64, uint16, uint32
 from island_de.search.metric import Metric, distance
 from island_de.search.rules import Rules
 
 
 @inlined
-def _source(at: int, old: int, new: int) -> np.uint32:
+def _source(at: int, old: int, new: int) -> int:
     """Where the item at `at` was, before the one at `old` moved to `new`."""
-    return np.uint32(old if at == new else at + ((old <= at) & (at < new)) - ((new < at) & (at <= old)))
+    return uint32(old if at == new else at + ((old <= at) & (at < new)) - ((new < at) & (at <= old)))
 
 
 @inlined
@@ -43,15 +45,15 @@ def _bound_for_moved_stop(
 ) -> float:
     """A stop moves from one visit to another. Route sizes stay, so each route between passes one stop on."""
     visits = pop.visits[row]
-    stop, left, right = visits[np.uint32(old)], visits[np.uint32(old - 1)], visits[np.uint32(old + 1)]
-    before, after = visits[np.uint32(new - (new < old))], visits[np.uint32(new + (new > old))]
+    stop, left, right = visits[uint32(old)], visits[uint32(old - 1)], visits[uint32(old + 1)]
+    before, after = visits[uint32(new - (new < old))], visits[uint32(new + (new > old))]
     length = pop.scores[row, DISTANCE] + distance(metric, left, right) - distance(metric, before, after)
     length += distance(metric, before, stop) + distance(metric, stop, after)
     length -= distance(metric, left, stop) + distance(metric, stop, right)
     excess, passed_on = pop.scores[row, EXCESS], 0.0
     low, high = min(old, new), max(old, new)
-    for route in range(pop.route_at[row, np.uint32(low - 1)], pop.route_at[row, np.uint32(high)] + np.uint16(1)):
-        end = np.int64(pop.ends[row, route])
+    for route in range(pop.route_at[row, uint32(low - 1)], pop.route_at[row, uint32(high)] + uint16(1)):
+        end = int64(pop.ends[row, route])
         last, first = visits[_source(end, old, new)], visits[_source(end + 1, old, new)]
         length += closing(metric, last, first) - pop.route_facts[row, route, CLOSING]
         swapped = least_load(rules, amounts, last if old < new else first) - least_load(rules, amounts, stop)
@@ -63,7 +65,7 @@ def _bound_for_moved_stop(
 
 @inlined
 def _relabelled(pop: Population, row: int, position: int, promoted: int, demoted: int) -> int:
-    return np.int64(pop.label[row, position]) + (position >= demoted) - (position >= promoted)
+    return int64(pop.label[row, position]) + (position >= demoted) - (position >= promoted)
 
 
 @inlined
@@ -71,12 +73,12 @@ def _new_ends(pop: Population, row: int, promoted: int, demoted: int) -> int:
     """Writes the last visit of each route to the scratch row, and returns the number of routes."""
     separators, routes, previous = pop.separators[row], 0, 0
     # The index among the separators that the demoted one leaves, and that the promoted one takes.
-    old = np.int64(demoted) - np.int64(pop.label[row, demoted])
-    new = np.int64(promoted) - np.int64(pop.label[row, promoted]) + (promoted < demoted)
+    old = int64(demoted) - int64(pop.label[row, demoted])
+    new = int64(promoted) - int64(pop.label[row, promoted]) + (promoted < demoted)
     for at in range(len(separators)):
         position = promoted if at == new else separators[_source(at, old, new)]
         end = _relabelled(pop, row, position, promoted, demoted)
-        pop.scratch[np.uint32(routes)] = end
+        pop.scratch[uint32(routes)] = end
         routes, previous = routes + (end > previous), end
     return routes
 
@@ -94,21 +96,23 @@ def _bound_for_moved_separator(
 ) -> float:
     """A stop's key and a separator swap roles, which renames the stops between them. Gives up once it loses."""
     order, stops = pop.order[row], pop.visits.shape[1] - 2
-    promoted = order[np.uint32(old if old < new else stops - 1)]
-    demoted = order[np.uint32(stops if old < new else old)]
+    promoted = order[uint32(old if old < new else stops - 1)]
+    demoted = order[uint32(stops if old < new else old)]
     routes = _new_ends(pop, row, promoted, demoted)
-    cost, bound, start = -objective.slack, 0.0, 0
+    # The most that the routes may cost, and still win.
+    most = pop.scores[row, FITNESS] * (1 + 2e-11) / fitness_factor(objective, routes) - objective.vehicle_cost * routes
+    cost, start = -objective.slack, 0
     for route in range(routes):
-        load, previous, end = 0.0, np.uint16(0), np.int64(pop.scratch[route])
+        load, previous, end = 0.0, uint16(0), int64(pop.scratch[route])
         for at in range(start, end):
-            stop = np.uint16(_relabelled(pop, row, order[_source(at, old, new)], promoted, demoted))
+            stop = uint16(_relabelled(pop, row, order[_source(at, old, new)], promoted, demoted))
             cost += distance(metric, previous, stop)
             load, previous = load + least_load(rules, amounts, stop), stop
         cost += distance(metric, previous, 0) + objective.penalty * max(0.0, load - rules.capacity)
-        bound, start = fitness(objective, cost, routes), end
-        if bound > pop.scores[row, FITNESS]:
-            break
-    return bound
+        if cost > most:
+            return np.inf
+        start = end
+    return fitness(objective, cost, routes)
 
 
 @inlined
@@ -124,13 +128,12 @@ def could_win(
 ) -> bool:
     """Whether the member might get better if the key at this position were replaced."""
     keys, stops = pop.keys[row], pop.visits.shape[1] - 2
-    smaller, equal = 0, 0
+    smaller = 0
     for other in range(len(keys)):
         smaller += keys[other] < key
-        equal += keys[other] == key
-    if equal:
+    if keys[pop.order[row, uint32(min(smaller, len(keys) - 1))]] == key:
         return key != keys[position]
-    old, new = np.int64(pop.rank[row, position]), smaller - (keys[position] < key)
+    old, new = int64(pop.rank[row, position]), smaller - (keys[position] < key)
     if old == new or min(old, new) >= stops:
         return False
     if max(old, new) < stops:

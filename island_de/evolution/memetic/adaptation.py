@@ -1,10 +1,18 @@
 """F and C adapt to the values of successful trials, as in SHADE (Tanabe and Fukunaga 2013)."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 _SLOTS = 6
-_SPREAD = 0.2
+_SPREAD = 0.25
 _LEARNING_RATE = 0.2
+
+
+class Draw(NamedTuple):
+    slot: int
+    scale: float
+    crossover: float
 
 
 class Adaptation:
@@ -13,12 +21,12 @@ class Adaptation:
         self._fixed = (scale, crossover)
         self.memory = np.tile([0.3, 0.5], (_SLOTS, 1))
 
-    def draw(self, rng: np.random.Generator) -> tuple[int, float, float]:
+    def draw(self, rng: np.random.Generator) -> Draw:
         """A slot of the memory, and an F and a C near it."""
         slot = int(rng.integers(_SLOTS))
         drawn = np.clip(self.memory[slot] + _SPREAD * rng.standard_normal(2), 0, 1)
         scale, crossover = (own if fixed is None else fixed for own, fixed in zip(drawn, self._fixed, strict=True))
-        return slot, float(scale), float(crossover)
+        return Draw(slot, float(scale), float(crossover))
 
-    def reward(self, slot: int, scale: float, crossover: float) -> None:
-        self.memory[slot] += _LEARNING_RATE * ((scale, crossover) - self.memory[slot])
+    def reward(self, draw: Draw) -> None:
+        self.memory[draw.slot] += _LEARNING_RATE * ((draw.scale, draw.crossover) - self.memory[draw.slot])

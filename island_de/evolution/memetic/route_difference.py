@@ -3,6 +3,7 @@
 import numpy as np
 
 from island_de.search.compiling import inlined, kernel
+from island_de.search.integers import int64
 from island_de.search.model import Model
 from island_de.search.routing import UNROUTED, Routing
 from island_de.search.savings import savings_routing
@@ -100,7 +101,7 @@ def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple:
     count = len(a.lengths)
     parent = np.arange(count + len(b.lengths))
     for stop in range(1, len(a.route_of)):
-        parent[_root(parent, np.int64(a.route_of[stop]))] = _root(parent, count + b.route_of[stop])
+        parent[_root(parent, int64(a.route_of[stop]))] = _root(parent, count + b.route_of[stop])
     excess, cost, size = np.zeros(len(parent)), np.zeros(len(parent)), np.zeros(len(parent))
     for route in range(len(parent)):
         part = _root(parent, route)

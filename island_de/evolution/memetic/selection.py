@@ -1,10 +1,9 @@
-"""Which of two routings is better, and who gets a place in the population."""
+"""Which of two routings is better."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from island_de.evolution.diversity import unlikeness
 from island_de.evolution.memetic.route_difference import better_parts
 from island_de.problem.fitness import Fitness, fitness_of
 from island_de.search.model import Model
@@ -43,16 +42,3 @@ class Judge:
         best = min(rivals, key=self.standing)
         # The same routes in another order may sum to a hair less.
         return best if taken.any() or best.routes != target.routes else target
-
-    def place(self, members: list[Routing], newcomer: Routing, seat: int, niche: float) -> bool:
-        """Seats a newcomer that beats the member at `seat`. Within `niche` of another, it competes with that one."""
-        apart = unlikeness(newcomer.successor, np.array([member.successor for member in members]))
-        close = [other for other in np.flatnonzero(apart <= niche) if other != seat]
-        if close:
-            seat = min(close, key=lambda other: self.standing(members[other]))
-        if self.winner(members[seat], newcomer) is members[seat] or self.standing(newcomer) >= self.standing(
-            members[seat]
-        ):
-            return False
-        members[seat] = newcomer
-        return True

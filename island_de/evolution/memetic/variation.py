@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.evolution.memetic.course import P
 from island_de.evolution.memetic.route_difference import difference, graft, patch
 from island_de.search.model import Model
 from island_de.search.routing import UNROUTED, Routing
 
 # A trial must fit into one region of the local search.
 _MOST_UNROUTED = 300
+_MOST_CROSSED_STOPS = 100
 
 
 class Trial(NamedTuple):
@@ -30,9 +30,9 @@ def make_trial(
         return None
     route = rng.choice(np.flatnonzero(differing))
     centre = int(base.tour[base.starts[route] + rng.integers(base.sizes[route])])
-    reach = min(0.8 * np.count_nonzero(differing), 1.3 * P["cap"] * base.routes / model.stops)
+    reach = min(0.8 * np.count_nonzero(differing), _MOST_CROSSED_STOPS * base.routes / model.stops)
     crossed = 1 + int(crossover * reach)
-    mutant = _mutant(model, base, plus, minus, centre, int(P["fmax"] * scale * crossed + rng.random()))
+    mutant = _mutant(model, base, plus, minus, centre, int(scale * crossed + rng.random()))
     differing, first = difference(mutant, target), int(mutant.route_of[centre])
     if not differing[first]:
         return None

@@ -1,0 +1,67 @@
+"""The second phase of a run, the DE: make a trial, improve it, and let it compete with its target."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from island_de.evolution.memetic.adaptation import Adaptation, Draw
+from island_de.evolution.memetic.course import Course
+from island_de.evolution.memetic.improver import Improver
+from island_de.evolution.memetic.population import Population
+from island_de.evolution.memetic.variation import Trial, make_trial
+from island_de.search.local_search import Effort
+from island_de.search.routing import Routing
+
+# Some trials only reheat a few stops of their target, which brings in routes that no member has.
+_REHEATED_SHARE = 0.3
+_REHEATED_STOPS = 30
+# Each trial draws its heat and its price step from these ranges, evenly on a log scale.
+_HEAT = (0.15, 0.75)
+_PRICE_STEP = (0.004, 0.15)
+_LAST_TEMPERATURE = 0.05
+_FEASIBLE_SHARE = 0.35
+# For each disturbed stop and each unit of heat.
+_MOVES = 250
+_REHEATING_MOVES = 350
+
+
+@dataclass(frozen=True)
+class Combining:
+    course: Course
+    population: Population
+    improver: Improver
+    adaptation: Adaptation
+    differential: bool
+
+    def step(self, turn: int, progress: float, rng: np.random.Generator) -> None:
+        course, population = self.course, self.population
+        population.shrink(course.size(progress))
+        seat = population.ranked()[0] if rng.random() < course.elite_share(progress) else turn % len(population.members)
+        target, draw = population.members[seat], self.adaptation.draw(rng)
+        crossed = self._crossed(seat, draw, rng) if self.differential and rng.random() > _REHEATED_SHARE else None
+        trial = crossed or self._reheated(target, rng)
+        effort, price = _effort(trial, crossed is not None, rng), population.judge.vehicle_price(target)
+        improved = self.improver.improve(
+            trial.routing, trial.centre, effort, rng, vehicle_cost=price, focus=trial.disturbed
+        )
+        if (winner := population.judge.winner(target, improved)) is not target:
+            population.remember(winner)
+            if population.place(winner, seat, course.niche(progress)) and crossed:
+                self.adaptation.reward(draw)
+
+    def _crossed(self, seat: int, draw: Draw, rng: np.random.Generator) -> Trial | None:
+        members = self.population.members
+        others = [members[other] for other in rng.permutation(len(members)) if other != seat]
+        # The last population has only two others, so the base is then the one that is subtracted.
+        return make_trial(self.population.judge.model, members[seat], (others * 2)[:3], draw.scale, draw.crossover, rng)
+
+    def _reheated(self, target: Routing, rng: np.random.Generator) -> Trial:
+        centre, disturbed = self.improver.centre(target, rng), np.zeros(len(target.route_of), bool)
+        disturbed[self.improver.search.around(centre)[: int(_REHEATED_STOPS * rng.uniform(0.4, 1.6))]] = True
+        return Trial(target, disturbed, centre)
+
+
+def _effort(trial: Trial, crossed: bool, rng: np.random.Generator) -> Effort:
+    heat, price_step = (low * (high / low) ** rng.random() for low, high in (_HEAT, _PRICE_STEP))
+    moves = heat * (_MOVES if crossed else _REHEATING_MOVES) * min(200, int(trial.disturbed.sum()))
+    return Effort(int(moves), heat, _LAST_TEMPERATURE, 0.0 if crossed else 0.3, price_step, _FEASIBLE_SHARE)

@@ -1,0 +1,80 @@
+"""The first phase of a run, which makes the population: each lineage anneals from the start, step by step."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.evolution.memetic.course import Course
+from island_de.evolution.memetic.fleet import without_a_route
+from island_de.evolution.memetic.improver import Improver
+from island_de.evolution.memetic.population import Population
+from island_de.search.local_search import Effort
+from island_de.search.routing import Routing
+
+
+class Recipe(NamedTuple):
+    """How one lineage cools. No recipe suits every instance, so the lineages take turns."""
+
+    first_temperature: float
+    surcharge: float
+    """A passing cost for each vehicle, in mean routes. Heat opens routes that cooling fails to close."""
+    price_step: float
+
+
+_STEADY = (Recipe(1.3, 0.5, 0.005), Recipe(1.3, 1.0, 0.005), Recipe(1.3, 0.2, 0.005))
+_SHAKING = (Recipe(2.0, 0.0, 0.04), Recipe(2.6, 0.0, 0.1), Recipe(2.6, 0.2, 0.1))
+# Shaking packs tight vehicles better, but only a small instance settles again in time.
+_SMALL_STOPS = 120
+_LAST_TEMPERATURE = 0.1
+_SURCHARGE_FADES_BY = 0.6
+_FEASIBLE_SHARE = 0.4
+
+
+@dataclass(frozen=True)
+class Cooling:
+    course: Course
+    population: Population
+    improver: Improver
+    island: int
+
+    def step(self, turn: int, progress: float, rng: np.random.Generator) -> None:
+        course, members, judge = self.course, self.population.members, self.population.judge
+        seat, cooled = turn % course.lineages, progress / course.cooling_share
+        target, recipe = members[seat], self._recipe(seat)
+        surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
+        price = judge.vehicle_price(target) + surcharge * target.distance / target.routes
+        if successor := self._successor(target, self._effort(recipe, cooled), price, rng):
+            members[seat] = successor
+            self.population.remember(successor)
+        if spare := len(members) - course.lineages:
+            # Spare seats hold earlier states of the lineages, spread over the late part of the cooling.
+            stage = int(10 * cooled)
+            members[course.lineages + stage % spare] = self.population.best if stage >= 9 else members[seat]
+
+    def _recipe(self, seat: int) -> Recipe:
+        lineages = self.course.lineages
+        recipes = _SHAKING if self.course.stops < _SMALL_STOPS else _STEADY + _SHAKING[: min(2, lineages // 4)]
+        return recipes[(seat + self.island * lineages) % len(recipes)]
+
+    def _effort(self, recipe: Recipe, cooled: float) -> Effort:
+        stops, budget = self.course.stops, self.course.lineage_moves
+        moves = int(max(100, min(60 * min(stops, 200), budget / 12)))
+        # A short budget cannot repair what great heat would melt.
+        first = recipe.first_temperature * min(
+            1.0, max(0.15, (budget / stops * max(1, 100 / stops) ** 2 / 2000) ** 0.6)
+        )
+        now, later = (first * (_LAST_TEMPERATURE / first) ** min(1, at) for at in (cooled, cooled + moves / budget))
+        return Effort(moves, now, later, 0.6, recipe.price_step, _FEASIBLE_SHARE)
+
+    def _successor(self, target: Routing, effort: Effort, price: float, rng: np.random.Generator) -> Routing | None:
+        """An annealed routing is taken even if it is longer; one that has lost a vehicle must pay."""
+        judge, improver = self.population.judge, self.improver
+        chance = 0.25 if judge.vehicle_price(target) > 0 else 0.05
+        if price > 0 and target.excess == 0 and target.routes > judge.model.fewest_routes and rng.random() < chance:
+            fewer, centre = without_a_route(judge.model, target, rng)
+            trial = improver.improve(fewer, centre, effort, rng, vehicle_cost=price, max_routes=fewer.routes)
+            saved = target.distance - trial.distance + price * (target.routes - trial.routes)
+            return trial if trial.excess == 0 and saved > 0 else None
+        trial = improver.improve(target, improver.centre(target, rng), effort, rng, vehicle_cost=price)
+        return trial if trial.excess <= target.excess else None

@@ -1,0 +1,37 @@
+"""What the measuring scripts share."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+BIN = Path(sys.executable).parent
+
+
+def data_folder() -> Path:
+    if not (folder := os.environ.get("ISLAND_DE_DATA")):
+        sys.exit("error: set ISLAND_DE_DATA to the folder of the public instances (see docs/benchmark.md)")
+    return Path(folder).resolve()
+
+
+def command(*arguments: object, ranks: int = 1) -> list[str]:
+    launcher = [str(BIN / "mpirun"), "-n", str(ranks)] if ranks > 1 else []
+    return [*launcher, str(BIN / "island-de"), *map(str, arguments)]
+
+
+def island_de(*arguments: object, ranks: int = 1) -> str:
+    """Standard output. Status 1, for an infeasible routing, is a result too."""
+    done = subprocess.run(command(*arguments, ranks=ranks), capture_output=True, text=True, check=False)
+    if done.returncode > 1 or (done.returncode and not done.stdout):
+        sys.exit(f"island-de {arguments[0]} failed: {done.stderr}")
+    return done.stdout
+
+
+def runs_of(*arguments: object, ranks: int = 1) -> list[dict]:
+    return json.loads(island_de("run", *arguments, "--json", ranks=ranks))["instances"][0]["runs"]
+
+
+def verdict(text: str, met: bool) -> bool:
+    print(f"{'met' if met else 'MISSED'}: {text}", flush=True)
+    return met

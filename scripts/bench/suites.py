@@ -1,0 +1,87 @@
+"""The jobs of each benchmark suite. A time limit is a multiple of n, the number of stops."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from bench.jobs import Job
+from bench.reference import read_reference
+
+US = "island-de"
+NO_DIFFERENTIAL = "--no-differential"
+ISLAND_COUNTS = (1, 4, 16, 64)
+ISLAND_GENERATIONS = 60
+SET_A_RUNS = 10
+DETHLOFF_STOPS = 50
+# The suites that compare us with ourselves use the instances of X up to this size, to fit a small machine.
+SMALL_X = 302
+
+
+@cache
+def _sized(folder: Path) -> list[tuple[int, str]]:
+    paths = [path for path in folder.iterdir() if path.suffix in (".vrp", ".vrpspd")]
+    return sorted((len(read_reference(path).delivery) - 1, f"{folder.name}/{path.name}") for path in paths)
+
+
+@dataclass(frozen=True)
+class Suites:
+    data: Path
+    seeds: range
+
+    def instances(self, folder: str, most_stops: int = 10**6) -> list[tuple[int, str]]:
+        return [(stops, name) for stops, name in _sized(self.data / folder) if stops <= most_stops]
+
+    def timed(self, solver: str, instances: list[tuple[int, str]], factor: float, **rest: object) -> list[Job]:
+        seeds = [1] if solver in ("ails", "ortools") else self.seeds
+        return [
+            Job(solver, name, round(factor * stops, 2), seed, **rest) for seed in seeds for stops, name in instances
+        ]
+
+    def x(self) -> dict[str, list[Job]]:
+        solvers = (US, "ails", "hgs", "pyvrp", "ortools")
+        return {solver: self.timed(solver, self.instances("X"), 0.05) for solver in solvers}
+
+    def x_long(self) -> dict[str, list[Job]]:
+        return {solver: self.timed(solver, self.instances("X", 401), 0.25) for solver in (US, "hgs")}
+
+    def set_a(self) -> dict[str, list[Job]]:
+        return {US: [Job(US, name, 1.0, runs=SET_A_RUNS, ranks=2) for _, name in self.instances("A")]}
+
+    def two_ranks(self) -> dict[str, list[Job]]:
+        small = self.instances("X", SMALL_X)
+        return {
+            "one rank, t": self.timed(US, small, 0.05),
+            "one rank, 1.7 t": self.timed(US, small, 0.085),
+            "two ranks, t": self.timed(US, small, 0.05, ranks=2),
+        }
+
+    def islands(self) -> dict[str, list[Job]]:
+        def jobs(count: int) -> Iterator[Job]:
+            options = f"--islands {count} --generations {ISLAND_GENERATIONS}"
+            for _, name in self.instances("X", SMALL_X):
+                yield Job(US, name, None, runs=max(1, min(8, 16 // count)), options=options)
+
+        return {f"{count} island{'s' * (count > 1)}": list(jobs(count)) for count in ISLAND_COUNTS}
+
+    def ablation(self) -> dict[str, list[Job]]:
+        small = self.instances("X", SMALL_X)
+        return {US: self.timed(US, small, 0.05), "no DE step": self.timed(US, small, 0.05, options=NO_DIFFERENTIAL)}
+
+    def large(self) -> dict[str, list[Job]]:
+        leuven = [Job(US, "XXL/Leuven1.vrp", 60.0, seed) for seed in self.seeds]
+        return {US: [*leuven, Job(US, "XXL/Flanders2.vrp", 300.0, ranks=2)]}
+
+    def dethloff(self) -> dict[str, list[Job]]:
+        small = self.instances("vrpspd", DETHLOFF_STOPS)
+        return {solver: self.timed(solver, small, 2 / DETHLOFF_STOPS) for solver in (US, "pyvrp")}
+
+    def vrpspd(self) -> dict[str, list[Job]]:
+        larger = [pair for pair in self.instances("vrpspd") if pair[0] > DETHLOFF_STOPS]
+        return {solver: self.timed(solver, larger, 0.05) for solver in (US, "pyvrp")}
+
+
+SUITES: dict[str, Callable[[Suites], dict[str, list[Job]]]] = {
+    name.replace("_", "-"): getattr(Suites, name)
+    for name in ("x", "x_long", "set_a", "two_ranks", "islands", "ablation", "large", "dethloff", "vrpspd")
+}

@@ -1,0 +1,116 @@
+"""Each suite's table, and whether it meets its targets."""
+
+from collections.abc import Callable, Iterator
+from itertools import combinations, pairwise
+from pathlib import Path
+from statistics import fmean
+
+from scipy.stats import wilcoxon
+
+from bench.suites import US
+
+Entries = dict[str, list[dict]]
+"""The ledger's entries for each instance."""
+Results = dict[str, Entries]
+"""For each column of a suite."""
+Verdicts = Iterator[tuple[str, bool]]
+
+# In per cent. The pickup-and-delivery costs are published to two decimals, which is up to 0.001 % of them.
+_HIT = 0.001
+
+
+def gaps(entries: list[dict]) -> list[float]:
+    return [float("inf") if gap is None else gap for entry in entries for gap in entry["gaps"]]
+
+
+def means(column: Entries) -> list[float]:
+    return [fmean(gaps(entries)) for entries in column.values()]
+
+
+def mean_gap(column: Entries) -> float:
+    return fmean(means(column))
+
+
+def table(results: Results) -> str:
+    names = next(iter(results.values()))
+    rows = [[Path(name).stem, *(f"{fmean(gaps(each[name])):.2f}" for each in results.values())] for name in names]
+    rows.append(["**mean**", *(f"**{mean_gap(column):.3f}**" for column in results.values())])
+    lines = [["gap %", *results], ["---", *["---:"] * len(results)], *rows]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+def _ratio(ours: float, theirs: float, whose: str, most: float) -> tuple[str, bool]:
+    share = f"{ours / theirs:.2f}" if theirs else "no share"
+    return f"{ours:.3f} % is {share} of {whose} {theirs:.3f} %; target at most {most:.2f}", ours <= most * theirs
+
+
+def _x(results: Results) -> Verdicts:
+    better = min(("hgs", "pyvrp"), key=lambda peer: mean_gap(results[peer]))
+    yield _ratio(mean_gap(results[US]), mean_gap(results[better]), f"{better}'s", 0.35)
+    yield _ratio(mean_gap(results[US]), mean_gap(results["ails"]), "ails's", 0.75)
+
+
+def _x_long(results: Results) -> Verdicts:
+    yield _ratio(mean_gap(results[US]), mean_gap(results["hgs"]), "hgs's", 0.7)
+
+
+def _hits(column: Entries) -> tuple[list[bool], int]:
+    by_instance = [[gap <= _HIT for gap in gaps(entries)] for entries in column.values()]
+    return [hit for hits in by_instance for hit in hits], sum(map(any, by_instance))
+
+
+def _set_a(results: Results) -> Verdicts:
+    runs, instances = _hits(results[US])
+    yield f"the optimum in {sum(runs)} of {len(runs)} runs; target 95 %", fmean(runs) >= 0.95
+    yield f"the optimum on {instances} of {len(results[US])} instances; target all", instances == len(results[US])
+
+
+def _two_ranks(results: Results) -> Verdicts:
+    two = mean_gap(results["two ranks, t"])
+    yield _ratio(two, mean_gap(results["one rank, 1.7 t"]), "one rank's in 1.7 t,", 1)
+    pairs = [list(combinations(gaps(entries), 2)) for entries in results["one rank, t"].values()]
+    if all(pairs):
+        yield _ratio(two, fmean(fmean(map(min, each)) for each in pairs), "the best of two independent runs,", 1)
+
+
+def _islands(results: Results) -> Verdicts:
+    steps = [mean_gap(column) for column in results.values()]
+    yield "the gap falls at each step", all(later < earlier for earlier, later in pairwise(steps))
+    yield _ratio(steps[-1], steps[0], "one island's", 1 / 3)
+
+
+def _ablation(results: Results) -> Verdicts:
+    ours, without = ([gap for entries in column.values() for gap in gaps(entries)] for column in results.values())
+    p_value = wilcoxon(ours, without, alternative="less").pvalue
+    yield f"worse without the DE step: one-sided signed-rank p = {p_value:.3g}; target below 0.05", p_value < 0.05
+
+
+def _large(results: Results) -> Verdicts:
+    leuven, flanders = results[US].values()
+    yield f"Leuven1: {fmean(gaps(leuven)):.2f} %; target 0.45", fmean(gaps(leuven)) <= 0.45
+    yield f"Flanders2: {fmean(gaps(flanders)):.2f} %; target 2.5", fmean(gaps(flanders)) <= 2.5
+    megabytes, first = flanders[0]["peak_megabytes"], flanders[0]["first_feasible"][0]
+    yield f"Flanders2: {megabytes:.0f} MB on the largest rank; target under 600", megabytes < 600
+    yield f"Flanders2: first feasible routing after {first:.1f} s; target 15", first <= 15
+
+
+def _dethloff(results: Results) -> Verdicts:
+    (runs, _), (theirs, _) = _hits(results[US]), _hits(results["pyvrp"])
+    yield f"the best-known cost in {sum(runs)} of {len(runs)} runs (pyvrp: {sum(theirs)}); target all", all(runs)
+
+
+def _vrpspd(results: Results) -> Verdicts:
+    yield _ratio(mean_gap(results[US]), mean_gap(results["pyvrp"]), "pyvrp's", 0.5)
+
+
+TARGETS: dict[str, Callable[[Results], Verdicts]] = {
+    "x": _x,
+    "x-long": _x_long,
+    "set-a": _set_a,
+    "two-ranks": _two_ranks,
+    "islands": _islands,
+    "ablation": _ablation,
+    "large": _large,
+    "dethloff": _dethloff,
+    "vrpspd": _vrpspd,
+}

@@ -1,0 +1,118 @@
+"""Speed on one core: the search by size and rule, reading, and the analysis of a large study."""
+
+import argparse
+import sys
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+from bench.common import data_folder, island_de, verdict
+
+from island_de import Instance, load, read_instance, solve
+from island_de.evolution.settings import make_settings
+from island_de.results.records import Ready
+from island_de.results.writer import ResultWriter
+
+SEEDS = (1, 2, 3)
+
+
+def seconds_of(action: Callable[[], object], repeats: int = 3) -> float:
+    def once() -> float:
+        started = time.perf_counter()
+        action()
+        return time.perf_counter() - started
+
+    return median(once() for _ in range(repeats))
+
+
+def move_rate(instance: Instance, seconds: float) -> float:
+    """Ruin-and-recreate moves a second, from the first routing on."""
+    runs = solve(instance, runs=len(SEEDS), time_limit=seconds).runs
+    return median(run.evaluations / (run.seconds - run.first_feasible_seconds) for run in runs)
+
+
+def sizes() -> list[bool]:
+    rates, bytes_a_stop = [], []
+    for name in ("X-n1001-k43", "Leuven1", "Ghent1"):
+        instance = read_instance(name)
+        rates.append(move_rate(instance, 3))
+        tracemalloc.start()
+        solve(instance, runs=1, generations=2)
+        bytes_a_stop.append(tracemalloc.get_traced_memory()[1] / instance.stops)
+        tracemalloc.stop()
+        print(f"{name}: {1e6 / rates[-1]:.2f} µs a move, {bytes_a_stop[-1] / 1024:.1f} kB a stop at the peak")
+    time_growth, memory_growth = rates[0] / rates[-1], bytes_a_stop[-1] / bytes_a_stop[0]
+    growth = f"a move takes {time_growth:.2f} times as long, and a stop {memory_growth:.2f} times the memory"
+    return [verdict(f"from 1,000 to 10,000 stops {growth}; target under 1.5", max(time_growth, memory_growth) < 1.5)]
+
+
+def poisson() -> list[bool]:
+    met = []
+    for rule, capacity in (("cumulative", 70), ("simultaneous", 70), ("onboard", 70), ("onboard", 30)):
+        fixed, random = (
+            move_rate(read_instance("addis-ababa", load_rule=rule, capacity=capacity, demand=demand), 1)
+            for demand in ("fixed", "poisson")
+        )
+        rates = f"{random:,.0f} moves a second under Poisson demand, {random / fixed:.2f} of the rate under fixed"
+        met.append(verdict(f"{rule}, capacity {capacity}: {rates}; target a third", random >= fixed / 3))
+    return met
+
+
+def reading() -> list[bool]:
+    each = []
+    for name in ("Leuven1", "Flanders2"):
+        seconds = seconds_of(lambda name=name: read_instance(name))
+        each.append(seconds / read_instance(name).stops)
+        print(f"{name}: read in {seconds:.3f} s, {1e6 * each[-1]:.1f} µs a stop")
+    growth = each[1] / each[0]
+    return [verdict(f"a stop takes {growth:.2f} times as long at 30,000 as at 3,000; target under 1.5", growth < 1.5)]
+
+
+def _write_large_study(path: Path) -> None:
+    """Each instance has one real run of 64 islands, which stands for 30."""
+    instances = [read_instance(file) for file in sorted((data_folder() / "A").glob("*.vrp"))]
+    writer, rng = ResultWriter(path), np.random.default_rng(1)
+    writer.create("large", instances, make_settings({"islands": 64}), {"ranks": 64, "hosts": {}, "versions": {}})
+    for index, instance in enumerate(instances):
+        run = solve(instance, algorithm="classic", population=10, generations=2000, runs=1, islands=64).runs[0]
+        copies = []
+        for number in range(30):
+            trace = run.trace | {"best_fitness": run.trace["best_fitness"] * rng.uniform(1, 1.1)}
+            copies.append(replace(run, run=number, _details=Ready(replace(run._details(), trace=trace))))
+        writer.add({index: copies})
+    writer.close()
+
+
+def analysis() -> list[bool]:
+    with tempfile.TemporaryDirectory() as folder:
+        study, page = Path(folder, "study.h5"), Path(folder, "report.html")
+        _write_large_study(study)
+        samples = load(study)[0].runs[0].trace["generation"].shape
+        print(f"27 instances, 30 runs, traces of {samples}: {study.stat().st_size / 1e6:.0f} MB")
+        summary = seconds_of(lambda: island_de("summary", study))
+        report = seconds_of(lambda: island_de("report", study, "--output", page), repeats=1)
+        megabytes = page.stat().st_size / 1e6
+    help_seconds = seconds_of(lambda: island_de("--help"))
+    return [
+        verdict(f"summary takes {summary:.1f} s; target under 3", summary < 3),
+        verdict(
+            f"report takes {report:.0f} s and {megabytes:.1f} MB; target 30 and 10", report < 30 and megabytes < 10
+        ),
+        verdict(f"--help takes {help_seconds:.2f} s; target under 0.5", help_seconds < 0.5),
+    ]
+
+
+PARTS = {part.__name__: part for part in (sizes, poisson, reading, analysis)}
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=PARTS, nargs="+", default=PARTS)
+    parts = parser.parse_args().only
+    data_folder()
+    verdicts = [met for part in parts for met in PARTS[part]()]
+    sys.exit(not all(verdicts))

@@ -1,0 +1,51 @@
+"""The table of docs/case-study.md: each way of planning the Addis Ababa buses, whose demand is synthetic."""
+
+import argparse
+import json
+import tempfile
+from pathlib import Path
+from statistics import fmean
+
+from bench.common import island_de
+
+from island_de import load
+
+PAPER = ("--preset", "paper-svrpspd")
+PLANS = {
+    "classic, fit1 (the paper's preset)": PAPER,
+    "classic, fit2": (*PAPER, "--fitness", "fit2"),
+    "savings": ("--algorithm", "savings", "--runs", 1),
+    "memetic": (),
+    "memetic, on mean demand alone": ("--demand", "fixed"),
+}
+DAYS = 200_000
+
+
+def row(title: str, options: tuple, folder: Path, ranks: int) -> str:
+    output, solution = folder / "plan.h5", folder / "plan.sol"
+    files = ("--output", output, "--solution", solution, "--overwrite")
+    island_de("run", "addis-ababa", "--islands", 1, *options, *files, ranks=ranks)
+    results = load(output)[0]
+    figures = results.statistics
+    routes = json.loads(island_de("check", "addis-ababa", solution, "--simulate", DAYS, "--json"))["routes"]
+    overloads = [100 * (1 - route["simulated_success_probability"]) for route in routes]
+    cells = [
+        title,
+        f"{figures['feasible_runs']} of {figures['runs']}",
+        f"{figures['best']:.2f} / {figures['mean']:.2f}",
+        f"{figures['routes_min']:.0f} / {figures['routes_mean']:.1f} / {figures['routes_max']:.0f}",
+        f"{fmean(overloads):.1f} / {max(overloads):.1f}",
+        f"{sum(route['simulated_left_behind'] for route in routes):.2f}",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--ranks", type=int, default=2)
+    ranks = parser.parse_args().ranks
+    print("| Plan | Feasible runs | km, best / mean | Routes, min / mean / max ", end="")
+    print("| Overloaded trips %, mean / worst route | Left behind a day |\n| --- |" + " ---: |" * 5)
+    with tempfile.TemporaryDirectory() as folder:
+        for title, options in PLANS.items():
+            print(row(title, options, Path(folder), ranks), flush=True)

@@ -1,0 +1,25 @@
+import numpy as np
+import pytest
+
+from island_de import build_instance, solve
+
+
+@pytest.fixture(scope="session")
+def studies(tmp_path_factory):
+    """A good and a poor study of one instance, whose names are awkward on purpose."""
+    folder, rng = tmp_path_factory.mktemp("studies"), np.random.default_rng(1)
+    instance = build_instance(
+        name="<i>a_b</i> & $1%",
+        lat_lon=rng.uniform((8.9, 38.7), (9.1, 38.9), (31, 2)),
+        pickup=[0, *rng.uniform(1, 9, 30)],
+        dropoff=[0, *rng.uniform(1, 9, 30)],
+        names=["ጋራዥ", "<b>x</b>", "መርካቶ", "=1+1", *(f"stop {number}" for number in range(27))],
+        capacity=50,
+        poisson=True,
+        load_rule="cumulative",
+        speed=30,
+        horizon=240,
+    )
+    solve(instance, runs=6, islands=2, generations=10, output=folder / "good.h5")
+    solve(instance, algorithm="classic", runs=6, generations=100, output=folder / "poor.h5")
+    return folder / "good.h5", folder / "poor.h5"

@@ -1,0 +1,88 @@
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+from scipy import stats
+
+from island_de import InputError, build_instance, check, load, solve
+from tests.support import ROOT, RULES, island_de, needs_tool, random_instance
+
+FIXTURES = ROOT / "tests/fixtures"
+
+
+@pytest.fixture
+def results():
+    instance = random_instance(1, 30, name="a/b <ሀ>", best_known=900)
+    return solve(instance, algorithm="classic", runs=5, islands=2, generations=3000, output="a.h5")
+
+
+def test_statistics_are_stored_and_right(results):
+    distances = [run.distance for run in results.runs]
+    low, high = stats.t.interval(0.95, 4, np.mean(distances), stats.sem(distances))
+    expected = {"best": min(distances), "median": np.median(distances), "deviation": np.std(distances, ddof=1)}
+    expected |= {"interval_low": low, "interval_high": high, "mean_gap": np.mean(distances) / 9 - 100}
+    with h5py.File("a.h5") as file:
+        assert {name: file["instances/0/statistics"].attrs[name] for name in expected} == pytest.approx(expected)
+        assert file["instances/0"].attrs["name"] == "a/b <ሀ>"
+
+
+def test_traces_are_thinned_and_frames_agree(results):
+    trace = results.runs[0].trace
+    assert trace["generation"].shape == (2, 201)
+    assert trace["generation"][0, [0, -1]].tolist() == [0, 3000]
+    assert len(results.runs[0].trace_frame()) == 402
+    assert load("a.h5").runs_frame()["distance"].tolist() == results.arrays["distance"].tolist()
+
+
+def test_h5dump_reads_it(results):
+    dump = subprocess.run([needs_tool("h5dump"), "a.h5"], capture_output=True, text=True, check=True).stdout
+    assert 'DATASET "best_fitness"' in dump
+    assert "OPAQUE" not in dump
+
+
+@pytest.mark.parametrize("rule", ["asymmetric", "length", "horizon", "poisson-onboard"])
+def test_the_stored_instance_judges_routes_as_the_original(rule):
+    instance, routes = random_instance(1, 9, **RULES[rule]), [list(range(1, 10))]
+    stored = solve(instance, algorithm="savings", runs=1).instance
+    assert check(stored, routes).violations == check(instance, routes).violations != []
+
+
+def test_files_that_are_not_ours_or_newer_or_damaged_are_named(results):
+    Path("cut.h5").write_bytes(Path("a.h5").read_bytes()[:3000])
+    Path("text.h5").write_text("hello")
+    h5py.File("other.h5", "w").close()
+    with h5py.File("a.h5", "r+") as file:
+        file.attrs["format_version"] = 99
+    for name, cause in {"cut": "damaged", "text": "not an island-de", "other": "not an", "a": "newer"}.items():
+        with pytest.raises(InputError, match=f"{name}.h5: .*{cause}"):
+            load(f"{name}.h5")
+
+
+def test_an_existing_file_is_replaced_only_on_request():
+    instance = build_instance(coordinates=[(0, 0), (1, 1)], demand=[0, 1], capacity=1)
+    Path("a.h5").write_text("precious")
+    with pytest.raises(InputError, match="--overwrite"):
+        solve(instance, algorithm="savings", output="a.h5")
+    assert Path("a.h5").read_text() == "precious"
+    assert len(solve(instance, algorithm="savings", output="a.h5", overwrite=True).runs) == 30
+
+
+@pytest.mark.parametrize("algorithm", ["memetic", "classic"])
+def test_format_1_opens_whole_and_its_checkpoint_resumes(algorithm):
+    """These files were written by release 0.1.0 and stopped by a signal. Never write them again."""
+    expected = json.loads((FIXTURES / "format-1.json").read_text())[algorithm]
+    for path in FIXTURES.glob(f"format-1-{algorithm}.*"):
+        shutil.copy(path, ".")
+    name = f"format-1-{algorithm}.h5"
+    results = load(name)[0]
+    [run] = results.runs
+    assert [run.routes, run.distance, run.trace["best_fitness"].sum()] == expected["run"]
+    assert check(results.instance, run.routes).distance == pytest.approx(run.distance)
+    assert len(run.vector) >= results.instance.stops
+    island_de("report", name)
+    island_de("run", *expected["arguments"], "--output", name, "--resume")
+    assert load(name)[0].runs[1].trace["seconds"][0, 1] == expected["seconds_before_the_stop"]

@@ -1,0 +1,72 @@
+"""A small file of each kind that island-de reads."""
+
+import io
+
+import openpyxl
+
+VRP = """\
+NAME : small
+TYPE : CVRP
+DIMENSION : 4
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 10
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 10.5 0
+4 -6 8.2
+DEMAND_SECTION
+1 0
+2 4
+3 2.5
+4 7
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+EXPLICIT = """\
+NAME : explicit
+TYPE : VRPSPD
+DIMENSION : 3
+VEHICLES : 2
+CAPACITY : 10
+DISTANCE : 0
+EDGE_WEIGHT_TYPE : EXPLICIT
+EDGE_WEIGHT_FORMAT : FULL_MATRIX
+EDGE_WEIGHT_SECTION
+0 1 2
+3 0 4
+5 6 0
+PICKUP_AND_DELIVERY_SECTION
+1 0 0 10000000 0 0 0
+2 0 0 10000000 0 3 4
+3 0 0 10000000 0 5 1
+"""
+TABLE = """\
+name,lat,lon,pickup,dropoff,phone
+Garage,9.03,38.73,0,0,011 551
+Café Piazza,9.035,38.752,12.5,3,011 552
+Mercato,9.031,38.739,20,14.5,
+Kazanchis,9.017,38.767,6,9,011 554
+"""
+MATRIX = """\
+,Garage,Café Piazza,Mercato,Kazanchis
+Garage,0,2.5,1.1,4.6
+Café Piazza,2.9,0,1.7,2.8
+Mercato,1.2,1.6,0,3.7
+Kazanchis,4.4,3.1,3.9,0
+"""
+SOLUTION = "Route #1: 1 2\nRoute #2: 3\nCost 45\n"
+CONFIG = 'runs = 2\nalgorithm = "savings"\n\n[problem]\ncapacity = 40.5\n'
+
+
+def workbook(*sheets):
+    book, content = openpyxl.Workbook(), io.BytesIO()
+    book.remove(book.active)
+    for rows in sheets:
+        sheet = book.create_sheet()
+        for row in rows:
+            sheet.append(row)
+    book.save(content)
+    return content.getvalue()

@@ -1,0 +1,117 @@
+"""Starting the real program, and small instances for tests."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import time
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from island_de import build_instance
+
+ROOT = Path(__file__).resolve().parent.parent
+BIN = Path(sys.executable).parent
+PROGRAM = str(BIN / "island-de")
+TIMEOUT = 240
+
+
+def needs(available, reason):
+    if not available:
+        (pytest.fail if os.environ.get("ISLAND_DE_NO_SKIPS") else pytest.skip)(reason)
+
+
+def needs_tool(name):
+    needs(shutil.which(name), f"{name} is not installed")
+    return shutil.which(name)
+
+
+@dataclass(frozen=True)
+class Launcher:
+    words: tuple = ()
+    environment: dict = field(default_factory=dict)
+
+    def command(self, arguments, ranks, program=(PROGRAM,)):
+        return [*self.words, *(("-n", str(ranks)) if self.words else ()), *program, *map(str, arguments)]
+
+    def start(self, *arguments, ranks=1, program=(PROGRAM,), env=None, **options):
+        options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "stdin": subprocess.DEVNULL} | options
+        environment = os.environ | {"ISLAND_DE_TRACEBACK": ""} | self.environment | (env or {})
+        return subprocess.Popen(self.command(arguments, ranks, program), env=environment, text=True, **options)
+
+    def run(self, *arguments, status=0, **options):
+        process = self.start(*arguments, **options)
+        out, err = ended(process)
+        assert "Traceback" not in err, err
+        assert status is None or process.returncode == status, err
+        return subprocess.CompletedProcess(arguments, process.returncode, out, err)
+
+
+ALONE = Launcher()
+island_de = ALONE.run
+
+
+def ended(process, seconds=TIMEOUT):
+    try:
+        return process.communicate(timeout=seconds)
+    except subprocess.TimeoutExpired:
+        process.terminate()
+        time.sleep(2)
+        process.kill()
+        raise
+
+
+def as_json(*arguments, **options):
+    return json.loads(island_de(*arguments, "--json", **options).stdout)
+
+
+def refusal(*arguments, status=2, **options):
+    """The one message with which a command ends."""
+    errors = [line for line in island_de(*arguments, status=status, **options).stderr.splitlines() if "error:" in line]
+    assert len(errors) == 1
+    return errors[0]
+
+
+def wait_for(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+
+
+def assert_same_runs(study, other):
+    for results, expected in zip(study.instances, other.instances, strict=True):
+        for run, twin in zip(results.runs, expected.runs, strict=True):
+            assert (run.routes, run.evaluations) == (twin.routes, twin.evaluations)
+            for column in set(run.trace) - {"seconds"}:
+                np.testing.assert_array_equal(run.trace[column], twin.trace[column], column)
+
+
+RULES = {
+    "capacity": {},
+    "asymmetric": {"asymmetric": True},
+    "fleet": {"tight": True},
+    "length": {"max_length": 330, "service_time": 12},
+    "horizon": {"speed": 60, "dwell": 10, "horizon": 320},
+    **{rule: {"load_rule": rule} for rule in ("cumulative", "onboard", "simultaneous")},
+    **{f"poisson-{rule}": {"load_rule": rule, "poisson": True} for rule in ("cumulative", "onboard", "simultaneous")},
+}
+
+
+def random_instance(seed, stops, *, asymmetric=False, tight=False, capacity=24, **options):
+    rng = np.random.default_rng(seed)
+    pickup, dropoff = (np.append(0, rng.uniform(1, 11, stops).round(1)) for _ in range(2))
+    amounts = {"pickup": pickup, "dropoff": dropoff} if "load_rule" in options else {"demand": pickup}
+    places = {"coordinates": rng.uniform(0, 100, (stops + 1, 2))}
+    if asymmetric:
+        places = {"matrix": rng.uniform(1, 100, (stops + 1, stops + 1))}
+    if tight:
+        # The demands are cut from full vehicles, so the fleet only just suffices.
+        vehicles = options["max_vehicles"] = max(1, stops // 3)
+        owner, shares = np.arange(stops) % vehicles, pickup[1:]
+        amounts = {"demand": np.append(0, 0.97 * capacity * shares / np.bincount(owner, shares)[owner])}
+    return build_instance(capacity=capacity, **places, **amounts, **options)

@@ -1,4 +1,4 @@
-"""The table of docs/case-study.md: each way of planning the Addis Ababa buses, whose demand is synthetic."""
+"""The table of docs/buses.md: each way of planning the Addis Ababa buses, whose demand is synthetic."""
 
 import argparse
 import json

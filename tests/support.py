@@ -108,7 +108,8 @@ def random_instance(seed, stops, *, asymmetric=False, tight=False, capacity=24, 
     amounts = {"pickup": pickup, "dropoff": dropoff} if "load_rule" in options else {"demand": pickup}
     places = {"coordinates": rng.uniform(0, 100, (stops + 1, 2))}
     if asymmetric:
-        places = {"matrix": rng.uniform(1, 100, (stops + 1, stops + 1))}
+        straight = np.linalg.norm(places["coordinates"][:, None] - places["coordinates"], axis=2)
+        places = {"matrix": straight * rng.uniform(0.6, 1.4, straight.shape)}
     if tight:
         # The demands are cut from full vehicles, so the fleet only just suffices.
         vehicles = options["max_vehicles"] = max(1, stops // 3)

@@ -16,8 +16,10 @@ from island_de.search.routing import Routing
 _REHEATED_SHARE = 0.3
 _REHEATED_STOPS = 30
 # Each trial draws its heat and its price step from these ranges, evenly on a log scale.
-_HEAT = (0.15, 0.75)
+_HEAT = (0.17, 0.85)
 _PRICE_STEP = (0.004, 0.15)
+# Small instances take price steps up to this many times as large, the full factor up to so many stops.
+_MOST_SHAKING, _SHAKEN_STOPS = 8, 80
 _LAST_TEMPERATURE = 0.05
 _FEASIBLE_SHARE = 0.35
 # For each disturbed stop and each unit of heat.
@@ -63,5 +65,6 @@ class Combining:
 
 def _effort(trial: Trial, crossed: bool, rng: np.random.Generator) -> Effort:
     heat, price_step = (low * (high / low) ** rng.random() for low, high in (_HEAT, _PRICE_STEP))
+    price_step *= max(1, _MOST_SHAKING * min(1, _SHAKEN_STOPS / len(trial.disturbed)) ** 2)
     moves = heat * (_MOVES if crossed else _REHEATING_MOVES) * min(200, int(trial.disturbed.sum()))
     return Effort(int(moves), heat, _LAST_TEMPERATURE, 0.0 if crossed else 0.3, price_step, _FEASIBLE_SHARE)

@@ -23,9 +23,13 @@ class Recipe(NamedTuple):
 
 
 _STEADY = (Recipe(1.3, 0.5, 0.005), Recipe(1.3, 1.0, 0.005), Recipe(1.3, 0.2, 0.005))
-_SHAKING = (Recipe(2.0, 0.0, 0.04), Recipe(2.6, 0.0, 0.1), Recipe(2.6, 0.2, 0.1))
+_SHAKING = (Recipe(2.0, 0.0, 0.04), Recipe(2.6, 0.0, 0.1))
 # Shaking packs tight vehicles better, but only a small instance settles again in time.
+_FOR_SMALL = (Recipe(1.5, 0.3, 0.3), Recipe(2.6, 0.0, 0.1), Recipe(0.7, 0.1, 1.0), Recipe(2.0, 0.5, 0.1))
 _SMALL_STOPS = 120
+# Routes of more stops than this take more heat to rearrange, in proportion.
+_USUAL_ROUTE_STOPS = 15
+_MOST_HEAT_FACTOR = 8
 _LAST_TEMPERATURE = 0.1
 _SURCHARGE_FADES_BY = 0.6
 _FEASIBLE_SHARE = 0.4
@@ -44,7 +48,7 @@ class Cooling:
         target, recipe = members[seat], self._recipe(seat)
         surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
         price = judge.vehicle_price(target) + surcharge * target.distance / target.routes
-        if successor := self._successor(target, self._effort(recipe, cooled), price, rng):
+        if successor := self._successor(target, self._effort(recipe, cooled, target.routes), price, rng):
             members[seat] = successor
             self.population.remember(successor)
         if spare := len(members) - course.lineages:
@@ -54,16 +58,17 @@ class Cooling:
 
     def _recipe(self, seat: int) -> Recipe:
         lineages = self.course.lineages
-        recipes = _SHAKING if self.course.stops < _SMALL_STOPS else _STEADY + _SHAKING[: min(2, lineages // 4)]
+        recipes = _FOR_SMALL if self.course.stops < _SMALL_STOPS else _STEADY + _SHAKING[: lineages // 4]
         return recipes[(seat + self.island * lineages) % len(recipes)]
 
-    def _effort(self, recipe: Recipe, cooled: float) -> Effort:
+    def _effort(self, recipe: Recipe, cooled: float, routes: int) -> Effort:
         stops, budget = self.course.stops, self.course.lineage_moves
         moves = int(max(100, min(60 * min(stops, 200), budget / 12)))
         # A short budget cannot repair what great heat would melt.
         first = recipe.first_temperature * min(
             1.0, max(0.15, (budget / stops * max(1, 100 / stops) ** 2 / 2000) ** 0.6)
         )
+        first *= min(_MOST_HEAT_FACTOR, max(1, stops / routes / _USUAL_ROUTE_STOPS))
         now, later = (first * (_LAST_TEMPERATURE / first) ** min(1, at) for at in (cooled, cooled + moves / budget))
         return Effort(moves, now, later, 0.6, recipe.price_step, _FEASIBLE_SHARE)
 

@@ -12,8 +12,8 @@ _LINEAGE_MOVES = 20
 _MOST_LINEAGES = 60
 _LEAST_POPULATION = 4
 _LAST_POPULATION = 3
-_COOLING_SHARE = 0.75
-_NICHE = 0.2
+_COOLING_SHARE = 0.72
+_NICHE = 0.25
 
 
 def generation_moves(stops: int) -> int:

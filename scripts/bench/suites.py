@@ -11,7 +11,7 @@ from bench.reference import read_reference
 US = "island-de"
 NO_DIFFERENTIAL = "--no-differential"
 ISLAND_COUNTS = (1, 4, 16, 64)
-ISLAND_GENERATIONS = 60
+ISLAND_GENERATIONS = 30
 SET_A_RUNS = 10
 DETHLOFF_STOPS = 50
 # The suites that compare us with ourselves use the instances of X up to this size, to fit a small machine.
@@ -59,7 +59,7 @@ class Suites:
     def islands(self) -> dict[str, list[Job]]:
         def jobs(count: int) -> Iterator[Job]:
             options = f"--islands {count} --generations {ISLAND_GENERATIONS}"
-            for _, name in self.instances("X", SMALL_X):
+            for _, name in self.instances("X", SMALL_X)[::2]:
                 yield Job(US, name, None, runs=max(1, min(8, 16 // count)), options=options)
 
         return {f"{count} island{'s' * (count > 1)}": list(jobs(count)) for count in ISLAND_COUNTS}

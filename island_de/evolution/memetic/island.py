@@ -56,7 +56,7 @@ class MemeticIsland:
 
     def observe(self) -> Observation:
         best, members, fitness = self._population.best, self._population.members, self._judge.fitness
-        others = np.array([member.successor for member in members if member is not best])
+        others = np.array([member.successor for member in members if member.distance != best.distance])
         mean, unlike = sum(map(fitness, members)) / len(members), diversity(best.successor, others)
         return Observation(fitness(best), mean, best.distance, best.routes, self.has_feasible(), unlike)
 

@@ -79,11 +79,12 @@ def test_the_warning_before_the_time_limit_requeues_and_resumes(cluster):
         until [[ -e results.h5.checkpoint ]]; do sleep 0.2; done
         scontrol update JobId=1 TimeLimit=2
         until [[ $(squeue --noheader --format=%T) == PENDING || ! $(squeue --noheader) ]]; do sleep 0.2; done
+        sleep 3  # SLURM refuses to start a job again within the second in which it revoked its credential.
         scontrol update JobId=1 TimeLimit=20 StartTime=now
     """)
     study = load("results.h5")
     assert "--resume continues" in printed
-    assert study.finished
+    assert study.finished, printed
     assert len(study.launches) == 2
     assert (study[0].runs[0].trace["seconds"][:, 1] < 10).all()
 

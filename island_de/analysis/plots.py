@@ -40,7 +40,7 @@ def draw(axes: Axes, kind: str, entries: list[Entry], options: PlotOptions) -> s
         (search_plots.plot_convergence if kind == "convergence" else search_plots.plot_diversity)(
             axes, entries, options.axis
         )
-    credits = [note for note in results.problem["notes"] if "synthetic" in note]
+    credits = [part for note in results.problem["notes"] if "synthetic" in note for part in note.split("; ")]
     return "\n".join([printable(results.name) + detail, *credits])
 
 

@@ -11,7 +11,7 @@ from island_de.formats.text import LineError, decode, read_bytes, reading
 from island_de.problem.errors import InputError
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.validation import require_size
-from island_de.problem.wording import quoted, suggestion
+from island_de.problem.wording import folded, quoted, suggestion
 
 
 def read_matrix_table(path: Path, labellings: list[list[str]], encoding: str | None) -> np.ndarray:
@@ -79,17 +79,17 @@ def _distances(line: int, cells: list[str], decimal: str) -> np.ndarray:
 
 def _order(labels: list[tuple[int, str]], labellings: list[list[str]]) -> list[int]:
     """The position among `labels` of each stop."""
-    found = [label.casefold() for _, label in labels]
+    found = [folded(label) for _, label in labels]
     position = {label: index for index, label in enumerate(found)}
     counting = [[str(first + index) for index in range(len(found))] for first in (0, 1)]
     for labelling in labellings + counting:
-        wanted = [label.casefold() for label in labelling]
+        wanted = [folded(label) for label in labelling]
         if wanted == found:
             return list(range(len(found)))
         if len(position) == len(found) and set(wanted) == set(found):
             return [position[label] for label in wanted]
-    known = {label.casefold() for labelling in labellings for label in labelling}
+    known = {folded(label) for labelling in labellings for label in labelling}
     for line, label in labels:
-        if label.casefold() not in known:
+        if folded(label) not in known:
             raise LineError(line, f"{quoted(label)} is not one of the stops{suggestion(label, labellings[0])}")
     raise LineError(labels[0][0], "a label is used twice; use each stop's id, or the order of the table")

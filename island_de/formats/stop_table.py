@@ -13,7 +13,7 @@ from island_de.formats.unsupported import refusal
 from island_de.problem.errors import InputError
 from island_de.problem.limits import MAX_STOPS
 from island_de.problem.validation import require_size
-from island_de.problem.wording import listed, number, quoted, suggestion
+from island_de.problem.wording import folded, listed, number, quoted, suggestion
 
 TITLE_ROWS = 30
 _NUMERIC = ("x", "y", "lat", "lon", "demand", "pickup", "dropoff", "service", "capacity")
@@ -104,7 +104,7 @@ def _require_distinct(ids: list[str], rows: list[Row]) -> None:
 def _find_depot(text: dict[str, list[str]], names: list[str], lines: list[int], wanted: str | None) -> tuple[int, str]:
     if wanted is not None:
         for labels in (names, text.get("id", [])):
-            found = [row for row, label in enumerate(labels) if label.casefold() == wanted.strip().casefold()]
+            found = [row for row, label in enumerate(labels) if folded(label) == folded(wanted)]
             if len(found) > 1:
                 raise LineError(lines[found[1]], f"--depot {quoted(wanted)} fits this row and line {lines[found[0]]}")
             if found:

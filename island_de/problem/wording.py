@@ -1,6 +1,7 @@
 """Numbers, lists and users' text as messages show them."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 _MOST_LISTED = 8
@@ -37,3 +38,8 @@ def printable(text: str) -> str:
 def suggestion(word: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(word[:100], list(known), n=1, cutoff=0.55)
     return f"; did you mean {nearest[0]!r}?" if nearest else ""
+
+
+def folded(name: str) -> str:
+    """For comparing names, whatever their case and however their accents are encoded."""
+    return unicodedata.normalize("NFKC", name).strip().casefold()

@@ -126,7 +126,7 @@ def anneal(
     _fill(plan, move, tour)
     for route in range(plan.routes):
         refresh(region, rules, plan, profile, prices, uint16(route))
-        settle(region, rules, plan, amounts, risk, move.scratch, uint16(route))
+        settle(region, rules, plan, amounts, risk, move.scratch, uint16(route), False)
     mean_size = len(plan.route_of) / max(1, len(tour) + move.counts[REMOVED] + 1 - len(plan.route_of))
     temperature = schedule.first_temperature
     cooling = (schedule.last_temperature / temperature) ** (_MOVES_PER_STEP / (schedule.moves + 1))
@@ -146,7 +146,7 @@ def anneal(
         accepted = recreate(region, rules, plan, profile, move, prices, stream, allowance)
         if risk is not None and accepted:
             for i in range(move.counts[TOUCHED]):
-                settle(region, rules, plan, amounts, risk, move.scratch, move.touched[i])
+                settle(region, rules, plan, amounts, risk, move.scratch, move.touched[i], False)
             accepted = _change(plan, move, prices) <= threshold
         if accepted:
             excess, cost = _standing(plan, prices.vehicle)
@@ -156,6 +156,10 @@ def anneal(
                 trace_loads(region, rules, plan, profile, move.touched[i])
         end_move(move)
 
+        if risk is not None and count >= schedule.keep_from and excess == 0 and (best_excess > 0 or cost < best_cost):
+            for route in range(plan.routes):
+                settle(region, rules, plan, amounts, risk, move.scratch, uint16(route), True)
+            excess, cost = _standing(plan, prices.vehicle)
         if count >= schedule.keep_from and (excess < best_excess or (excess == best_excess and cost < best_cost)):
             best_excess, best_cost = excess, cost
             _write_tour(plan, best_tour)

@@ -4,6 +4,7 @@ Ruin, recreate and annealing know no rule. `profile` is None where loads simply 
 unless probabilities are needed; numba then compiles those branches away.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from island_de.search.integers import int64, uint16, uint32
 from island_de.search.plan import DWELL_SUM, EXCESS, LENGTH, MARGIN, PRICE, SERVICE_SUM, Plan
 from island_de.search.region import LENGTH_MASK, LOCKED, POSITIONS, Region
 from island_de.search.risk import Risk
+from island_de.search.risk_estimate import estimated_overload
 from island_de.search.rules import DELIVERY, DWELL, ONBOARD, PICKUP, SERVICE, Rules, overtime, random_overload
 
 # `profile[route, leg]` holds the leg's load, the peak up to it, and the most that the load rises after it.
@@ -94,14 +96,27 @@ def refresh(region: Region, rules: Rules, plan: Plan, profile: np.ndarray | None
 
 @inlined
 def settle(
-    region: Region, rules: Rules, plan: Plan, amounts: np.ndarray, risk: Risk | None, scratch: np.ndarray, route: int
+    region: Region,
+    rules: Rules,
+    plan: Plan,
+    amounts: np.ndarray,
+    risk: Risk | None,
+    scratch: np.ndarray,
+    route: int,
+    exactly: bool,
 ) -> None:
-    """Replaces the estimate of a route's risk by its exact value, and learns the route's margin from that."""
+    """Judges a route's risk by more than its peak load, and learns the route's margin from that."""
     if risk is not None:
         stops = scratch[: plan.sizes[route]]
         for i in range(len(stops)):
             stops[i] = region.nodes[plan.stops[route, i + 1]]
-        overload = random_overload(rules, amounts, risk, stops, plan.loads[route])
+        near_limit = 0 <= rules.capacity - plan.loads[route] < math.sqrt(risk.capacity + 1)
+        if exactly or len(risk.weights) == 0:
+            overload = random_overload(rules, amounts, risk, stops, plan.loads[route])
+        elif near_limit:
+            overload = estimated_overload(rules, amounts, risk, stops, plan.loads[route])
+        else:
+            overload = plan.loads[route] - rules.capacity
         plan.totals[route, EXCESS] = max(0.0, overload) + _overtime(rules, plan, route)
         if plan.loads[route] <= rules.capacity:
             plan.totals[route, MARGIN] = max(0.0, overload - plan.loads[route] + rules.capacity)

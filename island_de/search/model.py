@@ -10,6 +10,7 @@ from island_de.problem.instance import Instance
 from island_de.problem.validation import fewest_vehicles
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.risk import make_risk
+from island_de.search.risk_estimate import with_estimate
 from island_de.search.routing import Routing, measure
 from island_de.search.rules import make_rules
 
@@ -23,7 +24,7 @@ class Model:
         self.fewest_routes = fewest_vehicles(instance)
         self.metric = make_metric(instance.distances, self.stops + 1)
         self.rules, self.amounts = make_rules(instance)
-        self.risk = make_risk(instance)
+        self.risk = with_estimate(self.rules, self.amounts, make_risk(instance))
 
     @cached_property
     def neighbours(self) -> np.ndarray:

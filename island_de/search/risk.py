@@ -27,6 +27,8 @@ class Risk(NamedTuple):
     scratch: np.ndarray
     memo_keys: np.ndarray
     memo_values: np.ndarray
+    weights: np.ndarray
+    """Of `risk_estimate`; empty if every move is judged exactly."""
 
 
 def make_risk(instance: Instance) -> Risk | None:
@@ -47,6 +49,7 @@ def make_risk(instance: Instance) -> Risk | None:
         scratch=np.zeros((2, capacity + 1, capacity + 1)),
         memo_keys=np.zeros(_MEMO_SLOTS, np.uint64),
         memo_values=np.zeros(_MEMO_SLOTS),
+        weights=np.zeros(0),
     )
 
 

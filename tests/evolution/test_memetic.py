@@ -53,6 +53,13 @@ def test_long_routes_that_reach_beyond_a_region(rule):
     assert run.distance < savings.distance
 
 
+def test_a_search_steered_by_estimated_risk_ends_exactly_feasible():
+    instance = read_instance("addis-ababa", load_rule="simultaneous")
+    run, savings = (solve(instance, algorithm=name, runs=1, generations=20).best for name in ("memetic", "savings"))
+    assert min(route.success_probability for route in check(instance, run.routes).routes) >= 0.95
+    assert run.distance < savings.distance
+
+
 def test_the_unit_of_distance_changes_nothing():
     rng = np.random.default_rng(3)
     points, demand = rng.random((41, 2)), [0, *rng.integers(1, 9, 40)]

@@ -90,6 +90,10 @@ def test_the_depot_is_the_first_the_marked_or_the_named_row():
     assert "phone" in read().notes[1]
 
 
+def test_accents_match_however_they_are_encoded():
+    assert read(matrix=MATRIX.replace("é", "e\u0301"), depot="CAFE\u0301 PIAZZA").distances.matrix[0, 1] == 2.9
+
+
 def test_matrix_labels_overrule_its_order():
     rows = [line.split(",") for line in MATRIX.splitlines()]
     shuffled = "\n".join(",".join(rows[r][c] for c in (0, 3, 1, 4, 2)) for r in (0, 4, 2, 1, 3))

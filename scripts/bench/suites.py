@@ -12,7 +12,7 @@ US = "island-de"
 NO_DIFFERENTIAL = "--no-differential"
 ISLAND_COUNTS = (1, 4, 16, 64)
 ISLAND_GENERATIONS = 30
-SET_A_RUNS = 10
+SET_A_RUNS = 5
 DETHLOFF_STOPS = 50
 # The suites that compare us with ourselves use the instances of X up to this size, to fit a small machine.
 SMALL_X = 302

@@ -37,7 +37,7 @@ def test_the_example_table_and_configuration_work_together(tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target in re.findall(r"]\((?!http)([^)#]+)", page.read_text()):
+    for target in re.findall(r'(?:]\(|src=")(?!http)([^)#"]+)', page.read_text()):
         assert (page.parent / target).exists()
 
 

@@ -72,4 +72,4 @@ def _example_generations(options: dict[str, Any], output: Path, ranks: int) -> i
     """The bundled example is a first try, so it stays short on any number of ranks."""
     if options.get("resume") and output.is_file():
         ranks = load(output).settings["islands"]
-    return max(10, min(40, 320 // max(1, options.get("islands", ranks))))
+    return max(4, min(40, 320 // max(1, options.get("islands", ranks))))

@@ -26,12 +26,13 @@ from island_de.results.store import Store
 from island_de.search.model import Model
 
 DELAYS = (0, 5)
-BUDGETS = {"memetic": ("--generations", 200), "classic": ("--preset", "paper-cvrp")}
+BUDGETS = {"memetic": ("--generations", 200), "classic": ("--preset", "paper-cvrp", "--migration-interval", 100)}
 
 
 def linked(delay: int, *arguments: object) -> dict:
     link = [Path(__file__).with_name("delayed-link.sh"), str(delay), *command(*arguments, "--json")]
-    return json.loads(subprocess.check_output(link, env=os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}"}))
+    environment = os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}"}
+    return json.loads(subprocess.check_output(link, env=environment, stderr=subprocess.DEVNULL))
 
 
 def delay(folder: Path) -> list[bool]:

@@ -17,7 +17,7 @@ CVRP = ("--preset", "paper-cvrp")
 STUDIES = {
     "fit1": (*CVRP, "--fitness", "fit1", "--islands", 1),
     "fit2": (*CVRP, "--fitness", "fit2", "--islands", 1),
-    "ring": (*CVRP, "--fitness", "fit2", "--islands", 4, "--generations", 6250),
+    "ring": (*CVRP, "--fitness", "fit2", "--islands", 4, "--generations", 6250, "--migration-interval", 100),
     "memetic": ("--rounding", "exact", "--islands", 1),
 }
 

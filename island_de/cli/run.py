@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 @click.option("--generations", type=int, metavar="N", help="For each island.  [default: 100; classic: 25,000]")
 @click.option("--time-limit", type=float, metavar="SECONDS", help="For each run, start-up excluded.")
 @click.option("--islands", type=int, metavar="N", help="For each run.  [default: the number of ranks]")
-@click.option("--migration-interval", type=int, metavar="N", help="In generations.  [default: 2; classic: 100]")
+@click.option("--migration-interval", type=int, metavar="N", help="In generations.  [default: 2; classic: 250]")
 @click.option("--migrants", type=int, metavar="N", help="Sent each time.  [default: 1; classic: 2]")
 @click.option(
     "--population", type=int, metavar="N", help="On each island.  [default: from the budget and the instance]"

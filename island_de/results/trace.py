@@ -17,8 +17,8 @@ COLUMNS = {
     "feasible": np.uint8,
     "diversity": np.float32,
 }
-_MOST_SAMPLES = 200
-_MOST_SAMPLES_A_RUN = 12_800
+_MOST_SAMPLES = 100
+_MOST_SAMPLES_A_RUN = 6_400
 _LEAST_SAMPLES = 24
 
 

@@ -12,7 +12,7 @@ from tests.support import as_json, assert_same_runs, island_de
 
 pytestmark = pytest.mark.mpi
 
-BUDGETS = {"classic": ("--generations", 500), "memetic": ("--generations", 12)}
+BUDGETS = {"classic": ("--generations", 500, "--migration-interval", 100), "memetic": ("--generations", 12)}
 
 
 def script(text):

@@ -32,9 +32,9 @@ def test_statistics_are_stored_and_right(results):
 
 def test_traces_are_thinned_and_frames_agree(results):
     trace = results.runs[0].trace
-    assert trace["generation"].shape == (2, 201)
+    assert trace["generation"].shape == (2, 101)
     assert trace["generation"][0, [0, -1]].tolist() == [0, 3000]
-    assert len(results.runs[0].trace_frame()) == 402
+    assert len(results.runs[0].trace_frame()) == 202
     assert load("a.h5").runs_frame()["distance"].tolist() == results.arrays["distance"].tolist()
 
 

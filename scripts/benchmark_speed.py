@@ -15,6 +15,7 @@ from bench.common import data_folder, island_de, verdict
 
 from island_de import Instance, load, read_instance, solve
 from island_de.evolution.settings import make_settings
+from island_de.islands.provenance import launch_record
 from island_de.results.records import Ready
 from island_de.results.writer import ResultWriter
 
@@ -77,7 +78,7 @@ def _write_large_study(path: Path) -> None:
     """Each instance has one real run of 64 islands, which stands for 30."""
     instances = [read_instance(file) for file in sorted((data_folder() / "A").glob("*.vrp"))]
     writer, rng = ResultWriter(path), np.random.default_rng(1)
-    writer.create("large", instances, make_settings({"islands": 64}), {"ranks": 64, "hosts": {}, "versions": {}})
+    writer.create("large", instances, make_settings({"islands": 64}), launch_record(["localhost"]))
     for index, instance in enumerate(instances):
         run = solve(instance, algorithm="classic", population=10, generations=2000, runs=1, islands=64).runs[0]
         copies = []

@@ -46,8 +46,10 @@ PartitionName=local Nodes=node[1-2] Default=YES State=UP
 CONF
 
 slurmctld
-slurmd -N node1
-slurmd -N node2
+for node in node1 node2; do
+    # MPICH gives a job's shared memory the same name on every node, so each needs its own /dev/shm.
+    unshare --mount sh -c "mount -t tmpfs tmpfs /dev/shm && slurmd -N $node"
+done
 for _ in {1..60}; do
     if [[ $(sinfo --noheader --format='%D %t' 2>/dev/null) == "2 idle" ]]; then
         "$@"

@@ -85,4 +85,4 @@ def test_format_1_opens_whole_and_its_checkpoint_resumes(algorithm):
     assert len(run.vector) >= results.instance.stops
     island_de("report", name)
     island_de("run", *expected["arguments"], "--output", name, "--resume")
-    assert load(name)[0].runs[1].trace["seconds"][0, 1] == expected["seconds_before_the_stop"]
+    assert load(name)[0].runs[1].trace["seconds"][0, 0] == expected["seconds_before_the_stop"]

@@ -9,11 +9,11 @@ from typing import Any
 from island_de.evolution.settings import SETTING_NAMES, Algorithm, with_preset
 from island_de.formats.catalogue import find_instances, load_instance
 from island_de.formats.instance_file import FileOptions
-from island_de.islands.launcher import detect_launch
-from island_de.islands.listener import Listener
-from island_de.islands.mpi_library import start_mpi
-from island_de.islands.request import Request, make_request
-from island_de.islands.world import World
+from island_de.islands.mpi.launcher import detect_launch
+from island_de.islands.mpi.library import start_mpi
+from island_de.islands.mpi.world import World
+from island_de.islands.study.listener import Listener
+from island_de.islands.study.request import Request, make_request
 from island_de.problem.errors import InputError, StoppedError
 from island_de.problem.instance import Instance, Routes
 from island_de.problem.options import PROBLEM_OPTIONS, problem_options
@@ -82,7 +82,7 @@ def solve(
     InputError, RunError, StoppedError
         On every rank alike: for bad input, a failure while running, and a signal.
     """
-    from island_de.islands.study import run_study
+    from island_de.islands.study.running import run_study
 
     require_known(options, (*SETTING_NAMES, *PROBLEM_OPTIONS, "resume", "overwrite", "checkpoint_interval"))
     options |= {"algorithm": algorithm, "runs": runs, "seed": seed, "generations": generations}

@@ -1,32 +1,37 @@
-"""What a cluster adds: the cost of a slow link, and rank 0's time, memory and file for each island."""
+"""What a cluster adds: an epoch's exchange, a slow link, a slow rank, and the memory that a checkpoint takes."""
 
 import argparse
 import json
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import tempfile
 import time
-import tracemalloc
+from collections.abc import Callable
 from pathlib import Path
-from statistics import median
+from statistics import fmean, median
 
-from bench.common import BIN, command, data_folder, verdict
+from bench.common import BIN, command, data_folder, peak_megabytes, verdict
+from kill_and_resume import ranks_of
 
-from island_de import Instance, read_instance
-from island_de.evolution.factory import make_island
+from island_de import load, read_instance
+from island_de.evolution.crew.island import CrewIsland
+from island_de.evolution.factory import IslandMaker
 from island_de.evolution.island import Budget
-from island_de.evolution.settings import Settings, make_settings
-from island_de.islands.host import Host
-from island_de.islands.ring import Ring
-from island_de.islands.verdict import run_record
-from island_de.islands.world import World
-from island_de.results.store import Store
+from island_de.evolution.settings import make_settings
+from island_de.islands.study.gathering import FAN_OUT, hops_among
 from island_de.search.model import Model
 
 DELAYS = (0, 5)
-BUDGETS = {"memetic": ("--generations", 200), "classic": ("--preset", "paper-cvrp", "--migration-interval", 100)}
+STUDIES = {
+    "memetic": ("A/A-n80-k10.vrp", "--generations", 200),
+    "classic": ("A/A-n80-k10.vrp", "--preset", "paper-cvrp", "--migration-interval", 100),
+    "a crew": ("XXL/Ghent1.vrp", "--generations", 10),
+}
+# The projection's network: seconds for each hop and for each message, and bytes a second.
+LATENCY, MESSAGE, BANDWIDTH = 1e-4, 5e-5, 1e9
 
 
 def linked(delay: int, *arguments: object) -> dict:
@@ -38,8 +43,8 @@ def linked(delay: int, *arguments: object) -> dict:
 def delay(folder: Path) -> list[bool]:
     trips = {delay: linked(delay, "doctor")["ring_round_trip_ms"] for delay in DELAYS}
     met = [verdict(f"the delay is in effect: round trips by delay, in ms: {trips}", trips[5] >= 10)]
-    for algorithm, budget in BUDGETS.items():
-        study = ("run", data_folder() / "A/A-n80-k10.vrp", *budget, "--runs", 3, "--output", folder / "a.h5")
+    for algorithm, (instance, *budget) in STUDIES.items():
+        study = ("run", data_folder() / instance, *budget, "--runs", 3, "--output", folder / "a.h5")
         seconds: dict[int, list[float]] = {delay: [] for delay in DELAYS}
         for delay in DELAYS * 2:
             seconds[delay] += [run["seconds"] for run in linked(delay, *study, "--overwrite")["instances"][0]["runs"]]
@@ -48,53 +53,86 @@ def delay(folder: Path) -> list[bool]:
     return met
 
 
-def island_states(instance: Instance, settings: Settings) -> list[tuple[bytes, bytes]]:
-    """What each island of a real run would send to rank 0: late in the run, and at its end."""
-    ring, model = Ring(World(), range(1), range(settings.islands)), Model(instance)
-    budget = Budget(settings.generations, None, time.monotonic())
-    hosts = [Host(make_island(model, settings, 0, index), index, settings, ring) for index in ring.inboxes]
-    paused = {}
-    while not all(host.finished for host in hosts):
-        ring.collect()
-        for host in (host for host in hosts if not host.finished):
-            if host.island.generation == settings.generations - 1:
-                paused[host] = pickle.dumps(host.state())
-            host.step(budget)
-    return [(paused[host], pickle.dumps(host.state())) for host in hosts]
+def _timed(action: Callable[..., object], *arguments: object) -> tuple[float, object]:
+    started = time.process_time()
+    result = action(*arguments)
+    return time.process_time() - started, result
 
 
-def rank_0(folder: Path) -> list[bool]:
-    """Times rank 0's work on the states of a real run of 64 islands; beyond 64, the states repeat."""
-    instance, costs = read_instance(data_folder() / "A/A-n80-k10.vrp"), {}
-    states = island_states(instance, make_settings({"islands": 64}))
-    print("| Islands | Saving a run, ms | A checkpoint, ms | Peak memory, MB | File a run, kB | Checkpoint, kB |")
-    print("|" + " ---: |" * 6)
-    for islands in (1, 4, 16, 64, 1024):
-        settings = make_settings({"islands": islands})
-        store = Store(folder / f"{islands}.h5", resume=False, overwrite=False)
-        store.begin([instance], settings, {}, own_islands=True)
-        empty, saves, checkpoints = store.path.stat().st_size, [], []
-        for run in range(6):
-            if run == 5:
-                tracemalloc.start()
-            started = time.perf_counter()
-            store.checkpoint[0, run] = {index: pickle.loads(states[index % 64][0]) for index in range(islands)}
-            store.save_checkpoint()
-            checkpoints.append(time.perf_counter() - started)
-            final = {index: pickle.loads(states[index % 64][1]) for index in range(islands)}
-            store.add(0, run_record(instance, settings, run, final))
-            store.save_runs()
-            saves.append(time.perf_counter() - started - checkpoints[-1])
-        peak, costs[islands] = tracemalloc.get_traced_memory()[1], median(saves)
-        tracemalloc.stop()
-        sizes = (store.path.stat().st_size - empty) / 6, Path(f"{store.path}.checkpoint").stat().st_size
-        cells = [islands, 1e3 * median(saves), 1e3 * median(checkpoints), peak / 1e6, sizes[0] / 1e3, sizes[1] / 1e3]
-        print(f"| {' | '.join(f'{cell:,.0f}' for cell in cells)} |")
-        store.close(complete=True)
-    return [verdict("saving grows no faster than the islands", costs[64] < 4.5 * costs[16])]
+def _epoch(islands: list[CrewIsland], budget: Budget) -> tuple[float, float, float, int]:
+    """One epoch of a crew, island by island: their mean and longest work, one rank's exchange, and its bytes."""
+
+    def work(island: CrewIsland) -> None:
+        while not island.is_waiting():
+            island.evolve(1, budget)
+
+    crew = islands[0].crew
+    cutting = _timed(crew.assignment, crew.islands[0])[0]
+    for island in crew.islands[1 : crew.course.lineages]:
+        crew.assignment(island)
+    working = [_timed(work, island)[0] for island in islands]
+    packed = [_timed(lambda each: pickle.dumps((0, [each.contribution(budget)]), protocol=5), one) for one in islands]
+    adding = _timed(lambda: crew.add([pickle.loads(parcel)[1][0] for _, parcel in packed]) or crew.fingerprint())[0]
+    for island in islands:
+        island.end_epoch()
+    exchanging = cutting + fmean(seconds for seconds, _ in packed) + adding
+    return fmean(working), max(working), exchanging, sum(len(parcel) for _, parcel in packed)
 
 
-PARTS = {part.__name__: part for part in (delay, rank_0)}
+def exchange(_: Path) -> list[bool]:
+    """Each rank's work is measured on one core. Only the time on the network is assumed."""
+    print(
+        "| Instance | Islands | Lineages | Work, ms | Slowest, ms | Exchange, ms | kB a rank | Projected efficiency |"
+    )
+    print("| --- |" + " ---: |" * 7)
+    met = []
+    for name in ("Flanders2", "Trentino-Alto-Adige"):
+        model, sizes = Model(read_instance(name)), {}
+        for count in (16, 64, 1024):
+            budget = Budget(10, None, time.monotonic())
+            maker = IslandMaker(model, make_settings({"islands": count}), 0, None, budget)
+            for index in range(count):
+                maker.make(index)
+            islands = next(iter(maker.crews.values()))
+            # The first epoch loads the kernels; the next two are one with loans and one without.
+            epochs = [_epoch(islands, budget) for _ in range(3)][1:]
+            work, slowest, exchanging, sizes[count] = map(fmean, zip(*epochs, strict=True))
+            hops = hops_among(len(islands))
+            network = hops * (LATENCY + min(len(islands), FAN_OUT) * MESSAGE) + sizes[count] / BANDWIDTH
+            cells = [count, islands[0].crew.course.lineages, 1e3 * work, 1e3 * slowest, 1e3 * exchanging]
+            cells = [f"{cell:,.0f}" for cell in (*cells, sizes[count] / 1e3)]
+            print(f"| {name} | {' | '.join(cells)} | {work / (slowest + exchanging + network):.0%} |", flush=True)
+        met.append((f"{name}: 64 times the islands send {sizes[1024] / sizes[16]:.1f} times the bytes", sizes))
+    return [verdict(f"{text}; target under 16", sizes[1024] < 16 * sizes[16]) for text, sizes in met]
+
+
+def slow_rank(folder: Path) -> list[bool]:
+    """The last rank is frozen for 1 s in every 2."""
+    moves = []
+    for frozen in (False, True):
+        study = ("run", data_folder() / "XXL/Ghent1.vrp", "--runs", 1, "--time-limit", 15, "--overwrite")
+        quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+        with subprocess.Popen(command(*study, "--output", folder / "a.h5", ranks=2), **quiet) as job:
+            time.sleep(3)
+            rank = ranks_of(job.pid)[-1]
+            for number in (signal.SIGSTOP, signal.SIGCONT) * 7 * frozen:
+                os.kill(rank, number)
+                time.sleep(1)
+        moves.append(load(folder / "a.h5")[0].runs[0].trace["evaluations"][:, -1])
+    slow, other = sorted(moves[1] / moves[0])
+    return [verdict(f"the frozen rank makes {slow:.0%} of its moves, the other {other:.0%}; target 85", other >= 0.85)]
+
+
+def checkpoint(folder: Path) -> list[bool]:
+    """Rank 0 is the largest process."""
+    study = ("run", data_folder() / "X/X-n1001-k43.vrp", "--algorithm", "classic", "--islands", 256, "--runs", 1)
+    study += ("--generations", 2, "--output", folder / "a.h5", "--overwrite", "--checkpoint-interval")
+    without, with_one = (peak_megabytes(*study, interval, ranks=2) for interval in (1e6, 0.5))
+    extra = with_one - without
+    return [verdict(f"checkpoints add {extra:,.0f} MB to rank 0's {without:,.0f}; target under 200", extra < 200)]
+
+
+PARTS = {part.__name__: part for part in (exchange, delay, slow_rank, checkpoint)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -11,11 +11,11 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from bench.common import data_folder, island_de, verdict
+from bench.common import data_folder, island_de, peak_megabytes, verdict
 
 from island_de import Instance, load, read_instance, solve
 from island_de.evolution.settings import make_settings
-from island_de.islands.provenance import launch_record
+from island_de.islands.study.provenance import launch_record
 from island_de.results.records import Ready
 from island_de.results.writer import ResultWriter
 
@@ -39,17 +39,47 @@ def move_rate(instance: Instance, seconds: float) -> float:
 
 def sizes() -> list[bool]:
     rates, bytes_a_stop = [], []
-    for name in ("X-n1001-k43", "Leuven1", "Ghent1"):
+    for name in ("X-n1001-k43", "Leuven1", "Ghent1", "Trentino-Alto-Adige"):
         instance = read_instance(name)
-        rates.append(move_rate(instance, 3))
+        rates.append(move_rate(instance, 3 + instance.stops / 10_000))
         tracemalloc.start()
         solve(instance, runs=1, generations=2)
         bytes_a_stop.append(tracemalloc.get_traced_memory()[1] / instance.stops)
         tracemalloc.stop()
         print(f"{name}: {1e6 / rates[-1]:.2f} µs a move, {bytes_a_stop[-1] / 1024:.1f} kB a stop at the peak")
-    time_growth, memory_growth = rates[0] / rates[-1], bytes_a_stop[-1] / bytes_a_stop[0]
-    growth = f"a move takes {time_growth:.2f} times as long, and a stop {memory_growth:.2f} times the memory"
-    return [verdict(f"from 1,000 to 10,000 stops {growth}; target under 1.5", max(time_growth, memory_growth) < 1.5)]
+    slower, larger = rates[0] / rates[-1], bytes_a_stop[2] / bytes_a_stop[0]
+    return [
+        verdict(f"a move takes {slower:.2f} times as long at 100,000 stops as at 1,000; target 1.3", slower <= 1.3),
+        verdict(f"a stop takes {larger:.2f} times the memory at 10,000 as at 1,000; target under 1.5", larger < 1.5),
+    ]
+
+
+def _write_random_stops(path: Path, stops: int) -> None:
+    """Evenly over a square, about 20 to a route."""
+    rng, ids = np.random.default_rng(1), np.arange(1, stops + 2)
+    with open(path, "w") as file:
+        file.write(f"DIMENSION : {stops + 1}\nEDGE_WEIGHT_TYPE : EUC_2D\nCAPACITY : 100\nNODE_COORD_SECTION\n")
+        np.savetxt(file, np.column_stack([ids, rng.integers(100_000, size=(stops + 1, 2))]), "%d")
+        file.write("DEMAND_SECTION\n")
+        np.savetxt(file, np.column_stack([ids, np.append(0, rng.integers(1, 10, stops))]), "%d")
+
+
+def million() -> list[bool]:
+    with tempfile.TemporaryDirectory() as folder:
+        stops, output = Path(folder, "million.vrp"), Path(folder, "million.h5")
+        _write_random_stops(stops, 1_000_000)
+        study = ("run", stops, "--runs", 1, "--output", output, "--overwrite")
+        first = seconds_of(lambda: island_de(*study, "--generations", 0), repeats=1)
+        feasible = load(output)[0].runs[0].feasible
+        megabytes = peak_megabytes(*study, "--time-limit", 60)
+        [run] = load(output)[0].runs
+    move = (run.seconds - run.first_feasible_seconds) / run.evaluations
+    slower = move * move_rate(read_instance("X-n1001-k43"), 3)
+    return [
+        verdict(f"a whole command that saves a first routing takes {first:.0f} s; target 40", feasible and first <= 40),
+        verdict(f"a run of 60 s peaks at {megabytes:,.0f} MB; target under 2,000", megabytes < 2000),
+        verdict(f"a move takes {1e6 * move:.2f} µs, {slower:.2f} times as long as at 1,000; target 2", slower <= 2),
+    ]
 
 
 def poisson() -> list[bool]:
@@ -108,7 +138,7 @@ def analysis() -> list[bool]:
     ]
 
 
-PARTS = {part.__name__: part for part in (sizes, poisson, reading, analysis)}
+PARTS = {part.__name__: part for part in (sizes, million, poisson, reading, analysis)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

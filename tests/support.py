@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import sys
+import textwrap
 import time
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -83,6 +84,34 @@ def wait_for(condition, seconds=90):
         time.sleep(0.02)
 
 
+def script(text):
+    Path("script.py").write_text(textwrap.dedent(text))
+    return {"program": (sys.executable, "script.py")}
+
+
+def ranks_below(process):
+    lists = [path.read_text() for path in Path(f"/proc/{process}/task").glob("*/children")]
+    return [rank for child in map(int, " ".join(lists).split()) for rank in ranks_below(child) or [child]]
+
+
+def under_way(launcher, *arguments, **options):
+    """Starts a job into study.h5, and waits until it has written a checkpoint."""
+
+    def written():
+        return [path.stat().st_mtime_ns for path in Path().glob("study.h5.checkpoint")]
+
+    before, job = written(), launcher.start(*arguments, "--checkpoint-interval", 0.05, **options)
+    wait_for(lambda: written() != before or job.poll() is not None)
+    assert job.poll() is None, job.stderr.read()
+    return job
+
+
+def write_stops(stops, path="stops.csv"):
+    rng = np.random.default_rng(stops)
+    table = np.column_stack([rng.integers(1000, size=(stops + 1, 2)), [0, *rng.integers(1, 10, stops)]])
+    np.savetxt(path, table, "%d", ",", header="x,y,demand", comments="")
+
+
 def assert_same_runs(study, other):
     for results, expected in zip(study.instances, other.instances, strict=True):
         for run, twin in zip(results.runs, expected.runs, strict=True):
@@ -99,6 +128,16 @@ RULES = {
     "horizon": {"speed": 60, "dwell": 10, "horizon": 320},
     **{rule: {"load_rule": rule} for rule in ("cumulative", "onboard", "simultaneous")},
     **{f"poisson-{rule}": {"load_rule": rule, "poisson": True} for rule in ("cumulative", "onboard", "simultaneous")},
+}
+# Routes of 50 to 150 stops, which sectors share.
+LONG_ROUTES = {
+    "capacity": {"capacity": 450},
+    "asymmetric": {"capacity": 450, "asymmetric": True},
+    "length": {"capacity": 1e4, "max_length": 420, "service_time": 2},
+    "horizon": {"capacity": 520, "speed": 60, "dwell": 1, "horizon": 380},
+    "simultaneous": {"capacity": 450, "load_rule": "simultaneous"},
+    "onboard": {"capacity": 32, "load_rule": "onboard", "max_length": 300},
+    "poisson-cumulative": {"capacity": 450, "load_rule": "cumulative", "poisson": True},
 }
 
 

@@ -9,8 +9,8 @@ import click
 from island_de import __version__
 from island_de.cli.options import json_option
 from island_de.cli.terminal import print_json
-from island_de.islands.launcher import detect_launch
-from island_de.islands.mpi_library import library_name, start_mpi
+from island_de.islands.mpi.launcher import detect_launch
+from island_de.islands.mpi.library import library_name, start_mpi
 from island_de.problem.errors import InputError
 
 
@@ -25,10 +25,10 @@ def command(as_json: bool) -> None:
     comm = start_mpi(launch)
     from island_de.cli.progress import LogDisplay
     from island_de.evolution.factory import KERNEL_VARIANTS
-    from island_de.islands.listener import Listener
-    from island_de.islands.round_trip import ring_round_trip
-    from island_de.islands.warming import warm
-    from island_de.islands.world import World
+    from island_de.islands.mpi.round_trip import ring_round_trip
+    from island_de.islands.mpi.world import World
+    from island_de.islands.study.listener import Listener
+    from island_de.islands.study.warming import warm
     from island_de.search.compiling import cache_folder
 
     try:
@@ -37,8 +37,8 @@ def command(as_json: bool) -> None:
         library = f"none, so only one process can run; {error}"
     with contextlib.closing(World(comm)) as world:
         hosts, seconds, started = Counter(world.hosts()), ring_round_trip(world), time.monotonic()
-        for algorithm in ("memetic", "classic"):
-            warm(world, algorithm, KERNEL_VARIANTS, LogDisplay() if world.rank == 0 else Listener())
+        for kernel_set in ("memetic", "sector", "classic"):
+            warm(world, kernel_set, KERNEL_VARIANTS, LogDisplay() if world.rank == 0 else Listener())
     findings = {
         "version": __version__,
         "mpi_library": library,

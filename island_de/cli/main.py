@@ -11,8 +11,8 @@ import click
 from island_de import __version__
 from island_de.cli import check, compare, doctor, download, export, plot, report, run, submit, summary
 from island_de.cli.terminal import say
-from island_de.islands.launcher import detect_launch, hold_threads_to_one
-from island_de.islands.mpi_library import finish_mpi
+from island_de.islands.mpi.launcher import detect_launch, hold_threads_to_one
+from island_de.islands.mpi.library import finish_mpi
 from island_de.problem.errors import InputError, StoppedError, describe_failure
 
 FAILED, BAD_INPUT, RESUMABLE = 1, 2, 75

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 
 from island_de.cli.terminal import say
 from island_de.evolution.settings import Settings
-from island_de.islands.launcher import launcher_has_terminal
-from island_de.islands.listener import Listener
-from island_de.islands.placement import teams
+from island_de.islands.mpi.launcher import launcher_has_terminal
+from island_de.islands.study.listener import Listener
+from island_de.islands.study.placement import teams
 from island_de.problem.instance import Instance
 from island_de.problem.wording import counted, number, printable
 from island_de.results.records import Run

@@ -10,12 +10,12 @@ import click
 
 from island_de.cli.options import FILE, choice, json_option, problem_options
 from island_de.cli.terminal import say
-from island_de.islands.launcher import detect_launch
-from island_de.islands.mpi_library import end_job, start_mpi
-from island_de.islands.signals import on_signal
+from island_de.islands.mpi.launcher import detect_launch
+from island_de.islands.mpi.library import end_job, start_mpi
+from island_de.islands.study.signals import on_signal
 
 if TYPE_CHECKING:
-    from island_de.islands.request import Request
+    from island_de.islands.study.request import Request
 
 
 @click.command("run")
@@ -32,6 +32,11 @@ if TYPE_CHECKING:
 @click.option("--islands", type=int, metavar="N", help="For each run.  [default: the number of ranks]")
 @click.option("--migration-interval", type=int, metavar="N", help="In generations.  [default: 2; classic: 250]")
 @click.option("--migrants", type=int, metavar="N", help="Sent each time.  [default: 1; classic: 2]")
+@click.option(
+    "--topology",
+    type=choice("ring", "exponential"),
+    help="Where migrants go: to the next island, or 1, 2, 4, ... islands on in turn.  [default: ring]",
+)
 @click.option(
     "--population", type=int, metavar="N", help="On each island.  [default: from the budget and the instance]"
 )
@@ -59,8 +64,8 @@ def command(**given: Any) -> int:
         comm = start_mpi(launch)
         from island_de.cli.progress import progress_display
         from island_de.cli.run_request import Order, make_order
-        from island_de.islands.study import run_study
-        from island_de.islands.world import World
+        from island_de.islands.mpi.world import World
+        from island_de.islands.study.running import run_study
 
         orders: list[Order] = []
 

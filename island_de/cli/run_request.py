@@ -15,7 +15,7 @@ from island_de.evolution.settings import with_preset
 from island_de.formats.catalogue import DEFAULT_INSTANCE, find_instances
 from island_de.formats.solution import read_solution
 from island_de.formats.writing import require_writable
-from island_de.islands.request import Request, make_request
+from island_de.islands.study.request import Request, make_request
 from island_de.problem.errors import InputError
 from island_de.results.claim import claim_path
 from island_de.results.reader import load

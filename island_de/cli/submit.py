@@ -38,8 +38,8 @@ def command(
     """
     from island_de.cli.job_tasks import plan_job
     from island_de.formats.writing import write_file
-    from island_de.islands.batch_script import LOG_PATTERNS, Allocation, batch_script
-    from island_de.islands.slurm import mpi_plugin, require_slurm, submit_script
+    from island_de.islands.slurm.batch_script import LOG_PATTERNS, Allocation, batch_script
+    from island_de.islands.slurm.commands import mpi_plugin, require_slurm, submit_script
 
     allocation = Allocation(**resources)
     job = plan_job(run_options, array, grid, allocation.ntasks or allocation.nodes or 1)

@@ -2,31 +2,74 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from island_de.evolution.island import Budget, Island
+from island_de.evolution.crew.division import Division, divide, may_divide
+from island_de.evolution.island import Budget, Island, State
+from island_de.evolution.memetic.course import planned_moves
 from island_de.evolution.settings import Settings
 from island_de.problem.building import build_instance
 from island_de.problem.instance import Instance, Routes
 from island_de.search.model import Model
+from island_de.search.routing import Routing, tour_from_routes
+from island_de.search.savings import savings_for_fleet
+
+if TYPE_CHECKING:
+    from island_de.evolution.crew.island import CrewIsland
 
 KERNEL_VARIANTS = ("additive", "ordered", "random")
 
 
-def make_island(model: Model, settings: Settings, run: int, index: int, start: Routes | None = None) -> Island:
-    # Each algorithm is imported only when it is used, which keeps the start short.
-    if settings.algorithm == "classic":
-        from island_de.evolution.classic.island import ClassicIsland
+class IslandMaker:
+    """Makes one rank's islands for one run. Each algorithm is imported only when used, which keeps the start short."""
 
-        return ClassicIsland(model, settings, run, index, start)
-    if settings.algorithm == "savings":
-        from island_de.evolution.savings_island import SavingsIsland
+    def __init__(self, model: Model, settings: Settings, run: int, start: Routes | None, budget: Budget) -> None:
+        self.crews: dict[range, list[CrewIsland]] = {}
+        """The islands made for each crew, which share one copy of its population."""
+        self._model, self._settings, self._run, self._start, self._budget = model, settings, run, start, budget
 
-        return SavingsIsland(model, settings)
-    from island_de.evolution.memetic.island import MemeticIsland
+    def make(self, index: int) -> Island:
+        model, settings = self._model, self._settings
+        if settings.algorithm == "classic":
+            from island_de.evolution.classic.island import ClassicIsland
 
-    return MemeticIsland(model, settings, run, index, start)
+            return ClassicIsland(model, settings, self._run, index, self._start)
+        if settings.algorithm == "savings":
+            from island_de.evolution.savings_island import SavingsIsland
+
+            return SavingsIsland(model, settings)
+        return self._memetic(
+            index, divide(model, settings, planned_moves(self._budget, model.stops), self._first.routes)
+        )
+
+    def make_like(self, index: int, state: State) -> Island:
+        """An island that can restore this state. A run keeps the division of work with which it began."""
+        if self._settings.algorithm != "memetic":
+            return self.make(index)
+        return self._memetic(index, Division.from_array(state["division"]) if "division" in state else None)
+
+    @cached_property
+    def _first(self) -> Routing:
+        if self._start:
+            return self._model.routing(tour_from_routes(self._start))
+        return savings_for_fleet(self._model, self._settings.vehicle_cost)
+
+    def _memetic(self, index: int, division: Division | None) -> Island:
+        model, settings = self._model, self._settings
+        if division is None:
+            from island_de.evolution.memetic.island import MemeticIsland
+
+            return MemeticIsland(model, settings, self._run, index, self._first)
+        from island_de.evolution.crew.crew import Crew
+        from island_de.evolution.crew.island import CrewIsland
+
+        mates = self.crews.setdefault(division.crew_of(index, settings.islands), [])
+        crew = mates[0].crew if mates else Crew(model, settings, self._run, division, index, self._first)
+        mates.append(CrewIsland(crew, settings, self._run, index))
+        return mates[-1]
 
 
 def kernel_variant(instance: Instance) -> str:
@@ -36,7 +79,13 @@ def kernel_variant(instance: Instance) -> str:
     return "ordered" if instance.service_level is None else "random"
 
 
-def warm_up(algorithm: str, variants: Iterable[str]) -> None:
+def kernel_sets(settings: Settings, instances: list[Instance]) -> list[str]:
+    """The algorithm's own kernels, and those that cut sectors if they may be needed."""
+    divided = settings.algorithm == "memetic" and any(may_divide(each.stops, settings) for each in instances)
+    return [settings.algorithm, *["sector"] * divided]
+
+
+def warm_up(kernel_set: str, variants: Iterable[str]) -> None:
     """Calls every kernel once, on a toy problem."""
     for variant in variants:
         amounts = np.array([0.0, 1, 2, 3, 4, 5])
@@ -47,12 +96,18 @@ def warm_up(algorithm: str, variants: Iterable[str]) -> None:
             dropoff=amounts * (variant != "additive"),
             poisson=variant == "random",
         )
-        settings = replace(Settings(population=4, scale=0.5, crossover=0.5), algorithm=algorithm)  # type: ignore[arg-type]
-        island = make_island(Model(toy), settings.for_instance(toy), 0, 0)
-        island.evolve(1, Budget(1, None, 0.0))
+        if kernel_set == "sector":
+            from island_de.search.sectors.sector import warm_up_sectors
+
+            warm_up_sectors(Model(toy))
+            continue
+        settings = replace(Settings(population=4, scale=0.5, crossover=0.5), algorithm=kernel_set)  # type: ignore[arg-type]
+        budget = Budget(1, None, 0.0)
+        island = IslandMaker(Model(toy), settings.for_instance(toy), 0, None, budget).make(0)
+        island.evolve(1, budget)
         island.admit(island.emigrants(1))
         island.observe()
-        if algorithm == "memetic":
+        if kernel_set == "memetic":
             from island_de.evolution.memetic.route_difference import warm_up_differences
 
             warm_up_differences(Model(toy))

@@ -20,7 +20,7 @@ class Budget:
     seconds: float | None
     started: float
     """On `time.monotonic`; a resumed run starts in the past."""
-    sharers: int = 1
+    sharers: float = 1
     """How many islands share this core."""
 
     def elapsed(self) -> float:
@@ -57,7 +57,14 @@ class Island(Protocol):
     evaluations: int
 
     def evolve(self, generations: int, budget: Budget) -> None:
-        """May stop short when the time is up."""
+        """May stop short when the time is up, or to wait."""
+
+    def is_finished(self, budget: Budget) -> bool:
+        return budget.is_spent(self.generation)
+
+    def is_waiting(self) -> bool:
+        """Whether it needs other islands' work before it can go on."""
+        return False
 
     def observe(self) -> Observation: ...
 

@@ -8,7 +8,7 @@ import numpy as np
 
 def decode(keys: np.ndarray, stops: int) -> np.ndarray:
     """Algorithm 1. The k - 1 largest keys are separators; of equal keys the later counts as larger."""
-    order = np.argsort(keys, kind="stable")
+    order = _sorting(keys)
     is_stop = np.ones(len(keys), bool)
     is_stop[order[stops:]] = False
     tour = np.zeros(len(keys) + 1, np.int32)
@@ -16,9 +16,18 @@ def decode(keys: np.ndarray, stops: int) -> np.ndarray:
     return tour[(tour != 0) | (np.roll(tour, 1) != 0)]
 
 
+def _sorting(keys: np.ndarray) -> np.ndarray:
+    """Evenly spread keys, such as those of `encode`, tell their own ranks."""
+    order = np.full(len(keys), -1)
+    order[np.clip(keys * len(keys), 0, len(keys) - 1).astype(np.int64)] = np.arange(len(keys))
+    return order if order.min() >= 0 else np.argsort(keys, kind="stable")
+
+
 def encode(tour: np.ndarray, vehicles: int = 0) -> np.ndarray:
     """Keys that `decode` turns into this tour, with separators for at least `vehicles` routes."""
     slots = np.flatnonzero(tour)
-    keys = np.arange(max(len(tour), len(slots) + vehicles) - 1, dtype=float) + len(slots)
-    keys[slots[tour[slots] - 1]] = np.arange(len(slots))
-    return (np.argsort(np.argsort(keys)) + 0.5) / len(keys)
+    is_separator = np.ones(max(len(tour), len(slots) + vehicles) - 1, bool)
+    is_separator[slots] = False
+    ranks = is_separator.cumsum() + (len(slots) - 1)
+    ranks[slots[tour[slots] - 1]] = np.arange(len(slots))
+    return (ranks + 0.5) / len(ranks)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from island_de.evolution.island import Budget, Observation, State
+from island_de.evolution.island import Budget, Island, Observation, State
 from island_de.evolution.random_keys import encode
 from island_de.evolution.settings import Settings
 from island_de.problem.fitness import fitness_of
@@ -10,7 +10,7 @@ from island_de.search.model import Model
 from island_de.search.savings import savings_for_fleet
 
 
-class SavingsIsland:
+class SavingsIsland(Island):
     def __init__(self, model: Model, settings: Settings) -> None:
         self.generation, self.evaluations = 0, 1
         self._routing = routing = savings_for_fleet(model, settings.vehicle_cost)

@@ -49,6 +49,7 @@ class Settings:
     islands: int = 1
     migration_interval: int = 1
     migrants: int = 1
+    topology: Literal["ring", "exponential"] = "ring"
     population: int | None = None
     scale: float | None = None
     crossover: float | None = None
@@ -63,6 +64,7 @@ class Settings:
     def __post_init__(self) -> None:
         require_choice("fitness", self.fitness, FITNESSES)
         require_choice("initialisation", self.initialisation, ("random", "spread"))
+        require_choice("topology", self.topology, ("ring", "exponential"))
         require_whole("runs", self.runs, 1, 1_000_000)
         require_whole("seed", self.seed, 0, 2**63 - 1)
         require_whole("generations", self.generations, 0, 10**15)

@@ -6,6 +6,7 @@ from island_de.formats.numbers import parse_whole
 from island_de.formats.text import LineError
 from island_de.formats.tsplib_matrix import parse_word
 from island_de.formats.tsplib_syntax import Entry
+from island_de.problem.limits import MAX_MAGNITUDE
 
 COLUMNS = {
     "NODE_COORD_SECTION": ("x", "y"),
@@ -16,6 +17,11 @@ COLUMNS = {
 }
 
 
+def _signed_columns(section: str) -> int:
+    """How many of its first columns may be negative."""
+    return 2 if len(COLUMNS[section]) > 1 else 0
+
+
 class NodeSections:
     """Rows are kept in the order of their ids, which may start anywhere and come in any order."""
 
@@ -24,8 +30,28 @@ class NodeSections:
         self.values: dict[str, np.ndarray] = {}
         self.lines: dict[str, list[int]] = {}
         for name in COLUMNS:
-            if name in entries:
+            if name in entries and not self._read_at_once(name, entries[name], nodes):
                 self._read(name, entries[name], nodes)
+
+    def _read_at_once(self, name: str, section: Entry, nodes: int) -> bool:
+        """Reads a faultless section of plain numbers. Any other is left to `_read`, which can name the fault."""
+        if len(section.lines) != nodes:
+            return False
+        try:
+            table = np.loadtxt((text for _, text in section.lines), comments=None, ndmin=2)
+        except ValueError:
+            return False
+        if table.shape != (nodes, len(COLUMNS[name]) + 1) or not (np.abs(table) <= MAX_MAGNITUDE).all():
+            return False
+        order = np.argsort(table[:, 0], kind="stable")
+        ids, values = table[order, 0], table[order, 1:] + 0.0
+        if ids[0] < 0 or (ids % 1).any() or not np.diff(ids).all() or (values[:, _signed_columns(name) :] < 0).any():
+            return False
+        if self.ids and not np.array_equal(ids, self.ids):
+            return False
+        self.ids, self.values[name] = ids.astype(np.int64).tolist(), values
+        self.lines[name] = [section.lines[row][0] for row in order.tolist()]
+        return True
 
     def _read(self, name: str, section: Entry, nodes: int) -> None:
         columns, known = COLUMNS[name], set(self.ids)
@@ -43,7 +69,7 @@ class NodeSections:
             rows[node] = (
                 line,
                 [
-                    parse_word(word, line, f"the {column} of node {node}", signed=len(columns) > 1 and index < 2)
+                    parse_word(word, line, f"the {column} of node {node}", signed=index < _signed_columns(name))
                     for index, (word, column) in enumerate(zip(words[1:], columns, strict=True))
                 ],
             )

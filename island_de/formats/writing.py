@@ -35,11 +35,15 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def draft_path(path: Path) -> Path:
+    target = Path(os.path.realpath(path))
+    return target.with_name(f".{target.name}.{os.getpid()}.draft")
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Gives a path to write to, which then takes the place of `path` in one step."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{target.name}.{os.getpid()}.draft")
+    target, draft = os.path.realpath(path), draft_path(path)
     try:
         yield draft
         sync(draft)

@@ -8,7 +8,7 @@ import numpy as np
 
 from island_de.problem.errors import InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSIONS = {"result": 1, "checkpoint": 2}
 # Readable by HDF5 1.10 and later, and much more compact than the oldest layout.
 LIBVER = ("v110", "v110")
 _COMPRESSED_FROM_BYTES = 1024
@@ -42,13 +42,12 @@ def write_array(group: h5py.Group, name: str, values: np.ndarray) -> None:
 
 
 def mark(file: h5py.File, kind: str, study_id: str) -> None:
-    write_attributes(file, {"format": f"island-de {kind}", "format_version": FORMAT_VERSION, "study_id": study_id})
+    version = FORMAT_VERSIONS[kind]
+    write_attributes(file, {"format": f"island-de {kind}", "format_version": version, "study_id": study_id})
 
 
 def require_ours(file: h5py.File, kind: str) -> None:
     if str(file.attrs.get("format")) != f"island-de {kind}":
         raise InputError(f"this is an HDF5 file, but not an island-de {kind} file")
-    if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
-        raise InputError(
-            f"its format version {version} is newer than this release ({FORMAT_VERSION}); upgrade island-de"
-        )
+    if (version := int(file.attrs["format_version"])) > (newest := FORMAT_VERSIONS[kind]):
+        raise InputError(f"its format version {version} is newer than this release ({newest}); upgrade island-de")

@@ -97,7 +97,8 @@ def _read_details(group: h5py.Group) -> Details:
 
 def _read_settings(group: h5py.Group) -> dict[str, object]:
     settings = read_attributes(group["settings"])
-    return settings | {"differential": bool(settings["differential"])}
+    # Files from before the choice of topology used the ring.
+    return {"topology": "ring"} | settings | {"differential": bool(settings["differential"])}
 
 
 def _read_study(path: Path, file: h5py.File) -> Study:

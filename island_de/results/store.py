@@ -11,7 +11,7 @@ from island_de.evolution.settings import Settings
 from island_de.formats.writing import require_writable
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
-from island_de.results.checkpoint import Checkpoint, Task, checkpoint_path, read_checkpoint, write_checkpoint
+from island_de.results.checkpoint import Checkpoint, CheckpointDraft, Task, checkpoint_path
 from island_de.results.claim import Claim
 from island_de.results.reader import load, study_id_of
 from island_de.results.records import Run
@@ -45,7 +45,7 @@ class Store:
         self._unsaved: list[tuple[int, Run]] = []
         self._next_save = 0.0
         self.finished: set[Task] = set()
-        self.checkpoint: Checkpoint = {}
+        self.checkpoint = Checkpoint()
 
     def begin(
         self, instances: list[Instance], settings: Settings, launch: dict[str, Any], own_islands: bool
@@ -58,10 +58,9 @@ class Store:
         settings = resumed_settings(study, instances, settings, own_islands)
         self.finished = {(index, run.run) for index, results in enumerate(study.instances) for run in results.runs}
         try:
-            saved = read_checkpoint(self.path, self._study_id)
+            self.checkpoint = Checkpoint.verified(self.path, self._study_id)
         except InputError as error:
             raise InputError(f"{error}; without this file, the unfinished runs start again") from None
-        self.checkpoint = {task: states for task, states in saved.items() if task not in self.finished}
         if len(self.finished) < settings.runs * len(instances):
             self._writer.record_resumption(settings.runs, launch)
         return settings
@@ -69,7 +68,6 @@ class Store:
     def add(self, instance: int, run: Run) -> None:
         self._unsaved.append((instance, run))
         self.finished.add((instance, run.run))
-        self.checkpoint.pop((instance, run.run), None)
 
     def is_save_due(self) -> bool:
         return bool(self._unsaved) and time.monotonic() >= self._next_save
@@ -85,10 +83,21 @@ class Store:
             self._next_save = started + min(_LONGEST_WAIT, (time.monotonic() - started) / len(saved) / _SHARE_OF_TIME)
         return saved
 
-    def save_checkpoint(self) -> None:
-        write_checkpoint(self.path, self._study_id, self.checkpoint)
+    def begin_checkpoint(self) -> CheckpointDraft:
+        return CheckpointDraft(self.path, self._study_id)
+
+    def save_checkpoint(self, draft: CheckpointDraft, whole: set[Task]) -> None:
+        """Of the runs in the draft, only the whole ones count. Other unfinished runs keep their earlier states."""
+        draft.keep_only(whole)
+        for task in self.checkpoint.tasks - whole - self.finished:
+            for island in self.checkpoint.islands(task):
+                draft.add(task, island, self.checkpoint.state(task, island))
+        draft.commit()
+        self.checkpoint.close()
+        self.checkpoint = Checkpoint(checkpoint_path(self.path))
 
     def close(self, *, complete: bool) -> None:
+        self.checkpoint.close()
         self._writer.close()
         if complete:
             with contextlib.suppress(OSError):

@@ -94,9 +94,9 @@ def _reconnect(region: Region, rules: Rules, plan: Plan, move: Move, stream: np.
             exchange_tails(region, rules, plan, move, stream)
     elif draw < _TAILS + _TURN_PART:
         if region.symmetric:
-            turn_part(region, plan, move)
+            turn_part(region, rules, plan, move)
     elif draw > 1 - _TURN_ROUTE and (ordered or not region.symmetric):
-        turn_route(plan, move)
+        turn_route(region, plan, move)
 
 
 @inlined

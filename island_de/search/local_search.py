@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.annealing import Schedule, anneal
-from island_de.search.model import Model
+from island_de.search.model import BORROWED, Model
 from island_de.search.plan import PRICE, empty_plan
 from island_de.search.random import new_stream
 from island_de.search.region import (
+    LOCKED,
     Region,
     distances_from,
     free_stops,
@@ -46,6 +47,8 @@ class LocalSearch:
         self.model = model
         self.log_prices = np.full(model.stops + 1, np.nan)
         """The price of excess near each stop, in distance; it adapts from call to call, and NaN is not yet known."""
+        self.moves_had = np.zeros(model.stops + 1)
+        """The moves that each stop has had."""
 
     def around(self, centre: int) -> np.ndarray:
         """Nodes by their distance from a stop, at least as many as a region can hold."""
@@ -72,7 +75,7 @@ class LocalSearch:
         # Probabilities need every stop of a route, so random demand allows no folding.
         whole_up_to = _WHOLE_ROUTE_STOPS if model.risk is None else model.stops
         stops = _REGION_STOPS if focus is None else min(_REGION_STOPS, 60 + 2 * int(focus.sum()))
-        free, taken = free_stops(routing, wanted, stops, _REGION_ROUTES, whole_up_to)
+        free, taken = free_stops(routing, model.anchors, wanted, stops, _REGION_ROUTES, whole_up_to)
         tour, nodes, amounts, pinned = number_nodes(
             model.metric, model.rules, model.amounts, routing.tour_of(taken), free
         )
@@ -91,19 +94,23 @@ class LocalSearch:
         best = np.zeros(len(nodes) - 1 + plan.routes, np.int32)
         anneal(region, rules, model.amounts, model.risk, plan, profile, move, schedule, stream, centres, tour, best)
         self.log_prices[nodes] = np.log(plan.totals[plan.route_of, PRICE] / region.unit)
-        return model.routing(np.concatenate([routing.tour_of(~taken), unfold(best, nodes, pinned, routing.successor)]))
+        self.moves_had[nodes[centres]] += effort.moves / len(centres)
+        return model.joined((routing, ~taken), tour=unfold(best, nodes, pinned, routing.successor))
 
     def _region(self, nodes: np.ndarray, amounts: np.ndarray, pinned: np.ndarray) -> Region:
         metric = self.model.metric
         outward, unit = local_matrix(metric, nodes, pinned)
+        borrowed = np.flatnonzero(self.model.anchors[nodes] == BORROWED)
+        outward[0, borrowed] = outward[borrowed, 0] = LOCKED
         inward = outward if metric.symmetric else np.ascontiguousarray(outward.T)
         amounts[:, SERVICE : DWELL + 1] *= unit
-        neighbours = local_neighbours(self.model.neighbours, nodes, pinned)
+        neighbours = local_neighbours(self.model.neighbours, nodes, pinned).astype(np.uint16)
         return Region(nodes, outward, inward, metric.symmetric, amounts, pinned, neighbours, unit)
 
     def _schedule(self, region: Region, tour: np.ndarray, effort: Effort, vehicle_cost: float) -> Schedule:
         leg = _typical_leg(region, tour)
-        round_trip = max(leg, float(np.median(region.outward[0] + region.inward[0]))) + abs(vehicle_cost) * region.unit
+        round_trips = region.outward[0] + region.inward[0]
+        round_trip = max(leg, float(np.median(round_trips[round_trips >= 0]))) + abs(vehicle_cost) * region.unit
         route_per_load = round_trip / self.model.rules.capacity
         return Schedule(
             moves=effort.moves,

@@ -9,7 +9,7 @@ from island_de.problem.distances import EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Dista
 from island_de.search.compiling import inlined
 
 # A TABLE is a matrix whose entries need no rounding and whose diagonal is zero.
-MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE, TABLE = range(8)
+MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE, TABLE, SUBMATRIX = range(9)
 EXACT, NEAREST, UP, DOWN = range(4)
 _KINDS = ("matrix", "euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle")
 _ROUNDINGS = ("exact", "nearest", "up", "down")
@@ -17,6 +17,9 @@ _ROUNDINGS = ("exact", "nearest", "up", "down")
 # Up to here a table of all distances is small enough to be faster than computing them.
 _TABULATED_NODES = 600
 _NEIGHBOURS = 64
+# Beyond 250,000 stops each gets fewer neighbours, which bounds the time and memory before the first routing.
+_MOST_NEIGHBOURS_IN_ALL = 16_000_000
+_POINTS_AT_ONCE = 20_000
 _ROWS_AT_ONCE = 256
 
 
@@ -27,6 +30,14 @@ class Metric(NamedTuple):
     """(x, y, 0), or a point on the unit sphere."""
     matrix: np.ndarray
     symmetric: bool
+    rows: np.ndarray = np.zeros(0, np.int32)
+    """For a SUBMATRIX, each node's row and column in `matrix`."""
+
+    def among(self, nodes: np.ndarray) -> "Metric":
+        """The metric of these nodes alone, numbered from 0. A matrix is not copied."""
+        return (
+            self._replace(kind=SUBMATRIX, rows=nodes) if self.matrix.size else self._replace(points=self.points[nodes])
+        )
 
 
 def _points(distances: Distances) -> np.ndarray:
@@ -53,13 +64,16 @@ def make_metric(distances: Distances, nodes: int) -> Metric:
 
 def nearest_stops(metric: Metric, nodes: int) -> np.ndarray:
     """Row i lists the stops nearest to node i, nearest first; a stop may be in its own row."""
-    count = min(_NEIGHBOURS, nodes - 1)
+    count = min(_NEIGHBOURS, nodes - 1, _MOST_NEIGHBOURS_IN_ALL // (nodes - 1))
+    nearest = np.empty((nodes, count), np.int32)
     if not metric.matrix.size:
         from scipy.spatial import KDTree
 
-        _, found = KDTree(metric.points[1:]).query(metric.points, count)
-        return (found + 1).astype(np.int32)
-    nearest = np.empty((nodes, count), np.int32)
+        tree = KDTree(metric.points[1:])
+        # In the tree's own order, one query finds in the cache what the last one left there.
+        for rows in np.array_split(np.append(0, tree.indices + 1), 1 + nodes // _POINTS_AT_ONCE):
+            nearest[rows] = tree.query(metric.points[rows], count)[1].reshape(len(rows), count) + 1
+        return nearest
     for row in range(0, nodes, _ROWS_AT_ONCE):
         block = slice(row, row + _ROWS_AT_ONCE)
         both_ways = metric.matrix[block, 1:] + metric.matrix[1:, block].T
@@ -90,7 +104,10 @@ def distance(metric: Metric, a: int, b: int) -> float:
         return metric.matrix[a, b]
     if a == b:
         return 0.0
-    value = metric.matrix[a, b] if metric.kind == MATRIX else _computed(metric.kind, metric.points, a, b)
+    if metric.kind == SUBMATRIX:
+        value = metric.matrix[metric.rows[a], metric.rows[b]]
+    else:
+        value = metric.matrix[a, b] if metric.kind == MATRIX else _computed(metric.kind, metric.points, a, b)
     if metric.rounding == EXACT:
         return value
     if metric.rounding == UP:

@@ -9,10 +9,14 @@ from island_de.problem.distances import EARTH_RADIUS_KM
 from island_de.problem.instance import Instance
 from island_de.problem.validation import fewest_vehicles
 from island_de.search.metric import make_metric, nearest_stops
+from island_de.search.positions import positions_of
 from island_de.search.risk import make_risk
 from island_de.search.risk_estimate import with_estimate
-from island_de.search.routing import Routing, measure
+from island_de.search.routing import NO_TOUR, Routing, measure
 from island_de.search.rules import make_rules
+
+# The values of `Model.anchors`. Only a sector has anchors: the two ends of each stretch that it lends or borrows.
+MOVABLE, LENT, BORROWED = range(3)
 
 
 class Model:
@@ -25,10 +29,15 @@ class Model:
         self.metric = make_metric(instance.distances, self.stops + 1)
         self.rules, self.amounts = make_rules(instance)
         self.risk = with_estimate(self.rules, self.amounts, make_risk(instance))
+        self.anchors = np.full(self.stops + 1, MOVABLE, np.uint8)
 
     @cached_property
     def neighbours(self) -> np.ndarray:
         return nearest_stops(self.metric, self.stops + 1)
+
+    @cached_property
+    def positions(self) -> np.ndarray:
+        return positions_of(self.metric)
 
     @cached_property
     def longest_distance(self) -> float:
@@ -39,4 +48,15 @@ class Model:
 
     def routing(self, tour: np.ndarray) -> Routing:
         """Measures a tour: stops in visiting order, with a 0 after each route."""
-        return Routing(*measure(self.metric, self.rules, self.amounts, self.risk, tour))
+        return self._measured(tour, np.zeros(0), np.zeros(0))
+
+    def joined(self, *parts: tuple[Routing, np.ndarray], tour: np.ndarray = NO_TOUR) -> Routing:
+        """The routes that each mask picks from its routing, then those of `tour`, which alone need measuring."""
+        return self._measured(
+            np.concatenate([*(routing.tour_of(chosen) for routing, chosen in parts), tour]),
+            np.concatenate([routing.lengths[chosen] for routing, chosen in parts]),
+            np.concatenate([routing.excesses[chosen] for routing, chosen in parts]),
+        )
+
+    def _measured(self, tour: np.ndarray, lengths: np.ndarray, excesses: np.ndarray) -> Routing:
+        return Routing(*measure(self.metric, self.rules, self.amounts, self.risk, tour, lengths, excesses))

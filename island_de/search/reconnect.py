@@ -7,7 +7,7 @@ from island_de.search.integers import int64
 from island_de.search.plan import TOUCHED, Move, Plan, claim_stops
 from island_de.search.random import below
 from island_de.search.region import LOCKED, Region
-from island_de.search.rules import DELIVERY, ONBOARD, Rules
+from island_de.search.rules import ADDITIVE, DELIVERY, ONBOARD, Rules
 
 
 @inlined
@@ -20,6 +20,19 @@ def _reverse(plan: Plan, route: int, first: int, last: int) -> None:
 @inlined
 def _leg(region: Region, plan: Plan, route: int, leg: int) -> int:
     return region.outward[plan.stops[route, leg], plan.stops[route, leg + 1]]
+
+
+@inlined
+def _has_lock(region: Region, plan: Plan, route: int, first: int, last: int) -> bool:
+    while first < last and _leg(region, plan, route, first) != LOCKED:
+        first += 1
+    return first < last
+
+
+@inlined
+def _may_turn(region: Region, rules: Rules, plan: Plan, route: int, first: int, last: int) -> bool:
+    """Under an ordered rule, the ends of a folded stretch stand for it in one direction only."""
+    return rules.load_rule == ADDITIVE or not _has_lock(region, plan, route, first, last)
 
 
 @inlined
@@ -52,11 +65,15 @@ def exchange_tails(region: Region, rules: Rules, plan: Plan, move: Move, stream:
     a, cut_a, b, cut_b = move.touched[0], move.cuts[0], move.touched[other], move.cuts[other]
     if _leg(region, plan, a, cut_a) == LOCKED or _leg(region, plan, b, cut_b) == LOCKED:
         return
+    # A borrowed stretch, known by its locked way from the depot, must keep both its ends.
+    if _leg(region, plan, a, 0) == LOCKED or _leg(region, plan, b, 0) == LOCKED:
+        return
     head_a, tail_a = _split_load(region, plan, a, cut_a)
     head_b, tail_b = _split_load(region, plan, b, cut_b)
     room = np.inf if rules.load_rule == ONBOARD else rules.capacity
     straight = max(head_a + tail_b, head_b + tail_a) <= room
     turned = region.symmetric and max(head_a + head_b, tail_a + tail_b) <= room
+    turned = turned and _may_turn(region, rules, plan, b, 1, int64(plan.sizes[b]))
     if turned and (not straight or below(stream, 2) == 0):
         _reverse(plan, b, 1, int64(plan.sizes[b]))
         cut_b = plan.sizes[b] - cut_b
@@ -66,7 +83,7 @@ def exchange_tails(region: Region, rules: Rules, plan: Plan, move: Move, stream:
 
 
 @inlined
-def turn_part(region: Region, plan: Plan, move: Move) -> None:
+def turn_part(region: Region, rules: Rules, plan: Plan, move: Move) -> None:
     """2-opt on the first ruined route: from its gap to the leg where that costs least."""
     route, cut = move.touched[0], move.cuts[0]
     if _leg(region, plan, route, cut) == LOCKED:
@@ -78,10 +95,14 @@ def turn_part(region: Region, plan: Plan, move: Move) -> None:
         change = region.outward[before, start] + region.outward[after, end] - region.outward[start, end]
         if change < best and abs(leg - cut) > 1:
             best, best_leg = change, leg
-    _reverse(plan, route, min(cut, best_leg) + 1, max(cut, best_leg))
+    first, last = min(cut, best_leg) + 1, max(cut, best_leg)
+    if _may_turn(region, rules, plan, route, first, last):
+        _reverse(plan, route, first, last)
 
 
 @inlined
-def turn_route(plan: Plan, move: Move) -> None:
+def turn_route(region: Region, plan: Plan, move: Move) -> None:
     """Drives the first ruined route the other way round, which changes its loads under ordered rules."""
-    _reverse(plan, move.touched[0], 1, int64(plan.sizes[move.touched[0]]))
+    route = move.touched[0]
+    if not _has_lock(region, plan, route, 0, int64(plan.sizes[route])):
+        _reverse(plan, route, 1, int64(plan.sizes[route]))

@@ -46,8 +46,10 @@ def distances_from(metric: Metric, centre: int, nodes: int) -> np.ndarray:
 
 
 @kernel
-def free_stops(routing: Routing, wanted: np.ndarray, stops: int, routes: int, whole_up_to: int) -> tuple:
-    """Frees the unrouted stops, then those wanted, in order, until there are enough stops or routes.
+def free_stops(
+    routing: Routing, anchors: np.ndarray, wanted: np.ndarray, stops: int, routes: int, whole_up_to: int
+) -> tuple:
+    """Frees the unrouted stops, then those wanted, in order, until there are enough stops or routes; never an anchor.
 
     A route of at most `whole_up_to` stops is freed whole. Returns the masks of free stops and of their routes.
     """
@@ -58,7 +60,7 @@ def free_stops(routing: Routing, wanted: np.ndarray, stops: int, routes: int, wh
             stops -= 1
     for stop in wanted:
         route = routing.route_of[stop]
-        if free[stop] or route == UNROUTED:
+        if free[stop] or anchors[stop] or route == UNROUTED:
             continue
         if not taken[route]:
             taken[route] = True
@@ -66,7 +68,7 @@ def free_stops(routing: Routing, wanted: np.ndarray, stops: int, routes: int, wh
         members = routing.tour[routing.starts[route] : routing.starts[route + 1] - 1]
         if len(members) <= whole_up_to:
             for member in members:
-                free[member] = True
+                free[member] = anchors[member] == 0
         free[stop] = True
         stops -= len(members) if len(members) <= whole_up_to else 1
         if stops <= 0 or routes <= 0:
@@ -75,7 +77,7 @@ def free_stops(routing: Routing, wanted: np.ndarray, stops: int, routes: int, wh
 
 
 @helper
-def _fold(metric: Metric, rules: Rules, amounts: np.ndarray, stretch: np.ndarray, ends: np.ndarray) -> None:
+def fold(metric: Metric, rules: Rules, amounts: np.ndarray, stretch: np.ndarray, ends: np.ndarray) -> None:
     """Gives the two ends of a stretch the amounts that act on a route as the whole stretch does."""
     delivered, picked, rise, from_empty = 0.0, 0.0, 0.0, 0.0
     for i in range(len(stretch)):
@@ -111,7 +113,7 @@ def number_nodes(metric: Metric, rules: Rules, amounts: np.ndarray, tour: np.nda
         while stop != 0 and not free[stop] and tour[end] != 0 and not free[tour[end]]:
             end += 1
         if end - at > 1:
-            _fold(metric, rules, amounts, tour[at:end], local_amounts[count : count + 2])
+            fold(metric, rules, amounts, tour[at:end], local_amounts[count : count + 2])
             nodes[count], pinned[count], local_tour[size] = stop, 1, count
             count, size = count + 1, size + 1
             nodes[count], pinned[count] = tour[end - 1], 2
@@ -153,16 +155,16 @@ def local_matrix(metric: Metric, nodes: np.ndarray, pinned: np.ndarray) -> tuple
 
 @kernel
 def local_neighbours(neighbours: np.ndarray, nodes: np.ndarray, pinned: np.ndarray) -> np.ndarray:
-    local = np.zeros(len(neighbours), np.uint16)
+    local = np.zeros(len(neighbours), np.int32)
     for node in range(len(nodes)):
         local[nodes[node]] = 0 if pinned[node] else node
-    near = np.zeros((len(nodes), neighbours.shape[1] + 2), np.uint16)
+    near = np.zeros((len(nodes), neighbours.shape[1] + 2), np.int32)
     for node in range(1, len(nodes)):
         near[node, 0], count = node, 1
         for other in neighbours[nodes[node]]:
-            if local[other] != 0 and local[other] != node:
-                near[node, count] = local[other]
-                count += 1
+            near[node, count] = local[other]
+            count += (local[other] != 0) & (local[other] != node)
+        near[node, count] = 0
     return near
 
 

@@ -53,6 +53,12 @@ def make_risk(instance: Instance) -> Risk | None:
     )
 
 
+def risk_among(risk: Risk, nodes: np.ndarray) -> Risk:
+    """For these nodes alone, numbered from 0. The memo goes by those numbers, so it starts empty."""
+    memo = {name: np.zeros_like(getattr(risk, name)) for name in ("memo_keys", "memo_values")}
+    return risk._replace(pmf=risk.pmf[nodes], reach=risk.reach[nodes], **memo)
+
+
 @inlined
 def _score(probability: float) -> float:
     """Rises with the probability, roughly as the normal quantile does."""

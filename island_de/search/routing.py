@@ -12,6 +12,7 @@ from island_de.search.risk import Risk
 from island_de.search.rules import Rules, route_excess
 
 UNROUTED = -1
+NO_TOUR = np.zeros(0, np.int32)
 
 
 class Routing(NamedTuple):
@@ -47,9 +48,26 @@ def routes_from_tour(tour: np.ndarray) -> Routes:
     return [route[:-1].tolist() for route in np.split(tour, np.flatnonzero(tour == 0) + 1) if len(route) > 1]
 
 
+def join_tours(tours: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """One array and the size of each, for a checkpoint."""
+    return np.concatenate([NO_TOUR, *tours]), np.array([len(tour) for tour in tours], np.int64)
+
+
+def split_tours(joined: np.ndarray, sizes: np.ndarray) -> list[np.ndarray]:
+    return np.split(joined, sizes.cumsum())[:-1]
+
+
 @kernel
-def measure(metric: Metric, rules: Rules, amounts: np.ndarray, risk: Risk | None, raw_tour: np.ndarray) -> tuple:
-    """The fields of a Routing; empty routes vanish."""
+def measure(
+    metric: Metric,
+    rules: Rules,
+    amounts: np.ndarray,
+    risk: Risk | None,
+    raw_tour: np.ndarray,
+    known_lengths: np.ndarray,
+    known_excesses: np.ndarray,
+) -> tuple:
+    """The fields of a Routing; empty routes vanish. The measures of the first routes may be known."""
     tour, starts = np.empty(len(raw_tour), np.int32), np.zeros(len(raw_tour) + 1, np.int32)
     route_of, successor = np.full(len(amounts), UNROUTED, np.int32), np.zeros(len(amounts), np.int32)
     lengths, excesses = np.empty(len(raw_tour)), np.empty(len(raw_tour))
@@ -60,15 +78,19 @@ def measure(metric: Metric, rules: Rules, amounts: np.ndarray, risk: Risk | None
             continue
         tour[size] = node
         size += 1
-        length += distance(metric, previous, node)
+        if routes >= len(known_lengths):
+            length += distance(metric, previous, node)
         successor[previous] = node
         previous = node
         if node != 0:
             route_of[node] = routes
             continue
-        lengths[routes] = length
-        excesses[routes] = route_excess(rules, amounts, risk, tour[starts[routes] : size - 1], length)
-        total_length += length
+        if routes < len(known_lengths):
+            lengths[routes], excesses[routes] = known_lengths[routes], known_excesses[routes]
+        else:
+            lengths[routes] = length
+            excesses[routes] = route_excess(rules, amounts, risk, tour[starts[routes] : size - 1], length)
+        total_length += lengths[routes]
         total_excess += excesses[routes]
         routes += 1
         starts[routes], length = size, 0.0

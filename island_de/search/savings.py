@@ -9,7 +9,7 @@ from island_de.search.metric import Metric, distance
 from island_de.search.model import Model
 from island_de.search.risk import Risk
 from island_de.search.routing import Routing
-from island_de.search.rules import Rules, route_excess
+from island_de.search.rules import DELIVERY, ONBOARD, Rules, route_excess
 
 # Beyond this many stops only neighbours are paired, which keeps time and memory linear.
 _ALL_PAIRS_STOPS = 300
@@ -70,11 +70,16 @@ def _walk(links: np.ndarray, start: int, stops: np.ndarray, size: int) -> int:
 
 
 @inlined
-def _link(links: np.ndarray, other_end: np.ndarray, stops: np.ndarray) -> None:
+def _link(
+    links: np.ndarray, other_end: np.ndarray, delivered: np.ndarray, amounts: np.ndarray, stops: np.ndarray
+) -> None:
+    load = 0.0
     for i in range(len(stops)):
+        load += amounts[stops[i], DELIVERY]
         links[0, stops[i]] = stops[i - 1] if i > 0 else 0
         links[1, stops[i]] = stops[i + 1] if i + 1 < len(stops) else 0
     other_end[stops[0]], other_end[stops[-1]] = stops[-1], stops[0]
+    delivered[stops[0]] = delivered[stops[-1]] = load
 
 
 @kernel
@@ -89,9 +94,11 @@ def _join(
 ) -> np.ndarray:
     links, other_end = np.zeros((2, len(amounts)), np.int32), np.zeros(len(amounts), np.int32)
     stops, start = np.zeros(2 * len(amounts), np.int32), 0
+    # Most joins fail on the deliveries alone, which each route keeps at its ends.
+    delivered, room = np.zeros(len(amounts)), np.inf if rules.load_rule == ONBOARD else rules.capacity * (1 + 1e-9)
     for end in range(len(tour)):
         if tour[end] == 0:
-            _link(links, other_end, tour[start:end])
+            _link(links, other_end, delivered, amounts, tour[start:end])
             start = end + 1
     for pair in range(len(lasts)):
         last, first = lasts[pair], firsts[pair]
@@ -99,12 +106,14 @@ def _join(
         at_ends = min(links[0, last], links[1, last]) == 0 and min(links[0, first], links[1, first]) == 0
         if not (at_ends if metric.symmetric else in_order) or last == first or other_end[last] == first:
             continue
+        if delivered[last] + delivered[first] > room:
+            continue
         size = _walk(links, first, stops, _walk(links, other_end[last], stops, 0))
         length = distance(metric, 0, stops[0]) + distance(metric, stops[size - 1], 0)
         for i in range(size - 1 if rules.timed else 0):
             length += distance(metric, stops[i], stops[i + 1])
         if route_excess(rules, amounts, risk, stops[:size], length) == 0:
-            _link(links, other_end, stops[:size])
+            _link(links, other_end, delivered, amounts, stops[:size])
     size = 0
     for stop in range(1, len(amounts)):
         if links[0, stop] == 0:

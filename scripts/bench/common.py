@@ -32,6 +32,16 @@ def runs_of(*arguments: object, ranks: int = 1) -> list[dict]:
     return json.loads(island_de("run", *arguments, "--json", ranks=ranks))["instances"][0]["runs"]
 
 
+def peak_megabytes(*arguments: object, ranks: int = 1) -> float:
+    """The resident memory of a run's largest process."""
+    process = subprocess.Popen(command(*arguments, ranks=ranks), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+    _, status, usage = os.wait4(process.pid, 0)
+    process.returncode = os.waitstatus_to_exitcode(status)
+    if process.returncode not in (0, 1):
+        sys.exit(f"island-de {arguments[0]} ended with status {process.returncode}")
+    return usage.ru_maxrss * 1024 / 1e6
+
+
 def verdict(text: str, met: bool) -> bool:
     print(f"{'met' if met else 'MISSED'}: {text}", flush=True)
     return met

@@ -48,13 +48,15 @@ class Reference:
 
 def read_reference(path: Path) -> Reference:
     data = vrplib.read_instance(path, compute_edge_weights=False)
-    if path.suffix == ".vrpspd":
+    if path.with_suffix(".sol").exists():
+        best_known = vrplib.read_solution(path.with_suffix(".sol"))["cost"]
+    else:
         with open(path.parent / "best-known.csv") as table:
             row = next(row for row in csv.DictReader(table) if row["instance"] == path.stem)
-        best_known = float(row["best_known"]) * float(row["file_units_per_published_unit"])
+        best_known = float(row["best_known"]) * float(row.get("file_units_per_published_unit", 1))
+    if path.suffix == ".vrpspd":
         pickup, delivery = data["pickup_and_delivery"][:, -2:].T
     else:
-        best_known = vrplib.read_solution(path.with_suffix(".sol"))["cost"]
         delivery = data["demand"]
         pickup = np.zeros_like(delivery)
     return Reference(

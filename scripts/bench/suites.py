@@ -7,6 +7,7 @@ from pathlib import Path
 
 from bench.jobs import Job
 from bench.reference import read_reference
+from bench.worth import GENERATIONS, ISLANDS, alone_title, islands_title
 
 US = "island-de"
 NO_DIFFERENTIAL = "--no-differential"
@@ -16,6 +17,7 @@ SET_A_RUNS = 5
 DETHLOFF_STOPS = 50
 # The suites that compare us with ourselves use the instances of X up to this size, to fit a small machine.
 SMALL_X = 302
+GHENT, FLANDERS, TRENTINO = "XXL/Ghent1.vrp", "XXL/Flanders2.vrp", "Italy/Trentino-Alto-Adige.vrp"
 
 
 @cache
@@ -64,13 +66,62 @@ class Suites:
 
         return {f"{count} island{'s' * (count > 1)}": list(jobs(count)) for count in ISLAND_COUNTS}
 
+    def divided(self, names: list[str], counts: tuple[int, ...], multiples: tuple[int, ...]) -> dict[str, list[Job]]:
+        """So many simulated islands, beside one island with these multiples of their generations."""
+        budgets = {islands_title(count): (count, GENERATIONS) for count in counts}
+        budgets |= {alone_title(multiple): (1, multiple * GENERATIONS) for multiple in multiples}
+        return {
+            title: [
+                Job(US, name, None, seed, options=f"--islands {count} --generations {generations}")
+                for seed in self.seeds
+                for name in names
+            ]
+            for title, (count, generations) in budgets.items()
+        }
+
+    def worth_large(self) -> dict[str, list[Job]]:
+        return self.divided([GHENT, FLANDERS], (16,), (4, 16))
+
+    def worth_flanders(self) -> dict[str, list[Job]]:
+        return self.divided([FLANDERS], (64,), (4, 16, 64))
+
+    def worth_middling(self) -> dict[str, list[Job]]:
+        names = ["XXL/Leuven1.vrp", "XXL/Leuven2.vrp", *(name for _, name in self.instances("XL", 5000))]
+        return self.divided(names, (16,), (4, 16))
+
+    def worth_x(self) -> dict[str, list[Job]]:
+        return self.divided([name for stops, name in self.instances("X") if stops >= 500], (64,), (4, 16, 64))
+
+    def scaling(self) -> dict[str, list[Job]]:
+        return self.divided(["X/X-n251-k28.vrp", "X/X-n1001-k43.vrp", FLANDERS], ISLANDS, (1, *ISLANDS))
+
+    def topology(self) -> dict[str, list[Job]]:
+        budgets = {"classic": "--algorithm classic --population 40 --generations 5000", "memetic": "--generations 16"}
+        return {
+            f"{algorithm}, {topology}": [
+                Job(US, name, None, runs=3, options=f"--islands 64 --topology {topology} {budget}")
+                for name in ("A/A-n80-k10.vrp", "X/X-n125-k30.vrp")
+            ]
+            for algorithm, budget in budgets.items()
+            for topology in ("ring", "exponential")
+        }
+
+    def two_ranks_large(self) -> dict[str, list[Job]]:
+        return {
+            "two ranks, 30 s": [Job(US, GHENT, 30.0, seed, ranks=2) for seed in self.seeds],
+            "one rank, 54 s": [Job(US, GHENT, 54.0, seed) for seed in self.seeds],
+        }
+
+    def huge(self) -> dict[str, list[Job]]:
+        return {US: [Job(US, TRENTINO, 100.0, seed) for seed in self.seeds]}
+
     def ablation(self) -> dict[str, list[Job]]:
         small = self.instances("X", SMALL_X)
         return {US: self.timed(US, small, 0.05), "no DE step": self.timed(US, small, 0.05, options=NO_DIFFERENTIAL)}
 
     def large(self) -> dict[str, list[Job]]:
         leuven = [Job(US, "XXL/Leuven1.vrp", 60.0, seed) for seed in self.seeds]
-        return {US: [*leuven, Job(US, "XXL/Flanders2.vrp", 300.0, ranks=2)]}
+        return {US: [*leuven, Job(US, FLANDERS, 300.0, ranks=2)]}
 
     def dethloff(self) -> dict[str, list[Job]]:
         small = self.instances("vrpspd", DETHLOFF_STOPS)
@@ -83,5 +134,17 @@ class Suites:
 
 SUITES: dict[str, Callable[[Suites], dict[str, list[Job]]]] = {
     name.replace("_", "-"): getattr(Suites, name)
-    for name in ("x", "x_long", "set_a", "two_ranks", "islands", "ablation", "large", "dethloff", "vrpspd")
+    for name in (
+        *("x", "x_long", "set_a", "two_ranks", "islands", "ablation", "large", "dethloff", "vrpspd"),
+        *(
+            "worth_large",
+            "worth_flanders",
+            "worth_middling",
+            "worth_x",
+            "scaling",
+            "topology",
+            "two_ranks_large",
+            "huge",
+        ),
+    )
 }

@@ -1,6 +1,7 @@
 """Each suite's table, and whether it meets its targets."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations, pairwise
 from pathlib import Path
 from statistics import fmean
@@ -8,6 +9,7 @@ from statistics import fmean
 from scipy.stats import wilcoxon
 
 from bench.suites import US
+from bench.worth import ISLANDS, alone_title, islands_title, plot_scaling, worth
 
 Entries = dict[str, list[dict]]
 """The ledger's entries for each instance."""
@@ -79,6 +81,42 @@ def _islands(results: Results) -> Verdicts:
     yield _ratio(steps[-1], steps[0], "one island's", 1 / 3)
 
 
+def _worth(count: int, target: int, results: Results) -> Verdicts:
+    alone = {multiple: mean_gap(results[alone_title(multiple)]) for multiple in ISLANDS if multiple <= count}
+    text, value = worth(mean_gap(results[islands_title(count)]), alone)
+    yield f"{count} simulated islands are worth {text} on the mean gap; target {target}", value >= target
+
+
+def _worth_of_each(count: int, target: int, results: Results) -> Verdicts:
+    for name in results[islands_title(count)]:
+        for text, met in _worth(count, target, {title: {name: column[name]} for title, column in results.items()}):
+            yield f"{Path(name).stem}: {text}", met
+
+
+def _scaling(results: Results) -> Verdicts:
+    gaps_of = {
+        Path(name).stem: {title: fmean(gaps(column[name])) for title, column in results.items()}
+        for name in results[alone_title(1)]
+    }
+    plot_scaling(gaps_of, Path(__file__).parents[2] / "docs/images/scaling.png")
+    for name, columns in gaps_of.items():
+        steps = [columns[alone_title(1)], *(columns[islands_title(count)] for count in ISLANDS)]
+        yield f"{name}: more islands are never worse", all(later <= earlier for earlier, later in pairwise(steps))
+
+
+def _topology(results: Results) -> Verdicts:
+    """A comparison to choose by, so it has no target."""
+    yield from ()
+
+
+def _two_ranks_large(results: Results) -> Verdicts:
+    yield _ratio(*map(mean_gap, results.values()), "one rank's in 54 s,", 1)
+
+
+def _huge(results: Results) -> Verdicts:
+    yield f"Trentino-Alto-Adige: {mean_gap(results[US]):.2f} %; target 0.9", mean_gap(results[US]) <= 0.9
+
+
 def _ablation(results: Results) -> Verdicts:
     ours, without = ([gap for entries in column.values() for gap in gaps(entries)] for column in results.values())
     p_value = wilcoxon(ours, without, alternative="less").pvalue
@@ -113,4 +151,12 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "large": _large,
     "dethloff": _dethloff,
     "vrpspd": _vrpspd,
+    "worth-large": partial(_worth_of_each, 16, 12),
+    "worth-flanders": partial(_worth, 64, 32),
+    "worth-middling": partial(_worth, 16, 8),
+    "worth-x": partial(_worth, 64, 16),
+    "scaling": _scaling,
+    "topology": _topology,
+    "two-ranks-large": _two_ranks_large,
+    "huge": _huge,
 }

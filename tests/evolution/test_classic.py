@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from island_de import check
 from island_de.evolution.classic.equations import initial_keys
 from island_de.evolution.classic.population import FITNESS
-from island_de.evolution.factory import make_island
+from island_de.evolution.factory import IslandMaker
 from island_de.evolution.island import Budget
 from island_de.evolution.random_keys import decode, encode
 from island_de.evolution.settings import make_settings
@@ -39,7 +39,7 @@ def plain_fitness(instance, keys, kind, penalty):
 
 def island_of(instance, **options):
     settings = make_settings({"algorithm": "classic", "population": 12, "penalty": 50} | options)
-    return make_island(Model(instance), settings.for_instance(instance), 0, 0)
+    return IslandMaker(Model(instance), settings.for_instance(instance), 0, None, Budget(1, None, 0)).make(0)
 
 
 @given(st.lists(st.sampled_from([0.0, 0.5, 1.0]) | st.floats(-9, 9), min_size=1, max_size=25), st.data())

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from island_de import build_instance, check, solve
-from island_de.evolution.factory import make_island
+from island_de.evolution.factory import IslandMaker
 from island_de.evolution.island import Budget
 from island_de.evolution.settings import make_settings
 from island_de.search.model import Model
@@ -37,7 +37,7 @@ def test_edge_cases_reach_the_optimum(case, algorithm):
 def test_a_restored_island_goes_on_as_if_unbroken(algorithm, pause):
     instance, budget = random_instance(1, 50), Budget(20, None, 0)
     settings = make_settings({"algorithm": algorithm}).for_instance(instance)
-    unbroken, restored = (make_island(Model(instance), settings, 0, 0) for _ in "ab")
+    unbroken, restored = (IslandMaker(Model(instance), settings, 0, None, budget).make(0) for _ in "ab")
     unbroken.evolve(pause, budget)
     restored.restore(unbroken.state())
     for island in (unbroken, restored):

@@ -1,23 +1,17 @@
 import json
 import sys
-import textwrap
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from island_de import load
-from island_de.islands.placement import hosted, teams
-from tests.support import as_json, assert_same_runs, island_de
+from island_de.islands.study.placement import host_of, hosted, teams
+from tests.support import as_json, assert_same_runs, island_de, script
 
 pytestmark = pytest.mark.mpi
 
 BUDGETS = {"classic": ("--generations", 500, "--migration-interval", 100), "memetic": ("--generations", 12)}
-
-
-def script(text):
-    Path("script.py").write_text(textwrap.dedent(text))
-    return {"program": (sys.executable, "script.py")}
 
 
 def test_every_island_has_exactly_one_host():
@@ -25,12 +19,14 @@ def test_every_island_has_exactly_one_host():
         for islands in range(1, 12):
             for team in teams(ranks, islands):
                 assert [island for rank in team for island in hosted(team, rank, islands)] == list(range(islands))
+                assert all(island in hosted(team, host_of(team, island, islands), islands) for island in range(islands))
 
 
 @pytest.mark.parametrize("algorithm", BUDGETS)
-@pytest.mark.parametrize(("islands", "ranks"), [(3, 2), (2, 5), (1, 3)])
+@pytest.mark.parametrize(("islands", "ranks"), [(3, 2), (2, 5), (1, 3), (5, 3)])
 def test_any_number_of_ranks_gives_the_same_routes_and_traces(mpirun, algorithm, islands, ranks):
     study = ("run", "example", "addis-ababa", "--algorithm", algorithm, *BUDGETS[algorithm], "--runs", 3)
+    study += ("--topology", "exponential") * (islands == 5)
     island_de(*study, "--islands", islands, "--output", "one.h5")
     printed = mpirun.run(*study, "--islands", islands, "--output", "many.h5", "--json", ranks=ranks)
     assert len(json.loads(printed.stdout)["instances"]) == 2
@@ -62,8 +58,8 @@ def test_a_time_limit_ends_the_run_and_not_before(mpirun):
 def test_an_exception_on_one_rank_ends_the_job_with_one_message(mpirun):
     failing = script("""
         from island_de.cli.main import main
-        from island_de.islands.host import Host
-        from island_de.islands.launcher import detect_launch
+        from island_de.islands.study.host import Host
+        from island_de.islands.mpi.launcher import detect_launch
         if detect_launch().rank == 1:
             Host.step = lambda *_: 1 / 0
         main()
@@ -80,8 +76,8 @@ def test_solve_gives_every_rank_the_results_and_the_ranks_share_a_big_matrix(mpi
     solving = script("""
         import numpy as np, island_de
         from mpi4py import MPI
-        from island_de.islands.sharing import SharedInstances
-        from island_de.islands.world import World
+        from island_de.islands.mpi.sharing import SharedInstances
+        from island_de.islands.mpi.world import World
 
         matrix = np.random.default_rng(1).uniform(1, 9, (800, 800))
         instance = island_de.build_instance(matrix=matrix, demand=[0] + [1] * 799, capacity=20)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from island_de import load
-from tests.support import ALONE, ROOT, as_json, assert_same_runs, ended, island_de, refusal, wait_for
+from tests.support import ALONE, ROOT, as_json, assert_same_runs, ended, island_de, ranks_below, refusal, under_way
 
 pytestmark = pytest.mark.mpi
 
@@ -21,18 +21,6 @@ def unbroken(tmp_path_factory):
     folder = tmp_path_factory.mktemp("unbroken")
     island_de(*STUDY, cwd=folder)
     return load(folder / "study.h5")
-
-
-def ranks_below(process):
-    lists = [path.read_text() for path in Path(f"/proc/{process}/task").glob("*/children")]
-    return [rank for child in map(int, " ".join(lists).split()) for rank in ranks_below(child) or [child]]
-
-
-def under_way(launcher, *arguments, ranks=1):
-    job = launcher.start(*arguments, "--checkpoint-interval", 0.05, ranks=ranks)
-    wait_for(lambda: Path("study.h5.checkpoint").exists() or job.poll() is not None)
-    assert job.poll() is None
-    return job
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from island_de.evolution.classic.population import (
     evaluate_rows,
 )
 from island_de.evolution.diversity import diversity
-from island_de.evolution.island import Budget, Observation, State, random_source
+from island_de.evolution.island import Budget, Island, Observation, State, random_source
 from island_de.evolution.random_keys import encode
 from island_de.evolution.settings import Settings
 from island_de.problem.instance import Routes
@@ -25,7 +25,7 @@ _POWERS = {"fit1": -1, "distance": 0, "fit2": 1}
 _DIVERSITY_SAMPLE = 16
 
 
-class ClassicIsland:
+class ClassicIsland(Island):
     def __init__(self, model: Model, settings: Settings, run: int, index: int, start: Routes | None) -> None:
         assert settings.population, "the settings must come from Settings.for_instance"
         size, penalty = settings.population, float(settings.penalty or 0)

@@ -39,16 +39,24 @@ class Combining:
         course, population = self.course, self.population
         population.shrink(course.size(progress))
         seat = population.ranked()[0] if rng.random() < course.elite_share(progress) else turn % len(population.members)
+        self.challenge(seat, course.niche(progress), rng)
+
+    def challenge(self, seat: int, niche: float, rng: np.random.Generator) -> None:
+        """One trial against the member at `seat`."""
+        population = self.population
         target, draw = population.members[seat], self.adaptation.draw(rng)
         crossed = self._crossed(seat, draw, rng) if self.differential and rng.random() > _REHEATED_SHARE else None
         trial = crossed or self._reheated(target, rng)
-        effort, price = _effort(trial, crossed is not None, rng), population.judge.vehicle_price(target)
+        effort, price = (
+            _effort(trial, crossed is not None, self.course.stops, rng),
+            population.judge.vehicle_price(target),
+        )
         improved = self.improver.improve(
             trial.routing, trial.centre, effort, rng, vehicle_cost=price, focus=trial.disturbed
         )
         if (winner := population.judge.winner(target, improved)) is not target:
             population.remember(winner)
-            if population.place(winner, seat, course.niche(progress)) and crossed:
+            if population.place(winner, seat, niche) and crossed:
                 self.adaptation.reward(draw)
 
     def _crossed(self, seat: int, draw: Draw, rng: np.random.Generator) -> Trial | None:
@@ -63,8 +71,8 @@ class Combining:
         return Trial(target, disturbed, centre)
 
 
-def _effort(trial: Trial, crossed: bool, rng: np.random.Generator) -> Effort:
+def _effort(trial: Trial, crossed: bool, stops: int, rng: np.random.Generator) -> Effort:
     heat, price_step = (low * (high / low) ** rng.random() for low, high in (_HEAT, _PRICE_STEP))
-    price_step *= max(1, _MOST_SHAKING * min(1, _SHAKEN_STOPS / len(trial.disturbed)) ** 2)
+    price_step *= max(1, _MOST_SHAKING * min(1, _SHAKEN_STOPS / (stops + 1)) ** 2)
     moves = heat * (_MOVES if crossed else _REHEATING_MOVES) * min(200, int(trial.disturbed.sum()))
     return Effort(int(moves), heat, _LAST_TEMPERATURE, 0.0 if crossed else 0.3, price_step, _FEASIBLE_SHARE)

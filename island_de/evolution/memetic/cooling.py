@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.evolution.memetic.course import Course
-from island_de.evolution.memetic.fleet import without_a_route
+from island_de.evolution.memetic.fleet import dissolved_route, without_a_route
 from island_de.evolution.memetic.improver import Improver
-from island_de.evolution.memetic.population import Population
+from island_de.evolution.memetic.selection import Judge
 from island_de.search.local_search import Effort
 from island_de.search.routing import Routing
 
@@ -33,52 +33,59 @@ _MOST_HEAT_FACTOR = 8
 _LAST_TEMPERATURE = 0.1
 _SURCHARGE_FADES_BY = 0.6
 _FEASIBLE_SHARE = 0.4
+# Beyond so many stops, this share of steps tries to spread a route over distant ones that have room.
+import os
+
+_DISSOLVING_FROM_STOPS, _DISSOLVING_SHARE = 1000, float(os.environ.get("DIS", 0.1))
 
 
 @dataclass(frozen=True)
 class Cooling:
     course: Course
-    population: Population
+    judge: Judge
     improver: Improver
-    island: int
+    lineage: int
+    """Counted over all islands."""
+    routes: int
+    """Of the lineage's whole routing."""
 
-    def step(self, turn: int, progress: float, rng: np.random.Generator) -> None:
-        course, members, judge = self.course, self.population.members, self.population.judge
-        seat, cooled = turn % course.lineages, progress / course.cooling_share
-        target, recipe = members[seat], self._recipe(seat)
+    def step(self, target: Routing, progress: float, rng: np.random.Generator) -> Routing:
+        cooled, recipe = progress / self.course.cooling_share, self._recipe()
         surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
-        price = judge.vehicle_price(target) + surcharge * target.distance / target.routes
-        if successor := self._successor(target, self._effort(recipe, cooled, target.routes), price, rng):
-            members[seat] = successor
-            self.population.remember(successor)
-        if spare := len(members) - course.lineages:
-            # Spare seats hold earlier states of the lineages, spread over the late part of the cooling.
-            stage = int(10 * cooled)
-            members[course.lineages + stage % spare] = self.population.best if stage >= 9 else members[seat]
+        price = self.judge.vehicle_price(target) + surcharge * target.distance / target.routes
+        return self._successor(target, self._effort(recipe, cooled), price, rng) or target
 
-    def _recipe(self, seat: int) -> Recipe:
-        lineages = self.course.lineages
-        recipes = _FOR_SMALL if self.course.stops < _SMALL_STOPS else _STEADY + _SHAKING[: lineages // 4]
-        return recipes[(seat + self.island * lineages) % len(recipes)]
+    def _recipe(self) -> Recipe:
+        recipes = _FOR_SMALL if self.course.stops < _SMALL_STOPS else _STEADY + _SHAKING[: self.course.lineages // 4]
+        return recipes[self.lineage % len(recipes)]
 
-    def _effort(self, recipe: Recipe, cooled: float, routes: int) -> Effort:
+    def _effort(self, recipe: Recipe, cooled: float) -> Effort:
         stops, budget = self.course.stops, self.course.lineage_moves
         moves = int(max(100, min(60 * min(stops, 200), budget / 12)))
         # A short budget cannot repair what great heat would melt.
         first = recipe.first_temperature * min(
             1.0, max(0.15, (budget / stops * max(1, 100 / stops) ** 2 / 2000) ** 0.6)
         )
-        first *= min(_MOST_HEAT_FACTOR, max(1, stops / routes / _USUAL_ROUTE_STOPS))
+        first *= min(_MOST_HEAT_FACTOR, max(1, stops / self.routes / _USUAL_ROUTE_STOPS))
         now, later = (first * (_LAST_TEMPERATURE / first) ** min(1, at) for at in (cooled, cooled + moves / budget))
         return Effort(moves, now, later, 0.6, recipe.price_step, _FEASIBLE_SHARE)
 
     def _successor(self, target: Routing, effort: Effort, price: float, rng: np.random.Generator) -> Routing | None:
         """An annealed routing is taken even if it is longer; one that has lost a vehicle must pay."""
-        judge, improver = self.population.judge, self.improver
+        judge, improver = self.judge, self.improver
         chance = 0.25 if judge.vehicle_price(target) > 0 else 0.05
-        if price > 0 and target.excess == 0 and target.routes > judge.model.fewest_routes and rng.random() < chance:
-            fewer, centre = without_a_route(judge.model, target, rng)
-            trial = improver.improve(fewer, centre, effort, rng, vehicle_cost=price, max_routes=fewer.routes)
+        fewer, focus = None, None
+        if price > 0 and target.excess == 0 and target.routes > judge.model.fewest_routes:
+            if rng.random() < chance:
+                fewer, centre = without_a_route(judge.model, target, rng)
+            elif self.course.stops > _DISSOLVING_FROM_STOPS and rng.random() < _DISSOLVING_SHARE:
+                if dissolved := dissolved_route(judge.model, target, rng):
+                    fewer, focus = dissolved
+                    centre = int(fewer.route_of[1:].argmin()) + 1
+        if fewer:
+            trial = improver.improve(
+                fewer, centre, effort, rng, vehicle_cost=price, focus=focus, max_routes=fewer.routes
+            )
             saved = target.distance - trial.distance + price * (target.routes - trial.routes)
             return trial if trial.excess == 0 and saved > 0 else None
         trial = improver.improve(target, improver.centre(target, rng), effort, rng, vehicle_cost=price)

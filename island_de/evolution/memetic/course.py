@@ -1,7 +1,7 @@
 """How a run spends its budget: the size of the population and the length of each phase."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from island_de.evolution.island import Budget
 
@@ -46,6 +46,9 @@ class Course:
         lineages = population or min(_MOST_LINEAGES, max(1, round(richness**0.7)))
         share = min(0.95, max(0.3, _COOLING_SHARE - 0.16 * math.log(richness)))
         return cls(stops, moves, lineages, max(_LEAST_POPULATION, lineages), share)
+
+    def with_lineages(self, lineages: int) -> "Course":
+        return replace(self, lineages=lineages, population=max(_LEAST_POPULATION, lineages))
 
     @property
     def lineage_moves(self) -> float:

@@ -2,21 +2,61 @@
 
 import numpy as np
 
-from island_de.search.model import Model
+from island_de.search.model import BORROWED, Model
 from island_de.search.region import distances_from
 from island_de.search.routing import Routing
 from island_de.search.rules import DELIVERY, PICKUP
+
+# These keep a dissolved route and its hosts within one region of the local search.
+_MOST_DISSOLVED_STOPS, _MOST_HOSTS, _HOST_STOPS = 150, 70, 120
+_SPARE_ROOM = 1.2
 
 
 def without_a_route(model: Model, routing: Routing, rng: np.random.Generator) -> tuple[Routing, int]:
     """Appends a light route to a light one nearby, whatever rule that breaks. Returns a stop of it as well."""
     amounts = model.amounts[1:, DELIVERY] + model.amounts[1:, PICKUP] + 1e-9 * model.rules.capacity
     loads = np.bincount(routing.route_of[1:], amounts) * rng.uniform(1, 1.2, routing.routes)
+    # A borrowed stretch is no vehicle of this sector's.
+    loads[model.anchors[routing.tour[routing.starts[:-1]]] == BORROWED] = np.inf
     light = int(loads.argmin())
     centre = int(routing.tour[routing.starts[light]])
-    away = np.where(routing.route_of == light, np.inf, distances_from(model.metric, centre, model.stops + 1))[1:]
-    near = np.argsort(away, kind="stable")[: min(20, model.stops - routing.sizes[light])] + 1
+    others = np.flatnonzero((routing.route_of != light)[1:] & (loads < np.inf)[routing.route_of[1:]]) + 1
+    near = others[np.argsort(distances_from(model.metric, centre, model.stops + 1)[others], kind="stable")[:20]]
     host = routing.route_of[near[loads[routing.route_of[near]].argmin()]]
     routes = np.arange(routing.routes)
-    parts = [routing.tour_of((routes != light) & (routes != host)), routing.tour_of(routes == host)[:-1]]
-    return model.routing(np.concatenate([*parts, routing.tour_of(routes == light)])), centre
+    tour = np.concatenate([routing.tour_of(routes == host)[:-1], routing.tour_of(routes == light)])
+    return model.joined((routing, (routes != light) & (routes != host)), tour=tour), centre
+
+
+def dissolved_route(model: Model, routing: Routing, rng: np.random.Generator) -> tuple[Routing, np.ndarray] | None:
+    """Unroutes a light route. Returns the mask of its stops and of a few in each of the nearest routes with room.
+
+    Among nearly full routes, the room for one more lies scattered far beyond a region. None if there is too little.
+    """
+    load = np.maximum(*(np.bincount(routing.route_of[1:], model.amounts[1:, column]) for column in (DELIVERY, PICKUP)))
+    anchored = np.bincount(routing.route_of[1:], model.anchors[1:]) > 0
+    light = int(np.where(anchored, np.inf, load * rng.uniform(1, 1.5, routing.routes)).argmin())
+    # Room that an average stop would not fit in is mostly lost.
+    room = np.maximum(0, model.rules.capacity - load - load.sum() / model.stops / 4)
+    room[light] = 0
+    if anchored[light] or room.sum() <= load[light] or routing.sizes[light] > _MOST_DISSOLVED_STOPS:
+        return None
+    away = distances_from(
+        model.metric, int(routing.tour[routing.starts[light] + routing.sizes[light] // 2]), model.stops + 1
+    )
+    nearest = np.minimum.reduceat(np.where(routing.tour > 0, away[routing.tour], np.inf), routing.starts[:-1])
+    hosts = np.argsort(np.where(room > 0, nearest, np.inf), kind="stable")[: min(_MOST_HOSTS, np.count_nonzero(room))]
+    if room[hosts].sum() <= load[light]:
+        return None
+    hosts = hosts[: np.searchsorted(room[hosts].cumsum(), _SPARE_ROOM * load[light]) + 1]
+    focus = routing.route_of == light
+    for host in hosts:
+        stops = routing.tour[routing.starts[host] : routing.starts[host + 1] - 1]
+        focus[stops[np.argsort(away[stops], kind="stable")[: 1 + _HOST_STOPS // len(hosts)]]] = True
+    return model.joined((routing, np.arange(routing.routes) != light)), focus
+
+
+def within_fleet(model: Model, routing: Routing, rng: np.random.Generator) -> Routing:
+    while routing.routes > model.max_routes:
+        routing = without_a_route(model, routing, rng)[0]
+    return routing

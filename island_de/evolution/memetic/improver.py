@@ -14,15 +14,25 @@ _TIMED_FROM_MOVES = 200
 
 
 class Improver:
-    def __init__(self, model: Model) -> None:
+    def __init__(self, model: Model, candidates: int = 1) -> None:
+        """Each search starts at the least worked of so many random stops."""
+        self._candidates = candidates
         self.search, self.moves, self.deadline = LocalSearch(model), 0, math.inf
+        self.last_move = math.inf
+        """No search goes on beyond this count of moves, or beyond the deadline."""
         self._seconds_a_move = 1e-5
 
+    def is_spent(self) -> bool:
+        return self.moves >= self.last_move or time.monotonic() >= self.deadline
+
     def centre(self, routing: Routing, rng: np.random.Generator) -> int:
-        """A random stop; while rules are broken, often one of a route that breaks them."""
+        """A stop that has had few moves; while rules are broken, often one of a route that breaks them."""
         if routing.excess > 0 and rng.random() < 0.6:
             return int(rng.choice(np.flatnonzero(routing.excesses[routing.route_of[1:]] > 0))) + 1
-        return int(rng.integers(1, len(routing.route_of)))
+        candidates, search = rng.integers(1, len(routing.route_of), self._candidates), self.search
+        return int(
+            candidates[np.where(search.model.anchors[candidates], np.inf, search.moves_had[candidates]).argmin()]
+        )
 
     def improve(
         self,
@@ -36,7 +46,9 @@ class Improver:
         max_routes: int | None = None,
     ) -> Routing:
         started = time.monotonic()
-        moves = int(max(1, min(effort.moves, (self.deadline - started) / self._seconds_a_move)))
+        left = min(self.last_move - self.moves, (self.deadline - started) / self._seconds_a_move)
+        # A remainder too short to pay for a region of its own goes to this search.
+        moves = int(max(1, left)) if left < 1.4 * effort.moves else max(1, effort.moves)
         wanted = self.search.around(centre)
         if focus is not None:
             wanted = np.concatenate([np.flatnonzero(focus).astype(np.int32), wanted])

@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from island_de.evolution.diversity import unlikeness
+from island_de.evolution.diversity import diversity, unlikeness
+from island_de.evolution.island import Observation
 from island_de.evolution.memetic.selection import Judge
-from island_de.search.routing import Routing
+from island_de.evolution.random_keys import encode
+from island_de.search.routing import Routing, join_tours, split_tours
 
 
 class Population:
@@ -15,6 +17,12 @@ class Population:
 
     def remember(self, routing: Routing) -> None:
         self.best = self.judge.winner(self.best, routing)
+
+    def keep_earlier_state(self, lineage: int, lineages: int, cooled: float) -> None:
+        """Seats beyond the lineages' own hold their earlier states, spread over the late part of the cooling."""
+        if spare := len(self.members) - lineages:
+            stage = int(10 * cooled)
+            self.members[lineages + stage % spare] = self.best if stage >= 9 else self.members[lineage]
 
     def ranked(self) -> list[int]:
         """The seats, best first."""
@@ -35,3 +43,25 @@ class Population:
             return False
         members[seat] = newcomer
         return True
+
+    def has_feasible(self) -> bool:
+        return self.judge.is_feasible(self.best)
+
+    def observe(self) -> Observation:
+        best, fitness = self.best, self.judge.fitness
+        mean = sum(map(fitness, self.members)) / len(self.members)
+        unlike = diversity(best.successor, np.array([member.successor for member in self._others(self.members)]))
+        return Observation(fitness(best), mean, best.distance, best.routes, self.has_feasible(), unlike)
+
+    def emigrants(self, count: int) -> list[np.ndarray]:
+        ranked = [self.best, *self._others([self.members[seat] for seat in self.ranked()])]
+        return [encode(member.tour) for member in ranked[:count]]
+
+    def _others(self, members: list[Routing]) -> list[Routing]:
+        return [member for member in members if member.distance != self.best.distance]
+
+    def tours(self) -> tuple[np.ndarray, np.ndarray]:
+        return join_tours([routing.tour for routing in (self.best, *self.members)])
+
+    def restore(self, tours: np.ndarray, sizes: np.ndarray) -> None:
+        self.best, *self.members = map(self.judge.model.routing, split_tours(tours, sizes))

@@ -92,26 +92,34 @@ def _root(parent: np.ndarray, item: int) -> int:
 
 
 @kernel
-def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple:
-    """Masks of the routes to take from a and from b, for the best routing made of their routes.
-
-    Routes that share stops form parts which both routings cover whole, so each part is chosen alone:
-    less excess first, then less cost; a tie goes to a.
-    """
+def parts_of(a: Routing, b: Routing) -> np.ndarray:
+    """Routes that share stops form parts, which both routings cover whole. Names the part of a's routes, then b's."""
     count = len(a.lengths)
     parent = np.arange(count + len(b.lengths))
     for stop in range(1, len(a.route_of)):
         parent[_root(parent, int64(a.route_of[stop]))] = _root(parent, count + b.route_of[stop])
-    excess, cost, size = np.zeros(len(parent)), np.zeros(len(parent)), np.zeros(len(parent))
     for route in range(len(parent)):
-        part = _root(parent, route)
+        parent[route] = _root(parent, route)
+    return parent
+
+
+@kernel
+def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple:
+    """Masks of the routes to take from a and from b, for the best routing made of their routes.
+
+    Each part is chosen alone: less excess first, then less cost; a tie goes to a.
+    """
+    count, parts = len(a.lengths), parts_of(a, b)
+    excess, cost, size = np.zeros(len(parts)), np.zeros(len(parts)), np.zeros(len(parts))
+    for route in range(len(parts)):
+        part = parts[route]
         length = a.lengths[route] if route < count else b.lengths[route - count]
         excess[part] += a.excesses[route] if route < count else -b.excesses[route - count]
         cost[part] += length + vehicle_cost if route < count else -length - vehicle_cost
         size[part] += length
-    taken = np.empty(len(parent), np.bool_)
-    for route in range(len(parent)):
-        part = _root(parent, route)
+    taken = np.empty(len(parts), np.bool_)
+    for route in range(len(parts)):
+        part = parts[route]
         b_wins = excess[part] > 0 or (excess[part] == 0 and cost[part] > _SAME_LENGTH * size[part])
         taken[route] = b_wins == (route >= count)
     return taken[:count], taken[count:]
@@ -121,4 +129,5 @@ def warm_up_differences(model: Model) -> None:
     """A toy run may never need these kernels."""
     routing = savings_routing(model)
     patch(routing, difference(routing, routing), routing, 0, 1)
+    parts_of(routing, routing)
     better_parts(routing, routing, 0.0)

@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from island_de.evolution.memetic.route_difference import better_parts
 from island_de.problem.fitness import Fitness, fitness_of
 from island_de.search.model import Model
@@ -38,7 +36,7 @@ class Judge:
         own, taken = better_parts(target, trial, self.vehicle_price(target))
         rivals = [target, trial]
         if taken.any() and own.any():
-            rivals.append(self.model.routing(np.concatenate([target.tour_of(own), trial.tour_of(taken)])))
+            rivals.append(self.model.joined((target, own), (trial, taken)))
         best = min(rivals, key=self.standing)
         # The same routes in another order may sum to a hair less.
         return best if taken.any() or best.routes != target.routes else target

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from island_de.islands.world import World, wait_until
+from island_de.islands.mpi.world import World, wait_until
 
 _LAPS = 5
 
@@ -17,10 +17,10 @@ def ring_round_trip(world: World) -> float:
     for _ in range(_LAPS):
         started = time.perf_counter()
         if world.rank == 0:
-            world.migrants.send(following, token)
-        wait_until(world.migrants.receive)
+            world.letters.send([following], token)
+        wait_until(world.letters.receive)
         if world.rank != 0:
-            world.migrants.send(following, token)
-            world.flush()
+            world.letters.send([following], token)
         laps.append(time.perf_counter() - started)
+    world.drain()
     return statistics.median(laps)

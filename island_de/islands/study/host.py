@@ -7,7 +7,7 @@ import numpy as np
 
 from island_de.evolution.island import Budget, Island, State
 from island_de.evolution.settings import Settings
-from island_de.islands.ring import Ring, pack, unpack
+from island_de.islands.study.post import Post
 from island_de.results.trace import Trace
 
 # Short enough to answer other ranks and signals promptly, long enough for Python's share to be small.
@@ -15,9 +15,9 @@ _SLICE_SECONDS = 0.02
 
 
 class Host:
-    def __init__(self, island: Island, index: int, settings: Settings, ring: Ring) -> None:
+    def __init__(self, island: Island, index: int, settings: Settings, post: Post) -> None:
         self.island, self.finished = island, False
-        self._index, self._settings, self._ring, self._inbox = index, settings, ring, ring.inboxes[index]
+        self._index, self._settings, self._post, self._inbox = index, settings, post, post.inboxes[index]
         self._migrates = settings.islands > 1 and settings.migrants > 0
         self._trace = Trace(None if settings.time_limit else settings.generations, settings.islands)
         self._round_sent = self._round_taken = self._sent = self._accepted = 0
@@ -25,20 +25,20 @@ class Host:
         self._seconds_a_generation = _SLICE_SECONDS
 
     def step(self, budget: Budget) -> bool:
-        """Returns False if it could only wait for a neighbour."""
+        """Returns False if it could only wait for other islands."""
         island = self.island
-        self._record(budget, last=budget.is_spent(island.generation))
+        self.record(budget)
         if self.finished:
             return True
-        if self._migrates and not self._migrate():
+        if (self._migrates and budget.seconds_left() > 0 and not self._migrate()) or island.is_waiting():
             return False
         generations, started = self._slice(budget), time.monotonic()
         island.evolve(generations, budget)
         self._seconds_a_generation = max(1e-7, (time.monotonic() - started) / generations)
         return True
 
-    def _record(self, budget: Budget, *, last: bool) -> None:
-        island = self.island
+    def record(self, budget: Budget) -> None:
+        island, last = self.island, self.island.is_finished(budget)
         self.finished, self._seconds = last, budget.elapsed()
         if math.isnan(self._first_feasible) and island.has_feasible():
             self._first_feasible = self._seconds
@@ -61,10 +61,8 @@ class Host:
         takes the newest that have come.
         """
         round_ = self.island.generation // self._settings.migration_interval
-        if self._round_sent < round_:
-            migrants = self.island.emigrants(self._settings.migrants)
-            self._ring.send(self._index, round_, migrants)
-            self._round_sent, self._sent = round_, self._sent + len(migrants)
+        if not self._post.topology.passes_on_at_once:
+            self._send(round_)
         if self._round_taken < round_:
             due = max(self._inbox, default=0) if self._settings.generations is None else round_ - 1
             if due > 0 and due not in self._inbox:
@@ -73,7 +71,14 @@ class Host:
             for stale in [sent for sent in self._inbox if sent <= due]:
                 del self._inbox[stale]
             self._round_taken = round_
+        self._send(round_)
         return True
+
+    def _send(self, round_: int) -> None:
+        if self._round_sent < round_:
+            migrants = self.island.emigrants(self._settings.migrants)
+            self._post.send_migrants(self._index, round_, migrants)
+            self._round_sent, self._sent = round_, self._sent + len(migrants)
 
     def state(self) -> State:
         """Of a finished island only its results are kept."""
@@ -86,20 +91,37 @@ class Host:
             "clock": clock,
             "trace": self._trace.state(),
             "migration": np.array([self._round_sent, self._round_taken, self._sent, self._accepted]),
-            "in_flight": np.concatenate([np.zeros(0), *(pack(*letter) for letter in self._inbox.items())]),
+            "in_flight": np.concatenate([np.zeros(0), *(_packed(*letter) for letter in self._inbox.items())]),
         }
 
     def restore(self, state: State) -> None:
-        own = {name.removeprefix("island_"): values for name, values in state.items() if name.startswith("island_")}
-        self.island.restore(own)
+        self.island.restore(island_part(state))
         self._seconds, self._first_feasible = state["clock"].tolist()
         self._trace.restore(state["trace"])
         self._round_sent, self._round_taken, self._sent, self._accepted = state["migration"].tolist()
         rest = state["in_flight"]
         while len(rest):
-            round_, migrants, rest = unpack(rest)
+            round_, migrants, rest = _unpacked(rest)
             self._inbox[round_] = migrants
 
 
 def is_final(state: State) -> bool:
     return "champion" in state
+
+
+def island_part(state: State) -> State:
+    return {name.removeprefix("island_"): values for name, values in state.items() if name.startswith("island_")}
+
+
+def _packed(round_: int, migrants: list[np.ndarray]) -> np.ndarray:
+    header = [round_, len(migrants), *map(len, migrants)]
+    return np.concatenate([np.array(header, float), *migrants])
+
+
+def _unpacked(buffer: np.ndarray) -> tuple[int, list[np.ndarray], np.ndarray]:
+    """The round, its migrants, and the rest of the buffer."""
+    at, migrants = 2 + int(buffer[1]), []
+    for size in buffer[2:at].astype(int):
+        migrants.append(buffer[at : at + size])
+        at += size
+    return int(buffer[0]), migrants, buffer[at:]

@@ -10,7 +10,23 @@ from island_de.results.checkpoint import Task
 class Assign:
     task: Task
     team: range
-    saved: dict[int, State]
+    resumed: bool
+    """If so, the saved state of each of the rank's islands follows."""
+
+
+@dataclass(frozen=True)
+class Restore:
+    island: int
+    state: State
+
+
+@dataclass(frozen=True)
+class Saved:
+    """One island's state for a checkpoint. They go one by one, so that no rank holds them all."""
+
+    task: Task
+    island: int
+    state: State
 
 
 @dataclass(frozen=True)
@@ -22,17 +38,30 @@ class Pause:
 
 
 @dataclass(frozen=True)
+class Abandon:
+    """The run has failed on another rank."""
+
+    task: Task
+
+
+@dataclass(frozen=True)
 class Dismiss:
     """No more runs will come."""
 
 
 @dataclass(frozen=True)
+class Paused:
+    """All of a rank's states have been sent."""
+
+    task: Task
+
+
+@dataclass(frozen=True)
 class Report:
-    """The answer to a Pause, or with `final` a rank's results."""
+    """A rank's results."""
 
     task: Task
     states: dict[int, State]
-    final: bool
 
 
 @dataclass(frozen=True)

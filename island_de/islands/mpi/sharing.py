@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from island_de.islands.mpi_library import load_mpi
-from island_de.islands.world import World
+from island_de.islands.mpi.library import load_mpi
+from island_de.islands.mpi.world import World
 from island_de.problem.instance import Instance
 
 _SHARED_FROM_BYTES = 4 * 1024**2

@@ -9,7 +9,7 @@ from importlib.metadata import version
 from typing import Any
 
 from island_de import __version__
-from island_de.islands.mpi_library import library_name
+from island_de.islands.mpi.library import library_name
 
 
 def launch_record(hosts: list[str]) -> dict[str, Any]:

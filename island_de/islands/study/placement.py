@@ -11,3 +11,7 @@ def hosted(team: range, rank: int, islands: int) -> range:
     """Consecutive islands, so that the ring crosses from one rank to the next only once."""
     position = team.index(rank)
     return range(position * islands // len(team), (position + 1) * islands // len(team))
+
+
+def host_of(team: range, island: int, islands: int) -> int:
+    return team[((island + 1) * len(team) - 1) // islands]

@@ -5,7 +5,7 @@ import sys
 from types import ModuleType
 from typing import Any, NoReturn
 
-from island_de.islands.launcher import Launch
+from island_de.islands.mpi.launcher import Launch
 from island_de.problem.errors import InputError
 
 _NO_LIBRARY = (

@@ -5,7 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from island_de.islands.mpi_library import is_open_mpi
+from island_de.islands.mpi.library import is_open_mpi
 from island_de.problem.errors import InputError, RunError
 
 _TIMEOUT_SECONDS = 60

@@ -4,17 +4,17 @@ import contextlib
 from collections.abc import Callable
 from pathlib import Path
 
-from island_de.evolution.factory import kernel_variant
+from island_de.evolution.factory import kernel_sets, kernel_variant
 from island_de.evolution.settings import Settings
-from island_de.islands.coordinator import Coordinator
-from island_de.islands.listener import Listener
-from island_de.islands.provenance import launch_record
-from island_de.islands.request import Request
-from island_de.islands.sharing import SharedInstances
-from island_de.islands.signals import on_signal
-from island_de.islands.warming import warm
-from island_de.islands.worker import Worker
-from island_de.islands.world import World, wait_until
+from island_de.islands.mpi.sharing import SharedInstances
+from island_de.islands.mpi.world import World, wait_until
+from island_de.islands.study.coordinator import Coordinator
+from island_de.islands.study.listener import Listener
+from island_de.islands.study.provenance import launch_record
+from island_de.islands.study.request import Request
+from island_de.islands.study.signals import on_signal
+from island_de.islands.study.warming import warm
+from island_de.islands.study.worker import Worker
 from island_de.problem.errors import InputError, RunError, StoppedError, describe_failure
 from island_de.results.store import Store
 
@@ -40,7 +40,8 @@ def run_study(world: World, make_request: Callable[[], Request], listener: Liste
             raise settings or RunError("rank 0 sent no settings")
         shared = SharedInstances(world, request.instances if request else [])
         cleanup.callback(shared.close)
-        warm(world, settings.algorithm, map(kernel_variant, shared.instances), listener)
+        for kernel_set in kernel_sets(settings, shared.instances):
+            warm(world, kernel_set, map(kernel_variant, shared.instances), listener)
 
         if request and store:
             coordinator = Coordinator(world, shared.instances, settings, store, request.checkpoint_interval, listener)
@@ -49,7 +50,7 @@ def run_study(world: World, make_request: Callable[[], Request], listener: Liste
         worker.serve()
         if coordinator:
             wait_until(coordinator.is_everyone_gone)
-        world.flush()
+        world.drain()
         failure, complete = world.broadcast(
             (coordinator.failure, coordinator.complete) if coordinator else (None, False)
         )

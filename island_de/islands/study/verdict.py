@@ -16,9 +16,20 @@ from island_de.results.trace import COLUMNS, stacked
 from island_de.search.routing import routes_from_tour
 
 
+def _winner(islands: dict[int, State]) -> int:
+    verdicts = {index: state["verdict"] for index, state in islands.items() if len(state["champion"])}
+    return min(verdicts, key=lambda index: (-verdicts[index][1], verdicts[index][0], index), default=-1)
+
+
+def with_one_champion(islands: dict[int, State]) -> dict[int, State]:
+    """Only the best routing of a run is recorded, so the other islands' need not travel or be kept."""
+    best = _winner(islands)
+    return {index: state if index == best else state | {"champion": np.zeros(0)} for index, state in islands.items()}
+
+
 def run_record(instance: Instance, settings: Settings, run: int, islands: dict[int, State]) -> Run:
     states = [islands[index] for index in range(settings.islands)]
-    best = min(range(len(states)), key=lambda index: (-states[index]["verdict"][1], states[index]["verdict"][0]))
+    best = _winner(islands)
     vector, (claimed, feasible) = states[best]["champion"], states[best]["verdict"]
     routes = routes_from_tour(decode(vector, instance.stops))
     verdict = check(instance, routes)

@@ -1,0 +1,140 @@
+"""A member of a crew behind the island interface."""
+
+import math
+import time
+
+import numpy as np
+
+from island_de.evolution.crew.crew import Contribution, Crew
+from island_de.evolution.crew.shift import Shift
+from island_de.evolution.island import Budget, Island, Observation, State, random_source
+from island_de.evolution.memetic.adaptation import Adaptation
+from island_de.evolution.memetic.course import generation_moves
+from island_de.evolution.memetic.improver import Improver
+from island_de.evolution.random_keys import decode
+from island_de.evolution.settings import Settings
+from island_de.search.routing import join_tours, split_tours
+
+# Each step goes to the least worked of so many random stops, which spreads a short visit evenly over a sector.
+_CANDIDATE_CENTRES = 8
+# Against the clock, less time than this does not pay for cutting out another region.
+_SHORTEST_STEP_SECONDS = 0.002
+
+
+class CrewIsland(Island):
+    """Its population is the crew's, and its *guests*: the migrants that it took in last, which the DE draws on.
+
+    Its state is that at the start of the epoch, whose work a resumed run does again.
+    """
+
+    def __init__(self, crew: Crew, settings: Settings, run: int, index: int) -> None:
+        self.crew, self.generation, self.evaluations = crew, 0, 0
+        self._settings, self._run, self._index = settings, run, index
+        self._work = generation_moves(crew.model.stops)
+        self._improver = Improver(crew.model, _CANDIDATE_CENTRES)
+        self._adaptation = Adaptation(settings.scale, settings.crossover)
+        self._memory_before = self._adaptation.memory.copy()
+        self._guests: list[np.ndarray] = []
+        self._shift: Shift | None = None
+        self._seconds_left, self._waiting = math.inf, False
+
+    def evolve(self, generations: int, budget: Budget) -> None:
+        """One step of this epoch's work. Generations pass as the crew's epochs do, or against the clock as moves do."""
+        started, improver, counted = time.monotonic(), self._improver, budget.generations is not None
+        shift = self._shift or self._begin_shift(budget)
+        improver.deadline = started + min(self._seconds_left, budget.seconds_left())
+        if not (shift.is_empty or improver.is_spent()):
+            shift.step(budget.progress(self._moves_done() / self._work))
+        self._seconds_left -= time.monotonic() - started
+        self._waiting = shift.is_empty or improver.is_spent() or self._seconds_left < _SHORTEST_STEP_SECONDS
+        if not counted:
+            self.evaluations = improver.moves
+            self.generation = min(self.generation + 1, improver.moves // self._work)
+
+    def _moves_done(self) -> float:
+        """By the crew's plan, which an island with an empty sector falls behind."""
+        return self.crew.moves + self._improver.moves - self.evaluations
+
+    def _begin_shift(self, budget: Budget) -> Shift:
+        crew, improver, settings = self.crew, self._improver, self._settings
+        if budget.generations is None:
+            self._seconds_left = crew.epoch_seconds(budget) / budget.sharers
+        else:
+            improver.last_move = improver.moves + crew.epoch_moves
+        rng = random_source(settings.seed, self._run, self._index, crew.epoch)
+        self._shift = Shift(crew, self._index, improver, self._adaptation, self._guests, settings.differential, rng)
+        return self._shift
+
+    def is_waiting(self) -> bool:
+        return self._waiting
+
+    def prolong(self, seconds: float) -> None:
+        """Goes on with its sector for a while."""
+        if self._shift and not self._shift.is_empty:
+            self._seconds_left, self._waiting = max(seconds, 2 * _SHORTEST_STEP_SECONDS), False
+
+    def contribution(self, budget: Budget) -> Contribution:
+        assert self._shift
+        progress = budget.progress((self.crew.moves + self.crew.epoch_moves) / self._work)
+        return Contribution(
+            self._shift.seat, self._shift.changes(), *self._shift.prices(), progress, budget.seconds_left() <= 0
+        )
+
+    def end_epoch(self) -> None:
+        self._shift, self._waiting = None, False
+        self.evaluations, self._memory_before = self._improver.moves, self._adaptation.memory.copy()
+        if self.crew.out_of_time:
+            self.generation += 1
+        elif self._settings.generations is not None:
+            self.generation = self.crew.moves // self._work
+
+    def is_finished(self, budget: Budget) -> bool:
+        """The crew's islands finish together, when the last epoch has been added up."""
+        return self.crew.out_of_time or self.generation == budget.generations
+
+    def observe(self) -> Observation:
+        return self.crew.observation()
+
+    def has_feasible(self) -> bool:
+        return self.crew.population.has_feasible()
+
+    def champion(self) -> tuple[np.ndarray, float, bool]:
+        population = self.crew.population
+        keys = self.crew.emigrants(1)[0] if self._is_keeper() else np.zeros(0)
+        return keys, population.judge.fitness(population.best), self.has_feasible()
+
+    def emigrants(self, count: int) -> list[np.ndarray]:
+        return self.crew.emigrants(count)
+
+    def admit(self, migrants: list[np.ndarray]) -> int:
+        """A migrant takes the seat of the oldest guest, unless it is a copy of the best routing or of a guest."""
+        accepted = 0
+        for keys in migrants:
+            tour = decode(keys, self.crew.model.stops)
+            if not any(np.array_equal(tour, known) for known in (self.crew.population.best.tour, *self._guests)):
+                self._guests, accepted = [tour, *self._guests][: self._settings.migrants], accepted + 1
+        return accepted
+
+    def _is_keeper(self) -> bool:
+        return self._index == self.crew.islands[0]
+
+    def state(self) -> State:
+        """One island keeps the crew's state for all."""
+        guests, guest_sizes = join_tours(self._guests)
+        return {
+            "counters": np.array([self.generation, self.evaluations]),
+            "division": np.array(self.crew.division, float),
+            "keeper": np.array([self.crew.islands[0]]),
+            "adaptation": self._memory_before.flatten(),
+            "guests": guests,
+            "guest_sizes": guest_sizes,
+        } | (self.crew.state() if self._is_keeper() else {})
+
+    def restore(self, state: State) -> None:
+        self.generation, self.evaluations = state["counters"].tolist()
+        self._improver.moves = self.evaluations
+        self._memory_before = state["adaptation"].reshape(-1, 2)
+        self._adaptation.memory[:] = self._memory_before
+        self._guests = split_tours(state["guests"], state["guest_sizes"])
+        if "shared_tours" in state:
+            self.crew.restore(state)

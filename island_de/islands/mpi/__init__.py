@@ -1,0 +1,1 @@
+"""Starting MPI, and the messages between ranks."""

@@ -1,0 +1,97 @@
+"""One rank's part of one run: its islands, each with a host, and the exchanges of their crews."""
+
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
+
+from island_de.evolution.factory import IslandMaker
+from island_de.evolution.island import Budget, State
+from island_de.evolution.settings import Settings
+from island_de.islands.study.exchange import Exchange
+from island_de.islands.study.gathering import hops_among
+from island_de.islands.study.host import Host, is_final, island_part
+from island_de.islands.study.post import Post
+from island_de.islands.study.verdict import with_one_champion
+from island_de.problem.instance import Routes
+from island_de.search.model import Model
+
+
+class Part:
+    def __init__(
+        self,
+        model: Model,
+        settings: Settings,
+        run: int,
+        start: Routes | None,
+        post: Post,
+        saved: Iterable[tuple[int, State]] | None,
+    ) -> None:
+        self._post = post
+        self._budget = Budget(settings.generations, settings.time_limit, time.monotonic(), len(post.inboxes))
+        self._final: dict[int, State] = {}
+        self._hosts: dict[int, Host] = {}
+        # All ranks must plan alike, also where some host one island more than others.
+        maker = IslandMaker(
+            model, settings, run, start, replace(self._budget, sharers=settings.islands / len(post.team))
+        )
+        if saved is None:
+            self._hosts = {index: Host(maker.make(index), index, settings, post) for index in post.inboxes}
+        else:
+            spent = 0.0
+            for index, state in saved:
+                spent = max(spent, state["clock"][0])
+                if is_final(state):
+                    self._final[index] = state
+                else:
+                    self._hosts[index] = Host(maker.make_like(index, island_part(state)), index, settings, post)
+                    self._hosts[index].restore(state)
+            self._budget = replace(self._budget, started=time.monotonic() - spent)
+        self._exchanges = [Exchange(islands, post) for islands in maker.crews.values()]
+        self._turns = deque(self._hosts.values())
+
+    @property
+    def is_finished(self) -> bool:
+        return not self._turns
+
+    @property
+    def progress(self) -> float:
+        return self._budget.progress(self._turns[0].island.generation) if self._turns else 1.0
+
+    def step(self) -> bool:
+        """Gives the next island that can work a turn. Returns False if they could all only wait."""
+        worked = False
+        for _ in range(len(self._turns)):
+            host = self._turns.popleft()
+            worked = host.step(self._budget)
+            self._turns.extend([] if host.finished else [host])
+            if worked:
+                break
+        for exchange in self._exchanges:
+            worked |= exchange.advance(self._budget)
+        return worked
+
+    def come_to_rest(self, wait_until: Callable[[Callable[[], bool]], None]) -> None:
+        """Takes in every letter sent before the pause (Chandy and Lamport 1985), with one marker for each hop.
+
+        An epoch has then ended on all ranks of its crew or on none, so one copy of their population serves them all.
+        """
+        hops = hops_among(len(self._post.team))
+        self._post.pause(hops)
+        for _ in range(hops):
+            self._post.mark()
+            wait_until(self._post.is_quiet)
+            for exchange in self._exchanges:
+                exchange.relay()
+        # The crew's other ranks may have finished already, and with them the island that keeps the population.
+        for host in self._turns:
+            host.record(self._budget)
+        self._turns = deque(host for host in self._turns if not host.finished)
+
+    def states(self) -> Iterator[tuple[int, State]]:
+        yield from self._final.items()
+        for index, host in self._hosts.items():
+            yield index, host.state()
+
+    def results(self) -> dict[int, State]:
+        return with_one_champion(dict(self.states()))

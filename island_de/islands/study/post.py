@@ -1,0 +1,99 @@
+"""One rank's letters to and from the other ranks of a run: migrants, and the bundles of a crew's exchange."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.islands.mpi.world import World
+from island_de.islands.study.placement import host_of, hosted
+from island_de.islands.study.topology import Topology
+from island_de.results.checkpoint import Task
+
+Inbox = dict[int, list[np.ndarray]]
+"""Migrants by the round in which they were sent."""
+
+
+class Migrants(NamedTuple):
+    island: int
+    round_: int
+    vectors: list[np.ndarray]
+
+
+class Bundle(NamedTuple):
+    topic: tuple[int, ...]
+    parcels: dict[int, bytes]
+    """By the rank that wrote each."""
+
+
+class Marker(NamedTuple):
+    """Everything that this rank sent before has now arrived. After a final marker, it sends nothing in this run."""
+
+    final: bool
+
+
+class Post:
+    def __init__(self, world: World, task: Task, team: range, topology: Topology) -> None:
+        self.rank, self.task, self.team, self.topology = world.rank, task, team, topology
+        self.inboxes: dict[int, Inbox] = {island: {} for island in hosted(team, world.rank, topology.islands)}
+        self.bundles: dict[tuple[int, ...], list[Bundle]] = {}
+        self._channel = world.letters
+        self._sources: set[int] = set()
+        self._targets: set[int] = set()
+        self._markers_heard: Counter[int] = Counter()
+        self._markers_sent, self._holding_from = 0, np.inf
+        self._closed: set[int] = set()
+        steps = [(island, stride) for island in self.inboxes for stride in topology.strides]
+        self.connect(
+            (self._host_of(island - stride) for island, stride in steps),
+            (self._host_of(island + stride) for island, stride in steps),
+        )
+
+    def connect(self, sources: Iterable[int], targets: Iterable[int]) -> None:
+        """Names ranks that will write to this one, and ranks that it will write to."""
+        self._sources |= set(sources) - {self.rank}
+        self._targets |= set(targets) - {self.rank}
+
+    def send(self, ranks: Iterable[int], letter: Migrants | Bundle | Marker) -> None:
+        self._channel.send(ranks, (self.task, letter))
+
+    def send_migrants(self, island: int, round_: int, vectors: list[np.ndarray]) -> None:
+        if (target := self.topology.target(island, round_)) in self.inboxes:
+            self.inboxes[target][round_] = vectors
+        else:
+            self.send([self._host_of(target)], Migrants(target, round_, vectors))
+
+    def collect(self) -> None:
+        """A team does its runs in order, so a letter of an earlier one is dropped, and one of a later one waits."""
+        for source, (task, letter) in self._channel.receive():
+            if task < self.task:
+                continue
+            if task > self.task or self._markers_heard[source] >= self._holding_from:
+                self._channel.put_back(source, (task, letter))
+            elif isinstance(letter, Migrants):
+                self.inboxes[letter.island][letter.round_] = letter.vectors
+            elif isinstance(letter, Bundle):
+                self.bundles.setdefault(letter.topic, []).append(letter)
+            elif letter.final:
+                self._closed.add(source)
+            else:
+                self._markers_heard[source] += 1
+
+    def pause(self, markers: int) -> None:
+        """What a rank sends after so many more markers belongs after the checkpoint, and is held back."""
+        self._holding_from = self._markers_sent + markers
+
+    def go_on(self) -> None:
+        self._holding_from = np.inf
+
+    def mark(self, *, final: bool = False) -> None:
+        self._markers_sent += 1
+        self.send(sorted(self._targets), Marker(final))
+
+    def is_quiet(self) -> bool:
+        """Whether every source has answered this rank's markers with as many of its own."""
+        return all(self._markers_heard[source] >= self._markers_sent for source in self._sources - self._closed)
+
+    def _host_of(self, island: int) -> int:
+        return host_of(self.team, island % self.topology.islands, self.topology.islands)

@@ -1,0 +1,149 @@
+"""What every rank does: follow the coordinator's orders, and take its part in each run that it is given."""
+
+import functools
+import time
+from collections import deque
+from collections.abc import Callable, Iterator
+
+from island_de.evolution.island import State
+from island_de.evolution.settings import Settings
+from island_de.islands.mpi.world import Patience, World
+from island_de.islands.study.messages import (
+    Abandon,
+    Assign,
+    Dismiss,
+    Failed,
+    Interrupted,
+    Leaving,
+    Pause,
+    Paused,
+    Progress,
+    Report,
+    Restore,
+    Saved,
+)
+from island_de.islands.study.part import Part
+from island_de.islands.study.post import Post
+from island_de.islands.study.topology import make_topology
+from island_de.problem.errors import describe_failure
+from island_de.problem.instance import Instance, Routes
+from island_de.results.checkpoint import Task
+from island_de.search.model import Model
+
+# Rank 0 hears of progress about this often a second, however many teams there are.
+_PROGRESS_MESSAGES_A_SECOND = 40
+
+Order = Assign | Restore | Pause | Dismiss
+
+
+class _Abandoned(Exception):
+    """Ends whatever this rank is doing or waiting for in a run that has failed elsewhere."""
+
+
+class Worker:
+    def __init__(
+        self,
+        world: World,
+        instances: list[Instance],
+        settings: Settings,
+        start: Routes | None,
+        coordinate: Callable[[list[tuple[int, object]]], None],
+    ) -> None:
+        """`coordinate` is given every message that is no order, and is called often."""
+        self._world, self._instances, self._settings, self._start = world, instances, settings, start
+        self._coordinate = coordinate
+        self._orders: deque[Order] = deque()
+        self._abandoned: Task | None = None
+        self._prepared = functools.lru_cache(maxsize=1)(self._prepare)
+        self._signalled = self._signal_passed_on = False
+
+    def interrupt(self) -> None:
+        self._signalled = True
+
+    def serve(self) -> None:
+        while not isinstance(order := self._next_order(None), Dismiss):
+            if isinstance(order, Assign):
+                self._take_part(order)
+        self._world.send(0, Leaving())
+
+    def _listen(self, post: Post | None) -> None:
+        if self._signalled and not self._signal_passed_on:
+            self._signal_passed_on = True
+            self._world.send(0, Interrupted())
+        news = []
+        for source, message in self._world.orders.receive():
+            if isinstance(message, Abandon):
+                self._abandoned = message.task
+            elif isinstance(message, Order):
+                self._orders.append(message)
+            else:
+                news.append((source, message))
+        self._coordinate(news)
+        if post is not None:
+            if post.task == self._abandoned:
+                raise _Abandoned
+            post.collect()
+
+    def _wait_until(self, done: Callable[[], object], post: Post | None) -> None:
+        patience = Patience()
+        self._listen(post)
+        while not done():
+            patience.nap()
+            self._listen(post)
+
+    def _next_order(self, post: Post | None) -> Order:
+        if not self._orders:
+            self._wait_until(lambda: self._orders, post)
+        return self._orders.popleft()
+
+    def _prepare(self, index: int) -> tuple[Model, Settings]:
+        instance = self._instances[index]
+        return Model(instance), self._settings.for_instance(instance)
+
+    def _take_part(self, order: Assign) -> None:
+        topology = make_topology(self._settings.topology, self._settings.islands)
+        post = Post(self._world, order.task, order.team, topology)
+        try:
+            model, settings = self._prepared(order.task[0])
+            saved = self._saved_states(post) if order.resumed else None
+            self._evolve(Part(model, settings, order.task[1], self._start, post, saved), post)
+        except _Abandoned:
+            pass
+        except Exception as error:
+            self._world.send(0, Failed(order.task, describe_failure(error, self._world.rank)))
+
+    def _saved_states(self, post: Post) -> Iterator[tuple[int, State]]:
+        for _ in post.inboxes:
+            if not isinstance(order := self._next_order(post), Restore):
+                self._orders.appendleft(order)
+                raise _Abandoned
+            yield order.island, order.state
+
+    def _evolve(self, part: Part, post: Post) -> None:
+        patience, next_news = Patience(), 0.0
+        while not part.is_finished:
+            if part.step():
+                patience.reset()
+            else:
+                patience.nap()
+            if self._world.rank == post.team[0] and time.monotonic() > next_news:
+                teams = self._world.size / len(post.team)
+                next_news = time.monotonic() + max(0.25, teams / _PROGRESS_MESSAGES_A_SECOND)
+                self._world.send(0, Progress(post.task, part.progress))
+            self._listen(post)
+            if self._orders and isinstance(pause := self._orders[0], Pause):
+                self._orders.popleft()
+                if pause.task == post.task:
+                    self._hand_in_states(part, post)
+                    if pause.stop:
+                        return
+        post.mark(final=True)
+        self._world.send(0, Report(post.task, part.results()))
+
+    def _hand_in_states(self, part: Part, post: Post) -> None:
+        part.come_to_rest(lambda done: self._wait_until(done, post))
+        for island, state in part.states():
+            self._world.send(0, Saved(post.task, island, state))
+            self._wait_until(self._world.orders.has_room, post)
+        self._world.send(0, Paused(post.task))
+        post.go_on()

@@ -1,0 +1,69 @@
+"""Decides which sector gets each route, and which stretches of long routes are lent to the sectors that they cross."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.search.model import Model
+from island_de.search.routing import Routing
+from island_de.search.sectors.bisection import bisect, centres_of
+from island_de.search.sectors.loans import Loans, anchor_amounts
+
+# Routes are cut into about so many pieces a sector, so that its border follows a line rather than whole routes.
+_PIECES_A_SECTOR = 50
+# The two anchors of a loan cannot move, so a shorter piece is not worth lending.
+_SHORTEST_PIECE = 15
+
+
+class Partition(NamedTuple):
+    routing: Routing
+    owners: np.ndarray
+    """Each route's sector."""
+    loans: Loans
+    owned_anchors: np.ndarray
+    borrowed_anchors: np.ndarray
+
+
+def may_lend(model: Model) -> bool:
+    """A route's probability of success needs all its stops."""
+    return model.risk is None
+
+
+def partition(
+    model: Model, routing: Routing, sectors: int, wanted: range, rng: np.random.Generator, *, lending: bool
+) -> Partition:
+    """Sectors outside `wanted` may be lumped together. The same random stream gives much the same sectors again."""
+    directions = rng.standard_normal((sectors, 3))
+    longest = max(_SHORTEST_PIECE, model.stops / sectors / _PIECES_A_SECTOR) if lending and may_lend(model) else np.inf
+    routes, starts, sizes = _pieces(routing, longest, rng)
+    centres = centres_of(model.positions, routing.tour, starts, sizes)
+    homes = bisect(centres, sizes, directions, wanted[0], wanted[-1])
+    # Neighbouring pieces in one sector make one stretch, and the sector of its longest stretch owns a route.
+    firsts = np.flatnonzero(np.diff(homes * routing.routes + routes, prepend=-1))
+    routes, starts, homes, sizes = routes[firsts], starts[firsts], homes[firsts], np.add.reduceat(sizes, firsts)
+    owners = _best_of_each(routes, sizes, homes)
+    lent = homes != owners[routes]
+    # Spare load often fits just one more stop, so half the routes give all of theirs to one stretch.
+    fair = sizes / routing.sizes[routes]
+    winners = _best_of_each(routes, rng.random(len(routes)) ** (1 / sizes), starts)
+    load_shares = np.where(rng.random(routing.routes)[routes] < 0.5, winners[routes] == starts, fair)
+    loans = Loans(*(column[lent] for column in (starts, starts + sizes, routes, homes, load_shares, fair)))
+    return Partition(routing, owners, loans, *anchor_amounts(model.metric, model.rules, model.amounts, routing, loans))
+
+
+def _pieces(routing: Routing, longest: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The route, the start in the tour and the size of each piece. A route that breaks a rule has nothing to lend."""
+    counts = np.where(routing.excesses > 0, 1, np.maximum(1, routing.sizes / longest).astype(np.int64))
+    routes = np.repeat(np.arange(routing.routes), counts)
+    ranks = np.arange(len(routes)) - (counts.cumsum() - counts)[routes]
+    # The cuts move from one partition to the next, so that no stop is always an anchor.
+    shifts = np.where(ranks > 0, rng.uniform(-0.5, 0.5, routing.routes)[routes], 0)
+    starts = routing.starts[routes] + ((ranks + shifts) * (routing.sizes / counts)[routes]).astype(np.int64)
+    return routes, starts, np.diff(starts, append=len(routing.tour)) - (ranks + 1 == counts[routes])
+
+
+def _best_of_each(routes: np.ndarray, merits: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """For each route, the value of its stretch of highest merit."""
+    firsts = np.flatnonzero(np.diff(routes, prepend=-1))
+    tops = np.flatnonzero(merits == np.maximum.reduceat(merits, firsts)[routes])
+    return values[tops[np.diff(routes[tops], prepend=-1) > 0]]

@@ -1,0 +1,92 @@
+"""One sector of a routing as a small problem of its own, so that work on it costs the same on any instance."""
+
+import math
+
+import numpy as np
+
+from island_de.search.model import BORROWED, LENT, MOVABLE, Model
+from island_de.search.region import local_neighbours
+from island_de.search.risk import risk_among
+from island_de.search.routing import Routing
+from island_de.search.rules import ADDITIVE, DELIVERY, ONBOARD, PICKUP
+from island_de.search.savings import savings_routing
+from island_de.search.sectors.changes import Change, add_changes, splice
+from island_de.search.sectors.partition import Partition, partition
+
+
+class Sector(Model):
+    """Its routes are those that it owns, less the inside of what it has lent, then the stretches it has borrowed."""
+
+    def __init__(self, whole: Model, partition: Partition, number: int, spare_vehicles: int) -> None:
+        routing, loans = partition.routing, partition.loans
+        self._whole, self._owned = whole, np.flatnonzero(partition.owners == number)
+        lent, borrowed = partition.owners[loans.routes] == number, loans.borrowers == number
+        self._lent = _tour_of(routing.tour, loans.starts[lent], loans.ends[lent])
+        # Each lent stretch splits its route's span of the tour in two, which keep one anchor each.
+        starts = np.sort(np.concatenate([routing.starts[self._owned], loans.ends[lent] - 1]))
+        ends = np.sort(np.concatenate([routing.starts[self._owned + 1], loans.starts[lent] + 1]))
+        guests = _tour_of(routing.tour, loans.starts[borrowed], loans.ends[borrowed])
+        tour = np.concatenate([routing.tour[_spans(starts, ends)], guests])
+
+        self.nodes = np.append(np.int32(0), tour[tour != 0])
+        """Each node's number in the whole."""
+        self.stops = len(self.nodes) - 1
+        self._numbers = np.zeros(whole.stops + 1, np.int32)
+        self._numbers[self.nodes] = np.arange(len(self.nodes))
+        self.metric, self.rules, self.amounts = whole.metric.among(self.nodes), whole.rules, whole.amounts[self.nodes]
+        self.risk = None if whole.risk is None else risk_among(whole.risk, self.nodes)
+        self.anchors = np.full(len(self.nodes), MOVABLE, np.uint8)
+        for role, chosen, amounts in (
+            (LENT, lent, partition.owned_anchors),
+            (BORROWED, borrowed, partition.borrowed_anchors),
+        ):
+            anchors = self._numbers[routing.tour[np.column_stack([loans.starts[chosen], loans.ends[chosen] - 1])]]
+            self.anchors[anchors], self.amounts[anchors] = role, amounts[chosen]
+        self.neighbours = local_neighbours(whole.neighbours, self.nodes, self.anchors)
+        self.start = self.routing(self._numbers[tour])
+        self.max_routes = self.start.routes + spare_vehicles
+        self.fewest_routes = max(self._fewest_by_load(), 1 + int(borrowed.sum()))
+
+    def _fewest_by_load(self) -> int:
+        delivered, picked = self.amounts[:, DELIVERY].sum(), self.amounts[:, PICKUP].sum()
+        if self.rules.load_rule != ADDITIVE:
+            delivered = picked - delivered if self.rules.load_rule == ONBOARD else max(delivered, picked)
+        return math.ceil(delivered / self.rules.capacity)
+
+    def restricted(self, tour: np.ndarray) -> Routing:
+        """A tour of the whole, driven past all stops outside this sector, which must have no loans."""
+        numbers = self._numbers[tour]
+        return self.routing(numbers[(numbers != 0) | (tour == 0)])
+
+    def change(self, result: Routing, dropped: np.ndarray, added: np.ndarray, vehicle_price: float) -> Change:
+        """Tells the whole to drop these routes of `start` and to add those of `result`; both are masks."""
+        start, is_borrowed = self.start, self.anchors[result.tour[result.starts[:-1]]] == BORROWED
+        vehicles = int(np.count_nonzero(added) - np.count_nonzero(dropped))
+        return Change(
+            excess=result.excesses[added].sum() - start.excesses[dropped].sum(),
+            cost=result.lengths[added].sum() - start.lengths[dropped].sum() + vehicle_price * vehicles,
+            vehicles=vehicles,
+            dropped=self._owned[dropped[: len(self._owned)]].astype(np.int32),
+            routes=splice(self.nodes[result.tour_of(added & ~is_borrowed)], self._lent, self._whole.stops),
+            stretches=self.nodes[result.tour_of(added & is_borrowed)],
+        )
+
+
+def _spans(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    sizes = ends - starts
+    return np.arange(sizes.sum()) + np.repeat(ends - sizes.cumsum(), sizes)
+
+
+def _tour_of(tour: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Stretches of a tour, with a 0 after each."""
+    stretches = tour[_spans(starts, ends + 1)]
+    stretches[(ends + 1 - starts).cumsum() - 1] = 0
+    return stretches
+
+
+def warm_up_sectors(model: Model) -> None:
+    """A toy problem is never divided, so this calls the kernels for it."""
+    routing = savings_routing(model)
+    sector = Sector(model, partition(model, routing, 1, range(1), np.random.default_rng(0), lending=True), 0, 0)
+    every = np.ones(routing.routes, bool)
+    add_changes(model, routing, [sector.change(sector.start, every, every, 0.0)])

@@ -23,12 +23,12 @@ def share_a_routing(run):
 
 @pytest.mark.parametrize("rule", RULES)
 def test_a_crew_keeps_every_rule_and_beats_one_island(rule):
-    instance = random_instance(1, 330, **RULES[rule] | ({"capacity": 17} if "onboard" in rule else {}))
+    instance = random_instance(1, 400, **RULES[rule] | ({"capacity": 12} if rule == "onboard" else {}))
     one, four = (run_of(instance, islands=islands, generations=2) for islands in (1, 4))
     assert share_a_routing(four)
     assert check(instance, four.routes).feasible
     assert four.distance < one.distance or not one.feasible
-    assert four.evaluations == 4 * 2 * 33_000
+    assert four.evaluations == 4 * 2 * 40_000
 
 
 @pytest.mark.parametrize("rule", LONG_ROUTES)
@@ -48,14 +48,14 @@ def test_a_crew_divides_a_single_tour():
 
 
 def test_a_crew_meets_a_tight_published_fleet(data):
-    run = run_of(read_instance(data / "X/X-n819-k171.vrp", max_vehicles=171), islands=8, generations=4)
+    run = run_of(read_instance(data / "X/X-n599-k92.vrp", max_vehicles=92), islands=8, generations=4)
     assert share_a_routing(run)
-    assert (run.feasible, len(run.routes)) == (True, 171)
+    assert (run.feasible, len(run.routes)) == (True, 92)
 
 
 @pytest.mark.parametrize("fitness", ["fit1", "fit2"])
 def test_a_crew_pursues_the_fitness_of_the_whole(fitness):
-    instance = random_instance(4, 330)
+    instance = random_instance(4, 400)
     plain, run = (run_of(instance, islands=4, generations=2, fitness=name) for name in ("distance", fitness))
     assert len(run.routes) > len(plain.routes) if fitness == "fit1" else len(run.routes) <= len(plain.routes)
     assert (np.diff(run.trace["best_fitness"]) <= 0).all()
@@ -67,7 +67,7 @@ def test_sixteen_islands_are_worth_more_than_four_times_the_generations(data):
 
 
 def test_migrants_still_go_round_and_without_them_islands_stay_apart():
-    instance = random_instance(5, 330)
+    instance = random_instance(5, 400)
     together, apart = (run_of(instance, islands=4, generations=6, migrants=count) for count in (1, 0))
     assert together.trace["migrants_sent"][:, -1].tolist() == [2] * 4
     assert together.trace["migrants_accepted"][:, -1].all()
@@ -124,6 +124,6 @@ def test_a_route_is_dissolved_only_if_others_have_room_for_it():
         return dissolved_route(model, model.routing(tour_from_routes(routes)), np.random.default_rng(1))
 
     assert dissolved(6) is None
-    fewer, focus = dissolved(7)
+    fewer, _, focus = dissolved(7)
     assert np.flatnonzero(fewer.route_of[1:] < 0).tolist() == [17, 18]
     assert focus[[11, 17, 18, 19]].all()

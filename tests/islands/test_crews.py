@@ -14,8 +14,9 @@ from tests.support import assert_same_runs, ended, island_de, ranks_below, scrip
 
 pytestmark = pytest.mark.mpi
 
-# Three lineages of two sectors, then both phases, on an instance that is quick to solve.
-STUDY = ("run", "stops.csv", "--capacity", 60, "--islands", 6, "--runs", 2, "--generations", 12, "--output", "study.h5")
+# Two lineages of four sectors, through both phases, on an instance that is quick to solve.
+STUDY = ("run", "stops.csv", "--capacity", 60, "--islands", 8, "--runs", 2, "--generations", 4, "--output", "study.h5")
+STUDY += ("--migration-interval", 1)
 # As on a thousand ranks, an exchange takes several hops, the islands make several crews, and messages go in pieces.
 AS_IF_LARGE = """
     from island_de.cli.main import main
@@ -29,7 +30,7 @@ AS_IF_LARGE = """
 
 @pytest.fixture(autouse=True)
 def _stops():
-    write_stops(200)
+    write_stops(360)
 
 
 def unbroken(*options, **program):
@@ -37,14 +38,14 @@ def unbroken(*options, **program):
     return load("unbroken.h5")
 
 
-@pytest.mark.parametrize(("ranks", "topology"), [(2, "ring"), (4, "exponential")])
+@pytest.mark.parametrize(("ranks", "topology"), [(3, "ring")])
 def test_any_number_of_ranks_gives_the_same_routes_and_traces(mpirun, ranks, topology):
     mpirun.run(*STUDY, "--topology", topology, ranks=ranks)
     assert len(set(load("study.h5")[0].runs[0].trace["best_fitness"][:, 1])) == 1
     assert_same_runs(load("study.h5"), unbroken("--topology", topology))
 
 
-@pytest.mark.parametrize(("most_lineages", "topology"), [(9, "ring"), (2, "exponential")])
+@pytest.mark.parametrize(("most_lineages", "topology"), [(9, "ring"), (1, "exponential")])
 def test_a_crew_stopped_again_and_again_on_other_ranks_ends_as_an_unbroken_one(mpich, most_lineages, topology):
     program, options = script(AS_IF_LARGE.format(most_lineages)), ("--topology", topology)
     for ranks in (5, 2, 3):

@@ -68,14 +68,13 @@ def test_the_exponential_topology_reaches_every_island_in_log_p_rounds_from_any_
 
 @pytest.mark.parametrize("algorithm", ["classic", "memetic"])
 def test_a_good_routing_spreads_faster_than_on_the_ring(algorithm):
-    """At the end, the islands have what the best had six migrations earlier."""
-    instance, interval = random_instance(1, 100), 20 if algorithm == "classic" else 1
+    """Six migrations after the first generation, every one of 16 islands has what the best had then."""
 
     def all_have_caught_up(topology):
-        options = {"generations": 7 * interval, "migration_interval": interval, "topology": topology}
-        trace = solve(instance, algorithm=algorithm, runs=1, islands=16, **options).runs[0].trace
-        early = trace["best_fitness"][:, trace["generation"][0] == interval].min()
-        return trace["best_fitness"][:, -1].max() <= early + 1e-9
+        options = {"generations": 7, "migration_interval": 1, "topology": topology}
+        trace = solve(random_instance(1, 100), algorithm=algorithm, runs=1, islands=16, **options).runs[0].trace
+        return trace["best_fitness"][:, -1].max() <= trace["best_fitness"][:, 1].min() + 1e-9
 
     assert all_have_caught_up("exponential")
+    # Memetic islands soon get that far by themselves.
     assert algorithm == "memetic" or not all_have_caught_up("ring")

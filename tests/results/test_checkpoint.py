@@ -63,9 +63,9 @@ def test_a_run_that_has_not_been_resumed_yet_stays_in_the_next_checkpoint():
 
 def test_a_checkpoint_takes_little_memory_beside_the_populations():
     instance, peaks = random_instance(1, 1000), []
-    for interval in (1e9, 1e-9):
+    for interval in (1e9, 0.3):
         tracemalloc.start()
-        solve(instance, algorithm="classic", runs=1, islands=40, generations=0, checkpoint_interval=interval)
+        solve(instance, algorithm="classic", runs=1, islands=40, generations=1, checkpoint_interval=interval)
         peaks.append(tracemalloc.get_traced_memory()[1] / 1e6)
         tracemalloc.stop()
     assert 10 < peaks[1] - peaks[0] < 100  # The states come to 240 MB.

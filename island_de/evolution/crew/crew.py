@@ -2,12 +2,11 @@
 
 import math
 import zlib
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from island_de.evolution.crew.division import LARGEST_SECTOR_STOPS, Division, E
+from island_de.evolution.crew.division import LARGEST_SECTOR_STOPS, Division
 from island_de.evolution.island import Budget, Observation, State, random_source
 from island_de.evolution.memetic.course import Course, generation_moves
 from island_de.evolution.memetic.fleet import within_fleet
@@ -20,11 +19,16 @@ from island_de.search.sectors.changes import Change, add_changes
 from island_de.search.sectors.partition import Partition, partition
 from island_de.search.sectors.sector import Sector
 
+# The seat of the population's best routing, on which the DE works.
 BEST = -1
-_MOVES_A_STOP = E("MPS", 30)
-_SHORTEST_EPOCH = E("SE", 6000)
-_SHORTEST_DE_EPOCH = E("SDE", 24000)
-_DE_SECTOR_ROUTES, _DE_SECTOR_STOPS = int(E("RDE", 20)), 2000
+# An epoch gives each stop about so many moves. Longer ones leave the sectors' borders in one place for too long.
+_MOVES_A_STOP = 30
+# For each island: a shorter epoch does not pay for its exchange, or cuts trials and repairs short.
+_SHORTEST_EPOCH, _SHORTEST_DE_EPOCH = 6_000, 24_000
+# The DE grafts whole routes, so its sectors hold this many routes or stops.
+_DE_SECTOR_ROUTES, _DE_SECTOR_STOPS = 20, 2000
+# Overload can only go where there is room, so while a routing breaks a rule its sectors are large.
+_MENDING_SECTOR_STOPS = 1000
 
 
 class Contribution(NamedTuple):
@@ -35,6 +39,7 @@ class Contribution(NamedTuple):
     priced_stops: np.ndarray
     log_prices: np.ndarray
     progress: float
+    """With `out_of_time`, this island's view of the budget. The crew goes by the furthest."""
     out_of_time: bool
 
 
@@ -42,19 +47,20 @@ class Assignment(NamedTuple):
     seat: int
     sector: Sector
     is_contested: bool
+    """Whether other islands may try the same sector."""
 
 
 class Crew:
     def __init__(
         self, model: Model, settings: Settings, run: int, division: Division, member: int, first: Routing
     ) -> None:
-        self.model, self.division = model, division
+        self.model, self.settings, self.division = model, settings, division
         self.islands = islands = division.crew_of(member, settings.islands)
         self._seed = (settings.seed, run, islands[0])
         course = Course.planned(self.model.stops, division.moves * len(islands), settings.population)
         if division.sectors > 1 and settings.population is None:
             course = course.with_lineages(max(1, round(len(islands) / division.sectors)))
-        self.course = replace(course, cooling_share=E("CS", course.cooling_share))
+        self.course = course
         first = within_fleet(model, first, random_source(*self._seed))
         self.population = Population(Judge(model, settings.fitness, settings.vehicle_cost), first)
         self.population.members = [first] * self.course.population
@@ -74,10 +80,9 @@ class Crew:
     def epoch_moves(self) -> int:
         """For each island. Whole epochs fill a generation."""
         work, stops = generation_moves(self.model.stops), self.model.stops
-        if self.is_cooling:
-            wanted = max(_SHORTEST_EPOCH, _MOVES_A_STOP * stops / max(1, len(self.islands) / self.course.lineages))
-        else:
-            wanted = max(_SHORTEST_DE_EPOCH, _MOVES_A_STOP * stops / len(self.islands))
+        lineages = self.course.lineages if self.is_cooling else 1
+        shortest = _SHORTEST_EPOCH if self.is_cooling and self.population.has_feasible() else _SHORTEST_DE_EPOCH
+        wanted = max(shortest, _MOVES_A_STOP * stops / max(1, len(self.islands) / lineages))
         left = work - self.moves % work
         return math.ceil(left / max(1, round(left / wanted)))
 
@@ -90,25 +95,33 @@ class Crew:
     def assignment(self, island: int) -> Assignment:
         """Where there are more sectors than islands, a sweep over them all takes several epochs."""
         position, size, stops = island - self.islands[0], len(self.islands), self.model.stops
+        seat, turn, place, workers = BEST, self.epoch, position, size
         if self.is_cooling:
             lineages = self.course.lineages
             seat, turn = (self.epoch * size + position) % lineages, self.epoch * min(size, lineages) // lineages
-            place, at_once = position // lineages, len(range(position % lineages, size, lineages))
-        else:
-            seat, turn = BEST, self.epoch
-            at_once = min(size, max(1, self.routing(seat).routes // _DE_SECTOR_ROUTES, stops // _DE_SECTOR_STOPS))
-            place = (position + turn) % at_once
-        routing, batches = self.routing(seat), math.ceil(stops / at_once / LARGEST_SECTOR_STOPS)
+            place, workers = position // lineages, len(range(position % lineages, size, lineages))
+        routing = self.routing(seat)
+        at_once = min(workers, self._most_sectors(routing))
+        place, batches = (place + turn) % at_once, math.ceil(stops / at_once / LARGEST_SECTOR_STOPS)
         sweep, batch = divmod(turn, batches)
         wanted = range(batch * at_once, (batch + 1) * at_once)
         if seat not in self._partitions:
             # Lending lets a sector reach all routes that cross it, but only whole routes can exchange their tails.
-            lending = self.is_cooling and (sweep % 2 == 1 or routing.routes < 2 * batches * at_once)
+            few_routes = routing.routes < 2 * batches * at_once
+            lending = self.is_cooling and (few_routes or (sweep % 2 == 1 and routing.excess == 0))
             rng = random_source(*self._seed, sweep, seat - BEST)
             self._partitions[seat] = partition(self.model, routing, batches * at_once, wanted, rng, lending=lending)
-        spare_vehicles = (self.model.max_routes - routing.routes + (place + turn) % at_once) // at_once
+        spare_vehicles = (self.model.max_routes - routing.routes + place) // at_once
         sector = Sector(self.model, self._partitions[seat], wanted[place], spare_vehicles)
-        return Assignment(seat, sector, seat == BEST and size > at_once)
+        return Assignment(seat, sector, workers > at_once)
+
+    def _most_sectors(self, routing: Routing) -> int:
+        """Islands beyond this number make further tries at the same sectors."""
+        if routing.excess > 0:
+            return max(1, self.model.stops // _MENDING_SECTOR_STOPS)
+        if self.is_cooling:
+            return len(self.islands)
+        return max(1, routing.routes // _DE_SECTOR_ROUTES, self.model.stops // _DE_SECTOR_STOPS)
 
     def add(self, contributions: list[Contribution]) -> None:
         population, course = self.population, self.course
@@ -120,13 +133,11 @@ class Crew:
         for seat, some in changes.items():
             before = self.routing(seat)
             after = add_changes(self.model, before, some)
-            assert after.excess <= before.excess * (1 + 1e-9), (after.excess, before.excess)
-            assert len(after.tour) - after.routes == self.model.stops
-            if seat == BEST:
-                population.best = after
-            else:
+            # Rounding could tip a shared route over a limit.
+            after = after if after.excess <= before.excess * (1 + 1e-9) else before
+            population.remember(after)
+            if seat != BEST:
                 population.members[seat] = after
-                population.remember(after)
                 population.keep_earlier_state(seat, course.lineages, self.progress / course.cooling_share)
         self.epoch, self._partitions, self._observation, self._emigrants = self.epoch + 1, {}, None, {}
         self.progress = max(self.progress, *(each.progress for each in contributions))

@@ -1,25 +1,27 @@
 """How the islands of a run divide the work: into crews, each crew's lineages, and each lineage's sectors."""
 
 import math
-import os
 from typing import NamedTuple
 
 import numpy as np
 
-from island_de.evolution.memetic.course import Course
+from island_de.evolution.memetic.course import useful_lineages
 from island_de.evolution.settings import Settings
 from island_de.search.model import Model
 from island_de.search.sectors.partition import may_lend
 
-E = lambda k, d: float(os.environ.get(k, d))
+# One region of the local search holds so small an instance whole, and islands do better on it apart.
+_UNDIVIDED_STOPS = 350
 # Smaller sectors are mostly border, and a further lineage then gains more than a further sector.
-_SMALLEST_SECTOR_STOPS = int(E("SMALLEST", 80))
+_SMALLEST_SECTOR_STOPS = 80
 # A sector needs a few whole routes to exchange tails between, unless it holds this many stops of very long ones.
-_FEWEST_SECTOR_ROUTES, _LONG_ROUTE_SECTOR_STOPS = int(E("RW", 4)), 1000
+_FEWEST_SECTOR_ROUTES, _LONG_ROUTE_SECTOR_STOPS = 4, 1000
+# Borders cost something and lineages do not, so islands take this many times the lineages that one island would.
+_LINEAGE_PREFERENCE = 2
 # Every rank of a crew adds up the changes to all its lineages, so more of them make several crews.
-_MOST_LINEAGES = int(E("ML", 12))
+_MOST_LINEAGES = 12
 # A step does a little work on every stop of its sector; up to here that is small beside its moves.
-LARGEST_SECTOR_STOPS = int(E("LARGEST", 8000))
+LARGEST_SECTOR_STOPS = 8000
 
 
 class Division(NamedTuple):
@@ -40,7 +42,7 @@ class Division(NamedTuple):
 
 def _may_share(stops: int, settings: Settings) -> bool:
     """Islands that send no migrants are meant to be independent."""
-    return settings.islands > 1 and settings.migrants > 0 and stops >= 2 * _SMALLEST_SECTOR_STOPS
+    return settings.islands > 1 and settings.migrants > 0 and stops > _UNDIVIDED_STOPS
 
 
 def may_divide(stops: int, settings: Settings) -> bool:
@@ -48,15 +50,15 @@ def may_divide(stops: int, settings: Settings) -> bool:
 
 
 def divide(model: Model, settings: Settings, moves: float, routes: int) -> Division | None:
-    """As many lineages as one island would want with the joint budget, or more if sectors would get too small.
+    """As many lineages as the joint budget pays for, or more if sectors would get too small.
 
     None if each island has a lineage to itself, and can work on it whole.
     """
     islands, sectors = settings.islands, 1
     if _may_share(model.stops, settings):
-        lineages = Course.planned(model.stops, moves * islands, None).lineages * E("LW", 1)
+        lineages = max(1, _LINEAGE_PREFERENCE * useful_lineages(model.stops, moves * islands))
         by_routes = max(routes // _FEWEST_SECTOR_ROUTES, may_lend(model) * model.stops // _LONG_ROUTE_SECTOR_STOPS)
-        sectors = min(model.stops // _SMALLEST_SECTOR_STOPS, by_routes, math.ceil(islands / lineages))
+        sectors = min(model.stops // _SMALLEST_SECTOR_STOPS, by_routes, round(islands / lineages))
     if sectors > 1:
         return Division(moves, math.ceil(islands // sectors / _MOST_LINEAGES), sectors)
     return Division(moves, islands, 1) if model.stops > LARGEST_SECTOR_STOPS else None

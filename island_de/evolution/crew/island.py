@@ -62,7 +62,7 @@ class CrewIsland(Island):
         else:
             improver.last_move = improver.moves + crew.epoch_moves
         rng = random_source(settings.seed, self._run, self._index, crew.epoch)
-        self._shift = Shift(crew, self._index, improver, self._adaptation, self._guests, settings.differential, rng)
+        self._shift = Shift(crew, self._index, improver, self._adaptation, self._guests, rng)
         return self._shift
 
     def is_waiting(self) -> bool:

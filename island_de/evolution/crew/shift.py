@@ -13,6 +13,9 @@ from island_de.evolution.memetic.selection import Judge
 from island_de.search.local_search import LocalSearch
 from island_de.search.sectors.changes import Change
 
+# No member is this close to a trial, so it competes with its target alone.
+_NO_NICHE = -1.0
+
 
 class Shift:
     def __init__(
@@ -22,27 +25,25 @@ class Shift:
         improver: Improver,
         adaptation: Adaptation,
         guests: list[np.ndarray],
-        differential: bool,
         rng: np.random.Generator,
     ) -> None:
-        self._rng = rng
         self.seat, self.sector, self._is_contested = crew.assignment(island)
         course, sector, whole = crew.course, self.sector, crew.routing(self.seat)
         # A sector cannot know its fitness, only what it adds to the whole's.
         judge = Judge(sector, "distance", crew.population.judge.vehicle_price(whole))
-        self._population, self._improver = Population(judge, sector.start), improver
+        self._population, self._improver, self._rng = Population(judge, sector.start), improver, rng
         improver.search = LocalSearch(sector)
         improver.search.log_prices[:] = crew.log_prices[self.seat % course.lineages, sector.nodes]
-        self._cooling = Cooling(
-            course, judge, improver, self.seat + crew.islands[0] // len(crew.islands) * course.lineages, whole.routes
-        )
-        self._combining = Combining(course, self._population, improver, adaptation, differential)
-        if self.seat == BEST and sector.stops:
-            self._population.members += [
-                sector.restricted(tour) for tour in [*(m.tour for m in crew.population.members), *guests]
-            ]
-            for guest in self._population.members[len(crew.population.members) + 1 :]:
-                self._population.members[0] = judge.winner(self._population.members[0], guest)
+        lineage = self.seat + crew.islands[0] // len(crew.islands) * course.lineages
+        self._cooling = Cooling(course, judge, improver, lineage, whole.routes)
+        self._combining = Combining(course, self._population, improver, adaptation, crew.settings.differential)
+        if self.seat == BEST and not self.is_empty:
+            # The first member is the target, and the others only supply the DE's differences.
+            members = self._population.members
+            members += [sector.restricted(member.tour) for member in crew.population.members]
+            for guest in map(sector.restricted, guests):
+                members[0] = judge.winner(members[0], guest)
+                members.append(guest)
 
     @property
     def is_empty(self) -> bool:
@@ -51,7 +52,7 @@ class Shift:
     def step(self, progress: float) -> None:
         members, rng = self._population.members, self._rng
         if self.seat == BEST:
-            self._combining.challenge(0, -1, rng)
+            self._combining.challenge(0, _NO_NICHE, rng)
         else:
             members[0] = self._cooling.step(members[0], progress, rng)
 

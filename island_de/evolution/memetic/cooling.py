@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.evolution.memetic.course import Course
-from island_de.evolution.memetic.fleet import dissolved_route, without_a_route
+from island_de.evolution.memetic.fleet import Shrunk, dissolved_route, without_a_route
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.selection import Judge
 from island_de.search.local_search import Effort
@@ -34,9 +34,8 @@ _LAST_TEMPERATURE = 0.1
 _SURCHARGE_FADES_BY = 0.6
 _FEASIBLE_SHARE = 0.4
 # Beyond so many stops, this share of steps tries to spread a route over distant ones that have room.
-import os
 
-_DISSOLVING_FROM_STOPS, _DISSOLVING_SHARE = 1000, float(os.environ.get("DIS", 0.1))
+_DISSOLVING_FROM_STOPS, _DISSOLVING_SHARE = 1000, 0.1
 
 
 @dataclass(frozen=True)
@@ -72,17 +71,9 @@ class Cooling:
 
     def _successor(self, target: Routing, effort: Effort, price: float, rng: np.random.Generator) -> Routing | None:
         """An annealed routing is taken even if it is longer; one that has lost a vehicle must pay."""
-        judge, improver = self.judge, self.improver
-        chance = 0.25 if judge.vehicle_price(target) > 0 else 0.05
-        fewer, focus = None, None
-        if price > 0 and target.excess == 0 and target.routes > judge.model.fewest_routes:
-            if rng.random() < chance:
-                fewer, centre = without_a_route(judge.model, target, rng)
-            elif self.course.stops > _DISSOLVING_FROM_STOPS and rng.random() < _DISSOLVING_SHARE:
-                if dissolved := dissolved_route(judge.model, target, rng):
-                    fewer, focus = dissolved
-                    centre = int(fewer.route_of[1:].argmin()) + 1
-        if fewer:
+        improver, may_shrink = self.improver, target.excess == 0 and target.routes > self.judge.model.fewest_routes
+        if price > 0 and may_shrink and (shrunk := self._with_a_vehicle_less(target, rng)):
+            fewer, centre, focus = shrunk
             trial = improver.improve(
                 fewer, centre, effort, rng, vehicle_cost=price, focus=focus, max_routes=fewer.routes
             )
@@ -90,3 +81,10 @@ class Cooling:
             return trial if trial.excess == 0 and saved > 0 else None
         trial = improver.improve(target, improver.centre(target, rng), effort, rng, vehicle_cost=price)
         return trial if trial.excess <= target.excess else None
+
+    def _with_a_vehicle_less(self, target: Routing, rng: np.random.Generator) -> Shrunk | None:
+        if rng.random() < (0.25 if self.judge.vehicle_price(target) > 0 else 0.05):
+            return without_a_route(self.judge.model, target, rng)
+        if self.course.stops > _DISSOLVING_FROM_STOPS and rng.random() < _DISSOLVING_SHARE:
+            return dissolved_route(self.judge.model, target, rng)
+        return None

@@ -27,6 +27,14 @@ def planned_moves(budget: Budget, stops: int) -> float:
     return max(1.0, min(by_count, by_clock))
 
 
+def _richness(stops: int, moves: float) -> float:
+    return moves / (_LINEAGE_MOVES * stops**2)
+
+
+def useful_lineages(stops: int, moves: float) -> float:
+    return min(_MOST_LINEAGES, _richness(stops, moves) ** 0.7)
+
+
 @dataclass(frozen=True)
 class Course:
     """First each lineage cools from the start on its own; then the population shrinks as the DE combines them.
@@ -42,9 +50,8 @@ class Course:
 
     @classmethod
     def planned(cls, stops: int, moves: float, population: int | None) -> "Course":
-        richness = moves / (_LINEAGE_MOVES * stops**2)
-        lineages = population or min(_MOST_LINEAGES, max(1, round(richness**0.7)))
-        share = min(0.95, max(0.3, _COOLING_SHARE - 0.16 * math.log(richness)))
+        lineages = population or max(1, round(useful_lineages(stops, moves)))
+        share = min(0.95, max(0.3, _COOLING_SHARE - 0.16 * math.log(_richness(stops, moves))))
         return cls(stops, moves, lineages, max(_LEAST_POPULATION, lineages), share)
 
     def with_lineages(self, lineages: int) -> "Course":

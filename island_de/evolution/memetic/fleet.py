@@ -1,5 +1,7 @@
 """Takes one vehicle out of a routing, which the local search's small moves would seldom manage."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from island_de.search.model import BORROWED, Model
@@ -12,8 +14,16 @@ _MOST_DISSOLVED_STOPS, _MOST_HOSTS, _HOST_STOPS = 150, 70, 120
 _SPARE_ROOM = 1.2
 
 
-def without_a_route(model: Model, routing: Routing, rng: np.random.Generator) -> tuple[Routing, int]:
-    """Appends a light route to a light one nearby, whatever rule that breaks. Returns a stop of it as well."""
+class Shrunk(NamedTuple):
+    """A routing with one route less, and where the local search must mend it."""
+
+    routing: Routing
+    centre: int
+    focus: np.ndarray | None = None
+
+
+def without_a_route(model: Model, routing: Routing, rng: np.random.Generator) -> Shrunk:
+    """Appends a light route to a light one nearby, whatever rule that breaks."""
     amounts = model.amounts[1:, DELIVERY] + model.amounts[1:, PICKUP] + 1e-9 * model.rules.capacity
     loads = np.bincount(routing.route_of[1:], amounts) * rng.uniform(1, 1.2, routing.routes)
     # A borrowed stretch is no vehicle of this sector's.
@@ -25,11 +35,11 @@ def without_a_route(model: Model, routing: Routing, rng: np.random.Generator) ->
     host = routing.route_of[near[loads[routing.route_of[near]].argmin()]]
     routes = np.arange(routing.routes)
     tour = np.concatenate([routing.tour_of(routes == host)[:-1], routing.tour_of(routes == light)])
-    return model.joined((routing, (routes != light) & (routes != host)), tour=tour), centre
+    return Shrunk(model.joined((routing, (routes != light) & (routes != host)), tour=tour), centre)
 
 
-def dissolved_route(model: Model, routing: Routing, rng: np.random.Generator) -> tuple[Routing, np.ndarray] | None:
-    """Unroutes a light route. Returns the mask of its stops and of a few in each of the nearest routes with room.
+def dissolved_route(model: Model, routing: Routing, rng: np.random.Generator) -> Shrunk | None:
+    """Unroutes a light route. The focus is its stops, and a few in each of the nearest routes with room.
 
     Among nearly full routes, the room for one more lies scattered far beyond a region. None if there is too little.
     """
@@ -41,9 +51,8 @@ def dissolved_route(model: Model, routing: Routing, rng: np.random.Generator) ->
     room[light] = 0
     if anchored[light] or room.sum() <= load[light] or routing.sizes[light] > _MOST_DISSOLVED_STOPS:
         return None
-    away = distances_from(
-        model.metric, int(routing.tour[routing.starts[light] + routing.sizes[light] // 2]), model.stops + 1
-    )
+    centre = int(routing.tour[routing.starts[light] + routing.sizes[light] // 2])
+    away = distances_from(model.metric, centre, model.stops + 1)
     nearest = np.minimum.reduceat(np.where(routing.tour > 0, away[routing.tour], np.inf), routing.starts[:-1])
     hosts = np.argsort(np.where(room > 0, nearest, np.inf), kind="stable")[: min(_MOST_HOSTS, np.count_nonzero(room))]
     if room[hosts].sum() <= load[light]:
@@ -53,10 +62,10 @@ def dissolved_route(model: Model, routing: Routing, rng: np.random.Generator) ->
     for host in hosts:
         stops = routing.tour[routing.starts[host] : routing.starts[host + 1] - 1]
         focus[stops[np.argsort(away[stops], kind="stable")[: 1 + _HOST_STOPS // len(hosts)]]] = True
-    return model.joined((routing, np.arange(routing.routes) != light)), focus
+    return Shrunk(model.joined((routing, np.arange(routing.routes) != light)), centre, focus)
 
 
 def within_fleet(model: Model, routing: Routing, rng: np.random.Generator) -> Routing:
     while routing.routes > model.max_routes:
-        routing = without_a_route(model, routing, rng)[0]
+        routing = without_a_route(model, routing, rng).routing
     return routing

@@ -53,10 +53,11 @@ def splice(tour: np.ndarray, stretches: np.ndarray, stops: int) -> np.ndarray:
 
 
 def add_changes(model: Model, routing: Routing, changes: list[Change]) -> Routing:
-    """Takes the greatest gains first. A change is left out if a route of it has gone, or if the fleet is used up."""
+    """Takes the greatest gains first. A change is left out if a route of it has gone, or if it breaks a rule."""
     gone, vehicles, taken = np.zeros(routing.routes, bool), routing.routes, []
     for change in sorted(changes, key=lambda change: (change.excess, change.cost)):
-        if vehicles + change.vehicles <= model.max_routes and not gone[change.dropped].any():
+        allowed = vehicles + change.vehicles <= model.max_routes and change.excess <= 1e-9 * routing.excess
+        if allowed and not gone[change.dropped].any():
             gone[change.dropped], vehicles = True, vehicles + change.vehicles
             taken.append(change)
     if not taken:

@@ -19,7 +19,8 @@ def decode(keys: np.ndarray, stops: int) -> np.ndarray:
 def _sorting(keys: np.ndarray) -> np.ndarray:
     """Evenly spread keys, such as those of `encode`, tell their own ranks."""
     order = np.full(len(keys), -1)
-    order[np.clip(keys * len(keys), 0, len(keys) - 1).astype(np.int64)] = np.arange(len(keys))
+    if ((keys >= 0) & (keys <= 1)).all():
+        order[np.minimum(keys * len(keys), len(keys) - 1).astype(np.int64)] = np.arange(len(keys))
     return order if order.min() >= 0 else np.argsort(keys, kind="stable")
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from island_de import InputError, read_instance
 from island_de.formats.tsplib import parse_tsplib
+from island_de.formats.tsplib_nodes import NodeSections
 from tests.samples import EXPLICIT, VRP
 
 
@@ -133,3 +134,24 @@ def test_a_huge_matrix_is_refused_from_its_header():
 def test_a_gzip_bomb_is_refused():
     with pytest.raises(InputError, match="unpacked size is past the limit"):
         read(gzip.compress(b" " * 2**20) * 300)
+
+
+WORDS = ["1", "2", "3", "4", "-0", "-1", "2.5", "4.0", "+3", "1e1", "1e16", "1_0", "1,5", "nan", "0x1", "٣", "1 1", ""]
+
+
+@given(st.sampled_from([*range(6, 10), *range(11, 15)]), st.integers(0, 1), st.sampled_from(WORDS))
+def test_sections_read_at_once_are_read_as_they_are_row_by_row(row, column, word):
+    lines = [line.split() for line in VRP.splitlines()]
+    lines[row][column] = word
+
+    def outcome():
+        try:
+            instance = parse_tsplib("\n".join(map(" ".join, lines)), "a")
+        except InputError as error:
+            return str(error)
+        return instance.distances.coordinates.tobytes(), instance.delivery.tobytes(), instance.notes
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(NodeSections, "_read_at_once", lambda *_: False)
+        plain = outcome()
+    assert outcome() == plain

@@ -86,3 +86,17 @@ def test_format_1_opens_whole_and_its_checkpoint_resumes(algorithm):
     island_de("report", name)
     island_de("run", *expected["arguments"], "--output", name, "--resume")
     assert load(name)[0].runs[1].trace["seconds"][0, 0] == expected["seconds_before_the_stop"]
+
+
+@pytest.mark.parametrize(("name", "is_crew"), [("format-1-360-stops.h5", False), ("format-2-crew.h5", True)])
+def test_a_stopped_run_goes_on_with_the_division_of_work_that_it_began_with(name, is_crew):
+    """The first was written by release 0.1.0, whose islands shared no routing. Never write either again."""
+    for path in FIXTURES.glob(f"{name}*"):
+        shutil.copy(path, ".")
+    before = load(name)[0]
+    with h5py.File(f"{name}.checkpoint") as file:
+        clock = file["fields/clock/values"][()]
+    first, second = solve(before.instance, runs=2, generations=8, output=name, resume=True).runs
+    assert (first.routes, first.distance) == (before.runs[0].routes, before.runs[0].distance)
+    assert (second.feasible, second.generations, second.first_feasible_seconds) == (True, 8, clock[1::2].min())
+    assert (len(set(second.trace["mean_fitness"][:, -2])) == 1) == is_crew

@@ -15,7 +15,7 @@ _TIMED_FROM_MOVES = 200
 
 class Improver:
     def __init__(self, model: Model, candidates: int = 1) -> None:
-        """Each search starts at the least worked of so many random stops."""
+        """A centre is the least worked of so many random stops."""
         self._candidates = candidates
         self.search, self.moves, self.deadline = LocalSearch(model), 0, math.inf
         self.last_move = math.inf

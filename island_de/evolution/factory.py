@@ -1,4 +1,4 @@
-"""Makes the island that the settings ask for, and compiles its kernels ahead of the clock."""
+"""Makes the islands that the settings ask for, and compiles their kernels ahead of the clock."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -41,9 +41,8 @@ class IslandMaker:
             from island_de.evolution.savings_island import SavingsIsland
 
             return SavingsIsland(model, settings)
-        return self._memetic(
-            index, divide(model, settings, planned_moves(self._budget, model.stops), self._first.routes)
-        )
+        moves = planned_moves(self._budget, model.stops)
+        return self._memetic(index, divide(model, settings, moves, self._first.routes))
 
     def make_like(self, index: int, state: State) -> Island:
         """An island that can restore this state. A run keeps the division of work with which it began."""

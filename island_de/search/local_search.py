@@ -1,5 +1,6 @@
 """Improves a routing around chosen stops: cut a region out, anneal it, and put it back."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -45,10 +46,13 @@ class Effort(NamedTuple):
 class LocalSearch:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.log_prices = np.full(model.stops + 1, np.nan)
-        """The price of excess near each stop, in distance; it adapts from call to call, and NaN is not yet known."""
         self.moves_had = np.zeros(model.stops + 1)
         """The moves that each stop has had."""
+
+    @cached_property
+    def log_prices(self) -> np.ndarray:
+        """The price of excess near each stop, in distance; it adapts from call to call, and NaN is not yet known."""
+        return np.full(self.model.stops + 1, np.nan)
 
     def around(self, centre: int) -> np.ndarray:
         """Nodes by their distance from a stop, at least as many as a region can hold."""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.evolution.crew.division import LARGEST_SECTOR_STOPS, Division
+from island_de.evolution.crew.division import FEWEST_SECTOR_ROUTES, LARGEST_SECTOR_STOPS, Division
 from island_de.evolution.island import Budget, Observation, State, random_source
 from island_de.evolution.memetic.course import Course, generation_moves
 from island_de.evolution.memetic.fleet import within_fleet
@@ -101,7 +101,7 @@ class Crew:
             seat, turn = (self.epoch * size + position) % lineages, self.epoch * min(size, lineages) // lineages
             place, workers = position // lineages, len(range(position % lineages, size, lineages))
         routing = self.routing(seat)
-        at_once = min(workers, self._most_sectors(routing))
+        at_once = min(workers, self._most_sectors(routing, workers, turn))
         place, batches = (place + turn) % at_once, math.ceil(stops / at_once / LARGEST_SECTOR_STOPS)
         sweep, batch = divmod(turn, batches)
         wanted = range(batch * at_once, (batch + 1) * at_once)
@@ -115,13 +115,17 @@ class Crew:
         sector = Sector(self.model, self._partitions[seat], wanted[place], spare_vehicles)
         return Assignment(seat, sector, workers > at_once)
 
-    def _most_sectors(self, routing: Routing) -> int:
+    def _most_sectors(self, routing: Routing, workers: int, turn: int) -> int:
         """Islands beyond this number make further tries at the same sectors."""
         if routing.excess > 0:
             return max(1, self.model.stops // _MENDING_SECTOR_STOPS)
-        if self.is_cooling:
-            return len(self.islands)
-        return max(1, routing.routes // _DE_SECTOR_ROUTES, self.model.stops // _DE_SECTOR_STOPS)
+        by_stops = max(1, self.model.stops // _DE_SECTOR_STOPS)
+        if not self.is_cooling:
+            return max(by_stops, routing.routes // _DE_SECTOR_ROUTES)
+        # Sectors that own one route at most could never join two, so now and then each gets several.
+        if 1 < routing.routes < 2 * workers and turn % 4 == 0:
+            return max(by_stops, routing.routes // FEWEST_SECTOR_ROUTES)
+        return workers
 
     def add(self, contributions: list[Contribution]) -> None:
         population, course = self.population, self.course

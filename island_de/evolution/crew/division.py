@@ -15,7 +15,7 @@ _UNDIVIDED_STOPS = 350
 # Smaller sectors are mostly border, and a further lineage then gains more than a further sector.
 _SMALLEST_SECTOR_STOPS = 80
 # A sector needs a few whole routes to exchange tails between, unless it holds this many stops of very long ones.
-_FEWEST_SECTOR_ROUTES, _LONG_ROUTE_SECTOR_STOPS = 4, 1000
+FEWEST_SECTOR_ROUTES, _LONG_ROUTE_SECTOR_STOPS = 4, 1000
 # Borders cost something and lineages do not, so islands take this many times the lineages that one island would.
 _LINEAGE_PREFERENCE = 2
 # Every rank of a crew adds up the changes to all its lineages, so more of them make several crews.
@@ -57,7 +57,7 @@ def divide(model: Model, settings: Settings, moves: float, routes: int) -> Divis
     islands, sectors = settings.islands, 1
     if _may_share(model.stops, settings):
         lineages = max(1, _LINEAGE_PREFERENCE * useful_lineages(model.stops, moves * islands))
-        by_routes = max(routes // _FEWEST_SECTOR_ROUTES, may_lend(model) * model.stops // _LONG_ROUTE_SECTOR_STOPS)
+        by_routes = max(routes // FEWEST_SECTOR_ROUTES, may_lend(model) * model.stops // _LONG_ROUTE_SECTOR_STOPS)
         sectors = min(model.stops // _SMALLEST_SECTOR_STOPS, by_routes, round(islands / lineages))
     if sectors > 1:
         return Division(moves, math.ceil(islands // sectors / _MOST_LINEAGES), sectors)

@@ -30,9 +30,8 @@ class Improver:
         if routing.excess > 0 and rng.random() < 0.6:
             return int(rng.choice(np.flatnonzero(routing.excesses[routing.route_of[1:]] > 0))) + 1
         candidates, search = rng.integers(1, len(routing.route_of), self._candidates), self.search
-        return int(
-            candidates[np.where(search.model.anchors[candidates], np.inf, search.moves_had[candidates]).argmin()]
-        )
+        worked = np.where(search.model.anchors[candidates], np.inf, search.moves_had[candidates])
+        return int(candidates[worked.argmin()])
 
     def improve(
         self,

@@ -1,7 +1,7 @@
 """How a run spends its budget: the size of the population and the length of each phase."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from island_de.evolution.island import Budget
 
@@ -55,7 +55,9 @@ class Course:
         return cls(stops, moves, lineages, max(_LEAST_POPULATION, lineages), share)
 
     def with_lineages(self, lineages: int) -> "Course":
-        return replace(self, lineages=lineages, population=max(_LEAST_POPULATION, lineages))
+        """For a crew. Its DE improves one routing only and soon gains little, so each lineage cools as if alone."""
+        alone = Course.planned(self.stops, self.moves / lineages, None)
+        return Course(self.stops, self.moves, lineages, max(_LEAST_POPULATION, lineages), alone.cooling_share)
 
     @property
     def lineage_moves(self) -> float:

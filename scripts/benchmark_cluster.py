@@ -28,7 +28,7 @@ DELAYS = (0, 5)
 STUDIES = {
     "memetic": ("A/A-n80-k10.vrp", "--generations", 200),
     "classic": ("A/A-n80-k10.vrp", "--preset", "paper-cvrp", "--migration-interval", 100),
-    "a crew": ("XXL/Ghent1.vrp", "--generations", 10),
+    "a crew": ("XXL/Ghent1.vrp", "--generations", 5),
 }
 # The projection's network: seconds for each hop and for each message, and bytes a second.
 LATENCY, MESSAGE, BANDWIDTH = 1e-4, 5e-5, 1e9

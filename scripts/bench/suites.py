@@ -1,7 +1,7 @@
 """The jobs of each benchmark suite. A time limit is a multiple of n, the number of stops."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -93,7 +93,11 @@ class Suites:
         return self.divided([name for stops, name in self.instances("X") if stops >= 500], (64,), (4, 16, 64))
 
     def scaling(self) -> dict[str, list[Job]]:
-        return self.divided(["X/X-n251-k28.vrp", "X/X-n1001-k43.vrp", FLANDERS], ISLANDS, (1, *ISLANDS))
+        """The small instance is the noisiest and the quickest, so it gets four times the seeds."""
+        small = replace(self, seeds=range(1, 4 * len(self.seeds) + 1))
+        smaller = small.divided(["X/X-n251-k28.vrp"], ISLANDS, (1, *ISLANDS))
+        larger = self.divided(["X/X-n1001-k43.vrp", FLANDERS], ISLANDS, (1, *ISLANDS))
+        return {title: jobs + larger[title] for title, jobs in smaller.items()}
 
     def topology(self) -> dict[str, list[Job]]:
         budgets = {"classic": "--algorithm classic --population 40 --generations 5000", "memetic": "--generations 16"}

@@ -31,6 +31,7 @@ class Channel:
         self._sending: deque[tuple[Any, np.ndarray]] = deque()
         self._arriving: dict[int, deque[tuple[Any, np.ndarray]]] = {}
         self._begun: dict[int, list[np.ndarray]] = {}
+        self._written_to: set[int] = set()
         self._to_self: list[np.ndarray] = []
         self._put_back: list[tuple[int, Any]] = []
         self._status = None if comm is None else load_mpi().Status()
@@ -43,8 +44,14 @@ class Channel:
                 self._to_self.append(content)
                 continue
             self.bytes_sent += len(content)
-            # A synchronous send ends only once it is being received, so a flushed channel has left nothing behind.
-            self._sending.extend((self._comm.Issend(piece, rank, self._tag), piece) for piece in pieces_of(content))
+            self._written_to.add(rank)
+            self._sending.extend((self._comm.Isend(piece, rank, self._tag), piece) for piece in pieces_of(content))
+
+    def seal(self) -> None:
+        """A synchronous send ends only once it is being received, and so after everything sent before it."""
+        while self._written_to:
+            self._backlog += len(content := packed(None))
+            self._sending.append((self._comm.Issend(content, self._written_to.pop(), self._tag), content))
 
     def put_back(self, source: int, message: object) -> None:
         self._put_back.append((source, message))

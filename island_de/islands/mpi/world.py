@@ -59,6 +59,10 @@ class World:
             return self.letters.is_idle() and self.orders.is_idle()
 
         if self.comm:
+            # A rank that is not draining yet would take a seal for a message.
+            self.barrier()
+            self.letters.seal()
+            self.orders.seal()
             wait_until(is_idle)
             everyone_has_sent = self.comm.Ibarrier()
             wait_until(lambda: is_idle() & everyone_has_sent.Test())

@@ -9,18 +9,14 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
-from statistics import fmean, median
+from statistics import median
 
 from bench.common import BIN, command, data_folder, peak_megabytes, verdict
+from bench.epoch import measured_epoch
 from kill_and_resume import ranks_of
 
 from island_de import load, read_instance
-from island_de.evolution.crew.island import CrewIsland
-from island_de.evolution.factory import IslandMaker
-from island_de.evolution.island import Budget
-from island_de.evolution.settings import make_settings
 from island_de.islands.study.gathering import FAN_OUT, hops_among
 from island_de.search.model import Model
 
@@ -30,21 +26,25 @@ STUDIES = {
     "classic": ("A/A-n80-k10.vrp", "--preset", "paper-cvrp", "--migration-interval", 100),
     "a crew": ("XXL/Ghent1.vrp", "--generations", 5),
 }
+# Islands and their generations; 200 take about a minute.
+CREWS = ((16, 10), (64, 10), (1024, 10), (1024, 200))
 # The projection's network: seconds for each hop and for each message, and bytes a second.
 LATENCY, MESSAGE, BANDWIDTH = 1e-4, 5e-5, 1e9
 
 
-def linked(delay: int, *arguments: object) -> dict:
-    link = [Path(__file__).with_name("delayed-link.sh"), str(delay), *command(*arguments, "--json")]
+def linked(delay: int, *program: object) -> dict:
+    link = [Path(__file__).resolve().with_name("delayed-link.sh"), str(delay), *map(str, program)]
     environment = os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}"}
-    return json.loads(subprocess.check_output(link, env=environment, stderr=subprocess.DEVNULL))
+    return json.loads(
+        subprocess.check_output(link, env=environment, cwd=Path(__file__).parent, stderr=subprocess.DEVNULL)
+    )
 
 
 def delay(folder: Path) -> list[bool]:
-    trips = {delay: linked(delay, "doctor")["ring_round_trip_ms"] for delay in DELAYS}
+    trips = {delay: linked(delay, *command("doctor", "--json"))["ring_round_trip_ms"] for delay in DELAYS}
     met = [verdict(f"the delay is in effect: round trips by delay, in ms: {trips}", trips[5] >= 10)]
     for algorithm, (instance, *budget) in STUDIES.items():
-        study = ("run", data_folder() / instance, *budget, "--runs", 3, "--output", folder / "a.h5")
+        study = command("run", data_folder() / instance, *budget, "--runs", 3, "--output", folder / "a.h5", "--json")
         seconds: dict[int, list[float]] = {delay: [] for delay in DELAYS}
         for delay in DELAYS * 2:
             seconds[delay] += [run["seconds"] for run in linked(delay, *study, "--overwrite")["instances"][0]["runs"]]
@@ -53,55 +53,26 @@ def delay(folder: Path) -> list[bool]:
     return met
 
 
-def _timed(action: Callable[..., object], *arguments: object) -> tuple[float, object]:
-    started = time.process_time()
-    result = action(*arguments)
-    return time.process_time() - started, result
-
-
-def _epoch(islands: list[CrewIsland], budget: Budget) -> tuple[float, float, float, int]:
-    """One epoch of a crew, island by island: their mean and longest work, one rank's exchange, and its bytes."""
-
-    def work(island: CrewIsland) -> None:
-        while not island.is_waiting():
-            island.evolve(1, budget)
-
-    crew = islands[0].crew
-    cutting = _timed(crew.assignment, crew.islands[0])[0]
-    for island in crew.islands[1 : crew.course.lineages]:
-        crew.assignment(island)
-    working = [_timed(work, island)[0] for island in islands]
-    packed = [_timed(lambda each: pickle.dumps((0, [each.contribution(budget)]), protocol=5), one) for one in islands]
-    adding = _timed(lambda: crew.add([pickle.loads(parcel)[1][0] for _, parcel in packed]) or crew.fingerprint())[0]
-    for island in islands:
-        island.end_epoch()
-    exchanging = cutting + fmean(seconds for seconds, _ in packed) + adding
-    return fmean(working), max(working), exchanging, sum(len(parcel) for _, parcel in packed)
-
-
-def exchange(_: Path) -> list[bool]:
-    """Each rank's work is measured on one core. Only the time on the network is assumed."""
+def exchange(folder: Path) -> list[bool]:
+    """Each rank's work is measured on one core. The projection assumes only the time on the network."""
     print(
-        "| Instance | Islands | Lineages | Work, ms | Slowest, ms | Exchange, ms | kB a rank | Projected efficiency |"
+        "| Instance | Islands | Generations | Crew | Work | Slowest | Exchange | kB | Link, 0 ms | 5 ms | Efficiency |"
     )
-    print("| --- |" + " ---: |" * 7)
+    print("| --- |" + " ---: |" * 10)
     met = []
     for name in ("Flanders2", "Trentino-Alto-Adige"):
         model, sizes = Model(read_instance(name)), {}
-        for count in (16, 64, 1024):
-            budget = Budget(10, None, time.monotonic())
-            maker = IslandMaker(model, make_settings({"islands": count}), 0, None, budget)
-            for index in range(count):
-                maker.make(index)
-            islands = next(iter(maker.crews.values()))
-            # The first epoch loads the kernels; the next two are one with loans and one without.
-            epochs = [_epoch(islands, budget) for _ in range(3)][1:]
-            work, slowest, exchanging, sizes[count] = map(fmean, zip(*epochs, strict=True))
-            hops = hops_among(len(islands))
-            network = hops * (LATENCY + min(len(islands), FAN_OUT) * MESSAGE) + sizes[count] / BANDWIDTH
-            cells = [count, islands[0].crew.course.lineages, 1e3 * work, 1e3 * slowest, 1e3 * exchanging]
-            cells = [f"{cell:,.0f}" for cell in (*cells, sizes[count] / 1e3)]
-            print(f"| {name} | {' | '.join(cells)} | {work / (slowest + exchanging + network):.0%} |", flush=True)
+        for count, generations in CREWS:
+            epoch = measured_epoch(model, count, generations)
+            crew, sizes[count] = len(epoch.contributions), epoch.size
+            (folder / "epoch").write_bytes(pickle.dumps(epoch.contributions))
+            links = [linked(delay, sys.executable, "-m", "bench.epoch", folder / "epoch") for delay in DELAYS]
+            network = hops_among(crew) * (LATENCY + min(crew, FAN_OUT) * MESSAGE) + epoch.size / BANDWIDTH
+            times = [1e3 * seconds for seconds in (epoch.work, epoch.slowest, epoch.exchange)]
+            cells = [count, generations, crew, *times, epoch.size / 1e3, *(1e3 * link["seconds"] for link in links)]
+            efficiency = epoch.work / (epoch.slowest + epoch.exchange + network)
+            print(f"| {name} | {' | '.join(f'{cell:,.0f}' for cell in cells)} | {efficiency:.0%} |", flush=True)
+            print(f"{links[-1]['bytes'] / 1e3:,.0f} kB crossed the link", file=sys.stderr)
         met.append((f"{name}: 64 times the islands send {sizes[1024] / sizes[16]:.1f} times the bytes", sizes))
     return [verdict(f"{text}; target under 16", sizes[1024] < 16 * sizes[16]) for text, sizes in met]
 

@@ -92,6 +92,11 @@ class Suites:
     def worth_x(self) -> dict[str, list[Job]]:
         return self.divided([name for stops, name in self.instances("X") if stops >= 500], (64,), (4, 16, 64))
 
+    def more_islands(self) -> dict[str, list[Job]]:
+        """The sizes at which islands form crews; `islands` has the smaller ones."""
+        names = [name for stops, name in self.instances("X") if stops >= 400]
+        return self.divided([*names, "XXL/Leuven1.vrp", "XXL/Leuven2.vrp", GHENT], ISLANDS, (1,))
+
     def scaling(self) -> dict[str, list[Job]]:
         """The small instance is the noisiest and the quickest, so it gets four times the seeds."""
         small = replace(self, seeds=range(1, 4 * len(self.seeds) + 1))
@@ -145,6 +150,7 @@ SUITES: dict[str, Callable[[Suites], dict[str, list[Job]]]] = {
             "worth_flanders",
             "worth_middling",
             "worth_x",
+            "more_islands",
             "scaling",
             "topology",
             "two_ranks_large",

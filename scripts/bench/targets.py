@@ -93,6 +93,11 @@ def _worth_of_each(count: int, target: int, results: Results) -> Verdicts:
             yield f"{Path(name).stem}: {text}", met
 
 
+def _more_islands(results: Results) -> Verdicts:
+    steps = [mean_gap(results[title]) for title in (alone_title(1), *map(islands_title, ISLANDS))]
+    yield "more islands are never worse on the mean", all(later <= earlier for earlier, later in pairwise(steps))
+
+
 def _scaling(results: Results) -> Verdicts:
     gaps_of = {
         Path(name).stem: {title: fmean(gaps(column[name])) for title, column in results.items()}
@@ -155,6 +160,7 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "worth-flanders": partial(_worth, 64, 32),
     "worth-middling": partial(_worth, 16, 8),
     "worth-x": partial(_worth, 64, 16),
+    "more-islands": _more_islands,
     "scaling": _scaling,
     "topology": _topology,
     "two-ranks-large": _two_ranks_large,

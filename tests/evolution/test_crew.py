@@ -1,11 +1,15 @@
 """Islands that divide the work, all in this process."""
 
+import pickle
+
 import numpy as np
 import pytest
 
 from island_de import build_instance, check, read_instance, solve
 from island_de.evolution.crew import crew, division
 from island_de.evolution.crew.division import divide
+from island_de.evolution.factory import IslandMaker
+from island_de.evolution.island import Budget
 from island_de.evolution.memetic.fleet import dissolved_route
 from island_de.evolution.settings import make_settings
 from island_de.search.model import Model
@@ -108,6 +112,27 @@ def test_islands_beyond_the_useful_sectors_go_into_lineages_and_crews(stops, rou
     members = sorted({plan.crew_of(island, islands) for island in range(islands)}, key=min)
     assert [island for each in members for island in each] == list(range(islands))
     assert all(island in plan.crew_of(island, islands) for island in range(islands))
+
+
+def crew_island(islands, generations):
+    settings, budget = make_settings({"islands": islands, "generations": generations}), Budget(generations, None, 0)
+    return IslandMaker(Model(random_instance(1, 20_000)), settings, 0, None, budget).make(0), budget
+
+
+def test_a_large_crew_has_longer_epochs_if_its_run_can_spare_them():
+    short, long = (crew_island(512, generations)[0].crew for generations in (5, 100))
+    assert len(long.islands) == 512
+    assert short.epoch_moves < 7_000
+    assert 8 * 6_000 <= long.epoch_moves <= long.division.moves / 200
+
+
+def test_a_contribution_reaches_another_rank_unchanged():
+    island, budget = crew_island(64, 5)
+    while not island.is_waiting():
+        island.evolve(1, budget)
+    sent = island.contribution(budget)
+    assert sent.changes
+    np.testing.assert_equal(tuple(pickle.loads(pickle.dumps(sent))), tuple(sent))
 
 
 def test_a_small_instance_or_a_rich_budget_is_not_divided():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.division import FEWEST_SECTOR_ROUTES, LARGEST_SECTOR_STOPS, Division
 from island_de.evolution.island import Budget, Observation, State, random_source
 from island_de.evolution.memetic.course import Course, generation_moves
@@ -25,22 +26,13 @@ BEST = -1
 _MOVES_A_STOP = 30
 # For each island: a shorter epoch does not pay for its exchange, or cuts trials and repairs short.
 _SHORTEST_EPOCH, _SHORTEST_DE_EPOCH = 6_000, 24_000
+# An exchange costs each rank more the larger the crew. Beyond this size the epoch grows too, to keep the proportion,
+# but only while the run still has this many.
+_SMALL_CREW, _FEWEST_EPOCHS = 64, 200
 # The DE grafts whole routes, so its sectors hold this many routes or stops.
 _DE_SECTOR_ROUTES, _DE_SECTOR_STOPS = 20, 2000
 # Overload can only go where there is room, so while a routing breaks a rule its sectors are large.
 _MENDING_SECTOR_STOPS = 1000
-
-
-class Contribution(NamedTuple):
-    """One island's work in one epoch."""
-
-    seat: int
-    changes: list[Change]
-    priced_stops: np.ndarray
-    log_prices: np.ndarray
-    progress: float
-    """With `out_of_time`, this island's view of the budget. The crew goes by the furthest."""
-    out_of_time: bool
 
 
 class Assignment(NamedTuple):
@@ -83,6 +75,7 @@ class Crew:
         lineages = self.course.lineages if self.is_cooling else 1
         shortest = _SHORTEST_EPOCH if self.is_cooling and self.population.has_feasible() else _SHORTEST_DE_EPOCH
         wanted = max(shortest, _MOVES_A_STOP * stops / max(1, len(self.islands) / lineages))
+        wanted = max(wanted, min(wanted * len(self.islands) / _SMALL_CREW, self.division.moves / _FEWEST_EPOCHS))
         left = work - self.moves % work
         return math.ceil(left / max(1, round(left / wanted)))
 
@@ -94,26 +87,32 @@ class Crew:
 
     def assignment(self, island: int) -> Assignment:
         """Where there are more sectors than islands, a sweep over them all takes several epochs."""
-        position, size, stops = island - self.islands[0], len(self.islands), self.model.stops
-        seat, turn, place, workers = BEST, self.epoch, position, size
-        if self.is_cooling:
-            lineages = self.course.lineages
-            seat, turn = (self.epoch * size + position) % lineages, self.epoch * min(size, lineages) // lineages
-            place, workers = position // lineages, len(range(position % lineages, size, lineages))
+        seat, turn, place, workers = self._post_of(island)
         routing = self.routing(seat)
         at_once = min(workers, self._most_sectors(routing, workers, turn))
-        place, batches = (place + turn) % at_once, math.ceil(stops / at_once / LARGEST_SECTOR_STOPS)
+        place, batches = (place + turn) % at_once, math.ceil(self.model.stops / at_once / LARGEST_SECTOR_STOPS)
         sweep, batch = divmod(turn, batches)
         wanted = range(batch * at_once, (batch + 1) * at_once)
         if seat not in self._partitions:
-            # Lending lets a sector reach all routes that cross it, but only whole routes can exchange their tails.
-            few_routes = routing.routes < 2 * batches * at_once
-            lending = self.is_cooling and (few_routes or (sweep % 2 == 1 and routing.excess == 0))
-            rng = random_source(*self._seed, sweep, seat - BEST)
-            self._partitions[seat] = partition(self.model, routing, batches * at_once, wanted, rng, lending=lending)
+            self._partitions[seat] = self._partition(seat, sweep, batches * at_once, wanted)
         spare_vehicles = (self.model.max_routes - routing.routes + place) // at_once
         sector = Sector(self.model, self._partitions[seat], wanted[place], spare_vehicles)
         return Assignment(seat, sector, workers > at_once)
+
+    def _post_of(self, island: int) -> tuple[int, int, int, int]:
+        """Its seat, how often that has been worked on, the island's place among the seat's workers, and their count."""
+        position, size, lineages = island - self.islands[0], len(self.islands), self.course.lineages
+        if not self.is_cooling:
+            return BEST, self.epoch, position, size
+        seat, turn = (self.epoch * size + position) % lineages, self.epoch * min(size, lineages) // lineages
+        return seat, turn, position // lineages, len(range(position % lineages, size, lineages))
+
+    def _partition(self, seat: int, sweep: int, sectors: int, wanted: range) -> Partition:
+        """Lending lets a sector reach all routes that cross it, but only whole routes can exchange their tails."""
+        routing = self.routing(seat)
+        lending = self.is_cooling and (routing.routes < 2 * sectors or (sweep % 2 == 1 and routing.excess == 0))
+        rng = random_source(*self._seed, sweep, seat - BEST)
+        return partition(self.model, routing, sectors, wanted, rng, lending=lending)
 
     def _most_sectors(self, routing: Routing, workers: int, turn: int) -> int:
         """Islands beyond this number make further tries at the same sectors."""

@@ -7,6 +7,7 @@ import numpy as np
 
 from island_de.evolution.memetic.course import useful_lineages
 from island_de.evolution.settings import Settings
+from island_de.evolution.shares import share, sharer_of
 from island_de.search.model import Model
 from island_de.search.sectors.partition import may_lend
 
@@ -36,8 +37,7 @@ class Division(NamedTuple):
         return cls(float(values[0]), int(values[1]), int(values[2]))
 
     def crew_of(self, island: int, islands: int) -> range:
-        crew = ((island + 1) * self.crews - 1) // islands
-        return range(crew * islands // self.crews, (crew + 1) * islands // self.crews)
+        return share(sharer_of(island, self.crews, islands), self.crews, islands)
 
 
 def _may_share(stops: int, settings: Settings) -> bool:

@@ -5,7 +5,8 @@ import time
 
 import numpy as np
 
-from island_de.evolution.crew.crew import Contribution, Crew
+from island_de.evolution.crew.contribution import Contribution
+from island_de.evolution.crew.crew import Crew
 from island_de.evolution.crew.shift import Shift
 from island_de.evolution.island import Budget, Island, Observation, State, random_source
 from island_de.evolution.memetic.adaptation import Adaptation

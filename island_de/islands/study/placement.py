@@ -1,5 +1,7 @@
 """Which ranks work on a run together, and which islands each of them hosts."""
 
+from island_de.evolution.shares import share, sharer_of
+
 
 def teams(ranks: int, islands: int) -> list[range]:
     """Each team does one run at a time. Ranks too few for another whole team stay idle."""
@@ -9,9 +11,8 @@ def teams(ranks: int, islands: int) -> list[range]:
 
 def hosted(team: range, rank: int, islands: int) -> range:
     """Consecutive islands, so that the ring crosses from one rank to the next only once."""
-    position = team.index(rank)
-    return range(position * islands // len(team), (position + 1) * islands // len(team))
+    return share(team.index(rank), len(team), islands)
 
 
 def host_of(team: range, island: int, islands: int) -> int:
-    return team[((island + 1) * len(team) - 1) // islands]
+    return team[sharer_of(island, len(team), islands)]

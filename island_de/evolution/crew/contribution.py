@@ -1,0 +1,36 @@
+"""One island's work in one epoch, as it travels to the other ranks of its crew."""
+
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from island_de.search.sectors.changes import Change
+
+
+class Contribution(NamedTuple):
+    seat: int
+    changes: list[Change]
+    priced_stops: np.ndarray
+    log_prices: np.ndarray
+    progress: float
+    """With `out_of_time`, this island's view of the budget. The crew goes by the furthest."""
+    out_of_time: bool
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """All arrays go as one: every rank unpacks every contribution, and pickle is slow for each array."""
+        arrays = [self.priced_stops, self.log_prices.view(np.int32)]
+        arrays += [array for each in self.changes for array in (each.dropped, each.routes, each.stretches)]
+        cuts = np.cumsum([0, *map(len, arrays)]).tolist()
+        gains = [(float(each.excess), float(each.cost), each.vehicles) for each in self.changes]
+        content = np.concatenate(arrays, dtype=np.int32).tobytes()
+        return _unpacked, (self.seat, gains, cuts, content, float(self.progress), bool(self.out_of_time))
+
+
+def _unpacked(
+    seat: int, gains: list[tuple[float, float, int]], cuts: list[int], content: bytes, progress: float, late: bool
+) -> Contribution:
+    numbers = np.frombuffer(content, np.int32)
+    stops, prices, *arrays = [numbers[start:end] for start, end in pairwise(cuts)]
+    changes = [Change(*gain, *arrays[3 * at : 3 * at + 3]) for at, gain in enumerate(gains)]
+    return Contribution(seat, changes, stops, prices.view(np.float32), progress, late)

@@ -1,24 +1,23 @@
 """Reading and solving from Python."""
 
-import contextlib
+import multiprocessing
 import os
-import tempfile
+import signal
+import warnings
 from pathlib import Path
 from typing import Any
 
-from island_de.evolution.settings import SETTING_NAMES, Algorithm, with_preset
+from island_de.evolution.settings import Algorithm
 from island_de.formats.catalogue import find_instances, load_instance
 from island_de.formats.instance_file import FileOptions
+from island_de.islands.mpi.failure import guarding
 from island_de.islands.mpi.launcher import detect_launch
 from island_de.islands.mpi.library import start_mpi
-from island_de.islands.mpi.world import World
-from island_de.islands.study.listener import Listener
-from island_de.islands.study.request import Request, make_request
+from island_de.islands.study.signals import Signals
 from island_de.problem.errors import InputError, StoppedError
 from island_de.problem.instance import Instance, Routes
 from island_de.problem.options import PROBLEM_OPTIONS, problem_options
 from island_de.problem.values import require_known
-from island_de.results.reader import in_memory, load
 from island_de.results.records import InstanceResults
 
 
@@ -72,40 +71,37 @@ def solve(
         A result file to keep. Without one, the results live in memory alone.
     comm
         An mpi4py communicator, all of whose ranks must call this. By default: all ranks under mpirun,
-        and otherwise this process without MPI. Only rank 0's instance and options count.
+        and otherwise this process without MPI. Only rank 0's instance and options count, and a rank that
+        gives others is warned; with `MPI.COMM_SELF`, each rank solves its own.
     **options
         Any other option of `island-de run` for the problem or the search, such as `fitness="fit2"`,
         and `resume`, `overwrite` and `checkpoint_interval`.
 
     Raises
     ------
-    InputError, RunError, StoppedError
-        On every rank alike: for bad input, a failure while running, and a signal.
+    InputError, RunError
+        On every rank alike: for bad input, and for a failure while running.
+    StoppedError
+        After a signal, once the checkpoint is written. Without `output`, the signal has its usual effect
+        first, so Ctrl-C raises KeyboardInterrupt.
     """
-    from island_de.islands.study.running import run_study
-
-    require_known(options, (*SETTING_NAMES, *PROBLEM_OPTIONS, "resume", "overwrite", "checkpoint_interval"))
     options |= {"algorithm": algorithm, "runs": runs, "seed": seed, "generations": generations}
     options |= {"time_limit": time_limit, "islands": islands, "initial": initial}
-    world = World(start_mpi(detect_launch()) if comm is None else comm)
-    with contextlib.closing(world), contextlib.ExitStack() as cleanup:
+    signals, stop = Signals(), None
+    try:
+        with signals, guarding(comm := start_mpi(detect_launch()) if comm is None else comm):
+            from island_de.islands.study.calling import solve_together
 
-        def request() -> Request:
-            if not isinstance(instance, Instance):
-                raise InputError("solve needs an Instance, from read_instance or build_instance")
-            given = with_preset(options)
-            path = Path(output or Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "results.h5"))
-            return make_request([problem_options(given).apply(instance)], given, world.size, path)
-
-        try:
-            path = run_study(world, request, Listener())
-        except StoppedError:
-            if output is None:
-                raise StoppedError("stopped by a signal; give `output` to keep finished runs and resume") from None
-            raise
-        study = None
-        if world.rank == 0:
-            study = load(path) if output else in_memory(load(path))
-        study = world.broadcast(study)
-        assert study is not None
-        return study[0]
+            results = solve_together(comm, instance, options, Path(output) if output else None, signals)
+    except StoppedError as error:
+        stop = error if output else StoppedError("stopped by a signal; give `output` to keep finished runs and resume")
+    finally:
+        # A pool's worker would pass an exception on and live, and `Pool.terminate` would wait for it for ever.
+        is_terminated_worker = signals.received == signal.SIGTERM and multiprocessing.parent_process() is not None
+        if signals.received and (not output or is_terminated_worker):
+            signal.raise_signal(signals.received)
+    if stop or signals.received:
+        raise stop or StoppedError("a signal came as the study finished", Path(output) if output else None)
+    for warning in results.best.warnings if results.best else ():
+        warnings.warn(warning, stacklevel=2)
+    return results

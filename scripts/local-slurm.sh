@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Runs a command inside a real two-node SLURM on this machine: local-slurm.sh COMMAND...
 # It needs root, slurm-wlm, munge and iproute2. The cluster has its own network and process namespaces,
-# so it can reach nothing else, and it ends with the command.
+# so it can reach nothing else, and it ends with the command. LOCAL_SLURM_SETTINGS adds lines to its slurm.conf.
 set -euo pipefail
 
 if [[ ${1:-} != --inside ]]; then
@@ -16,7 +16,7 @@ ip address add 127.0.0.2/8 dev lo # Name look-up fails without an address beside
 state=$(mktemp -d)
 trap 'rm -rf "$state"' EXIT
 chmod 755 "$state"
-mkdir "$state/controller"
+mkdir "$state"/{controller,tmp-node1,tmp-node2}
 (umask 077 && head -c 1024 /dev/urandom >"$state/munge.key")
 munged --force --key-file="$state/munge.key" --socket="$state/munge.socket" --pid-file="$state/munge.pid" \
     --log-file="$state/munge.log" --seed-file="$state/munge.seed"
@@ -29,6 +29,7 @@ SlurmUser=root
 AuthInfo=socket=$state/munge.socket,cred_expire=10
 StateSaveLocation=$state/controller
 SlurmdSpoolDir=$state/spool-%n
+TmpFS=$state/tmp-%n
 SlurmctldPidFile=$state/slurmctld.pid
 SlurmdPidFile=$state/%n.pid
 SlurmctldLogFile=$state/slurmctld.log
@@ -40,6 +41,7 @@ SelectTypeParameters=CR_CPU
 SlurmdParameters=config_overrides
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 ReturnToService=2
+${LOCAL_SLURM_SETTINGS:-}
 NodeName=node1 NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=17001 CPUs=2
 NodeName=node2 NodeHostname=$(hostname -s) NodeAddr=127.0.0.1 Port=17002 CPUs=2
 PartitionName=local Nodes=node[1-2] Default=YES State=UP

@@ -1,7 +1,7 @@
 """Names the configurations in several result files by the settings in which they differ."""
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from island_de.problem.errors import InputError
@@ -70,17 +70,30 @@ def of_instance(entries: list[Entry], name: str | None) -> list[Entry]:
         raise InputError(f"there are {len(names)} instances; choose one with --instance: {listed(names)}")
     if name is not None and name not in names:
         raise InputError(f"there is no instance {name!r} among {listed(names)}{suggestion(name, names)}")
-    chosen = [entry for entry in entries if entry.results.name == (name or names[0]) and entry.results.runs]
-    if not chosen:
-        raise InputError(f"no run on {name or names[0]} has finished yet")
+    chosen = [with_a_run(entry) for entry in entries if entry.results.name == (name or names[0])]
+    if not (chosen := [entry for entry in chosen if entry.results.runs]):
+        raise InputError(f"no run on {name or names[0]} has finished or reached a checkpoint yet")
     return chosen
 
 
+def with_a_run(entry: Entry) -> Entry:
+    """For plots: until a run has finished, the unfinished one stands in."""
+    if entry.results.runs or entry.results.unfinished is None:
+        return entry
+    return replace(entry, results=replace(entry.results, runs=[entry.results.unfinished]))
+
+
+def is_final(results: InstanceResults, run: Run, number: int | None) -> bool:
+    """Whether `chosen_run` will still give this when the study is over."""
+    return run.finished and (number is not None or results.finished)
+
+
 def chosen_run(results: InstanceResults, number: int | None, *, feasible: bool) -> Run:
-    """The run of this number, or else the best."""
+    """The run of this number, or else the best so far."""
+    runs = [*results.runs, *filter(None, [results.unfinished])]
     if number is None:
-        run = results.best or min(results.runs, key=lambda run: run.fitness)
-    elif (run := next((run for run in results.runs if run.run == number), None)) is None:  # type: ignore[assignment]
+        run = results.best_so_far or min(runs, key=lambda run: run.fitness)
+    elif (run := next((run for run in runs if run.run == number), None)) is None:  # type: ignore[assignment]
         raise InputError(f"{results.name} has no finished run {number}; runs are numbered from 0")
     if feasible and not run.feasible:
         raise InputError(

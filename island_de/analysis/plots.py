@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 
 from island_de.analysis import route_plots, search_plots
 from island_de.analysis.drawing import canvas, rendered
-from island_de.analysis.entries import Entry, chosen_run, of_instance
+from island_de.analysis.entries import Entry, chosen_run, is_final, of_instance, with_a_run
 from island_de.problem.checker import check
 from island_de.problem.wording import counted, number, printable
 
@@ -22,12 +22,14 @@ class PlotOptions:
 def draw(axes: Axes, kind: str, entries: list[Entry], options: PlotOptions) -> str:
     """Returns a title. A plot of one run takes it from the first file that has the instance."""
     if kind == "gaps" and options.instance is None:
-        search_plots.plot_gaps(axes, entries)
-        return ""
+        search_plots.plot_gaps(axes, [with_a_run(entry) for entry in entries])
+        return "" if all(entry.results.finished for entry in entries) else "unfinished"
     entries = of_instance(entries, options.instance)
     results, detail = entries[0].results, ""
+    finished = all(entry.results.finished for entry in entries)
     if kind in ("routes", "loads"):
-        verdict = check(results.instance, chosen_run(results, options.run, feasible=True).routes)
+        run = chosen_run(results, options.run, feasible=True)
+        verdict, finished = check(results.instance, run.routes), is_final(results, run, options.run)
         (route_plots.plot_routes if kind == "routes" else route_plots.plot_loads)(axes, results.instance, verdict)
         detail = f": {counted(len(verdict.routes), 'route')}, distance {number(round(verdict.distance, 2))}"
     elif kind == "islands":
@@ -41,7 +43,7 @@ def draw(axes: Axes, kind: str, entries: list[Entry], options: PlotOptions) -> s
             axes, entries, options.axis
         )
     credits = [part for note in results.problem["notes"] if "synthetic" in note for part in note.split("; ")]
-    return "\n".join([printable(results.name) + detail, *credits])
+    return "\n".join([printable(results.name) + detail + " (unfinished)" * (not finished), *credits])
 
 
 def plot_file(kind: str, entries: list[Entry], options: PlotOptions, file_type: str) -> bytes:

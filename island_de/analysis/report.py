@@ -57,7 +57,7 @@ def report_html(studies: list[Study]) -> str:
         studies=studies,
         table=statistics_table(entries),
         remarks=remarks(entries),
-        gaps=_image("gaps", entries, PlotOptions()),
+        gaps=_image("gaps", [entry for entry in entries if entry.results.runs], PlotOptions()),
         sections=[_section(group) for group in by_name.values()],
     )
 
@@ -66,7 +66,7 @@ def _section(entries: list[Entry]) -> dict[str, Any]:
     """The configuration with the shortest routing comes first, so that the plots of one run show that one."""
     # Copies of the runs let each instance's traces go once its plots are drawn.
     entries = [replace(e, results=replace(e.results, runs=[replace(run) for run in e.results.runs])) for e in entries]
-    entries.sort(key=lambda entry: entry.results.best.distance if entry.results.best else float("inf"))
+    entries.sort(key=lambda entry: best.distance if (best := entry.results.best_so_far) else float("inf"))
     results = entries[0].results
     facts = {
         name: results.problem[name]
@@ -76,7 +76,8 @@ def _section(entries: list[Entry]) -> dict[str, Any]:
     facts |= {name: value for name, value in results.settings.items() if name not in entries[0].study.settings}
     plots = [(caption, _image(kind, entries, PlotOptions(results.name, axis=axis))) for kind, axis, caption in _PLOTS]
     section = {"name": results.name, "facts": facts, "notes": results.problem["notes"], "plots": plots, "best": None}
-    if best := results.best:
+    section["finished"] = results.finished
+    if best := results.best_so_far:
         instance = results.instance
         verdict = check(instance, best.routes)
         bus_of = {trip: bus for bus, trips in enumerate(buses_of(instance, verdict) or [], 1) for trip in trips}

@@ -7,6 +7,7 @@ from typing import Any
 from island_de.analysis.entries import Entry
 from island_de.problem.buses import buses_of
 from island_de.problem.checker import check
+from island_de.problem.wording import finite, number
 from island_de.results.records import InstanceResults, Run
 
 Cell = str | float | None
@@ -73,11 +74,12 @@ def summary_json(entries: list[Entry]) -> dict[str, Any]:
                 "best_known": entry.results.best_known,
                 "file": str(entry.study.path),
                 "configuration": entry.configuration,
-                "finished": len(entry.results.runs) >= entry.results.settings["runs"],
+                "finished": entry.results.finished,
                 "problem": entry.results.problem,
                 "settings": entry.results.settings,
                 "statistics": entry.results.statistics,
                 "runs": [_run_json(entry.results, run) for run in entry.results.runs],
+                "unfinished_run": entry.results.unfinished and _run_json(entry.results, entry.results.unfinished),
             }
             for entry in entries
         ]
@@ -89,12 +91,21 @@ def remarks(entries: list[Entry]) -> list[str]:
     lines = []
     for entry in entries:
         results = entry.results
-        if len(results.runs) < results.settings["runs"]:
+        if not results.finished:
             lines.append(f"{results.name}: unfinished, {len(results.runs)} of {results.settings['runs']} runs so far")
+        if (run := results.unfinished) and run is results.best_so_far:
+            lines.append(f"{results.name}: the unfinished run {run.run} has reached distance {number(run.distance)}")
+        lines += result_warnings(results)
         lines += [f"{results.name}: {note}" for note in results.problem["notes"] if "synthetic" in note]
     if any(note.startswith("warning: the best-known") for entry in entries for note in entry.results.problem["notes"]):
         lines.append("some gaps are approximate: their best-known cost was computed another way")
     return list(dict.fromkeys(lines))
+
+
+def result_warnings(results: InstanceResults) -> list[str]:
+    """Those of the best run, or else of the first run that has any."""
+    run = next((run for run in (results.best_so_far, *results.runs) if run and run.warnings), None)
+    return [f"{results.name}: warning: in run {run.run}, {warning}" for warning in run.warnings] if run else []
 
 
 def bus_lines(entries: list[Entry]) -> list[str]:
@@ -111,7 +122,8 @@ def bus_lines(entries: list[Entry]) -> list[str]:
 
 def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
     names = ("run", "distance", "routes", "feasible", "fitness", "gap", "evaluations", "generations", "seconds")
-    values = {name: getattr(run, name) for name in (*names, "first_feasible_seconds")}
+    values = {name: getattr(run, name) for name in (*names, "first_feasible_seconds", "warnings")}
+    values["distance"] = finite(run.distance)
     if "horizon" in results.problem and run.feasible:
         values["buses"] = buses_of(results.instance, check(results.instance, run.routes))
     return values

@@ -1,5 +1,6 @@
 """A table as CSV, Markdown or LaTeX. Names stay text in each."""
 
+import math
 import re
 
 from island_de.analysis.summary import Cell, Table
@@ -14,6 +15,8 @@ _LATEX |= {mark: "\\" + mark for mark in "&%$#_{}"}
 def cell_text(cell: Cell) -> str:
     if cell is None or isinstance(cell, str):
         return printable(cell or "-")
+    if math.isinf(cell):
+        return "inf"
     if abs(cell) < 1e-9 or cell == round(cell):
         return str(round(cell))
     return f"{cell:.2f}" if abs(cell) >= 10 else f"{cell:.3f}" if abs(cell) >= 0.01 else f"{cell:.2g}"

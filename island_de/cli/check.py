@@ -11,7 +11,7 @@ from island_de.cli.configuration import with_config
 from island_de.cli.options import FILE, json_option, problem_options, read_instances
 from island_de.cli.terminal import print_json, print_table, say
 from island_de.problem.errors import InputError
-from island_de.problem.wording import counted, number, printable
+from island_de.problem.wording import counted, finite, number, printable
 
 if TYPE_CHECKING:
     from island_de.problem.checker import Verdict
@@ -38,7 +38,7 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
         raise InputError(f"{instance_name} holds {len(paths)} instances, but check takes one")
     instance, solution = read_instances(paths, options)[0], read_solution(solution_file)
     verdict = check(instance, solution.routes)
-    warnings = []
+    warnings = list(verdict.warnings)
     if (
         solution.cost is not None
         and abs(solution.cost - verdict.distance) > min(0.0101, 1e-4 * solution.cost) + 1e-9 * solution.cost
@@ -48,7 +48,7 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
         )
     result = {
         "name": instance.name,
-        "distance": verdict.distance,
+        "distance": finite(verdict.distance),
         "feasible": verdict.feasible,
         "violations": verdict.violations,
         "warnings": warnings,
@@ -73,9 +73,11 @@ def _routes(instance: "Instance", verdict: "Verdict", days: int | None, seed: in
         raise InputError("--simulate needs random demand: add --demand poisson")
     rng, routes = np.random.default_rng(seed), []
     for route in verdict.routes:
-        facts = {"distance": route.distance, "load": route.load}
+        facts = {"distance": finite(route.distance), "load": route.load}
         facts |= {
-            name: value for name in ("success_probability", "minutes") if (value := getattr(route, name)) is not None
+            name: finite(value)
+            for name in ("success_probability", "minutes")
+            if (value := getattr(route, name)) is not None
         }
         if days:
             pickup, delivery = instance.pickup[route.stops], instance.delivery[route.stops]
@@ -101,4 +103,5 @@ def _print(result: Any) -> None:
         click.echo(printable(line))
     gap = "" if result["gap"] is None else f", gap {result['gap']:.2f} %"
     state = "feasible" if result["feasible"] else "infeasible"
-    click.echo(f"{state}: distance {number(result['distance'])}, {counted(len(routes), 'route')}{gap}")
+    distance = "no distance" if result["distance"] is None else f"distance {number(result['distance'])}"
+    click.echo(f"{state}: {distance}, {counted(len(routes), 'route')}{gap}")

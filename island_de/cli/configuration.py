@@ -6,6 +6,9 @@ import click
 
 from island_de.problem.errors import InputError
 
+# Either of these on the command line overrides both in a file.
+_EXCLUSIVE = ("resume", "overwrite")
+
 
 def spellings(command: click.Command) -> dict[str, click.Parameter]:
     """Each option by its flags, without hyphens in front and in lower case."""
@@ -23,11 +26,28 @@ def with_config(given: dict[str, Any], command: click.Command) -> dict[str, Any]
     known = spellings(command) | {"instance": spellings(command)["instances"]}
     by_name = {str(option.name): option for option in known.values()}
     for name, (line, value) in read_config(path, {key: str(option.name) for key, option in known.items()}).items():
+        if name in _EXCLUSIVE and any(given.get(other) for other in _EXCLUSIVE):
+            continue
         try:
             options.setdefault(name, converted(by_name[name], value))
         except InputError as error:
             raise InputError(f"{path}, line {line}: {error}") from None
     return options
+
+
+def arguments_of(options: dict[str, Any], command: click.Command) -> list[str]:
+    """A command line that gives these options."""
+    words = []
+    for option in command.params:
+        value = options.get(str(option.name))
+        if value is None or option.name == "instances":
+            continue
+        if isinstance(value, bool):
+            words += option.opts if value else option.secondary_opts
+        else:
+            words += [max(option.opts, key=len), str(value)]
+    instances = options.get("instances", ())
+    return [*words, "--", *instances] if any(name.startswith("-") for name in instances) else [*instances, *words]
 
 
 def converted(option: click.Parameter, value: Any) -> Any:

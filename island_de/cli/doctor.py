@@ -1,6 +1,5 @@
 """island-de doctor"""
 
-import contextlib
 import time
 from collections import Counter
 
@@ -9,19 +8,26 @@ import click
 from island_de import __version__
 from island_de.cli.options import json_option
 from island_de.cli.terminal import print_json
+from island_de.islands.mpi.failure import closing_together
 from island_de.islands.mpi.launcher import detect_launch
 from island_de.islands.mpi.library import library_name, start_mpi
-from island_de.problem.errors import InputError
+from island_de.islands.slurm.commands import mpi_plugin
+from island_de.islands.study.signals import Signals
+from island_de.problem.errors import InputError, StoppedError
 
 
 @click.command("doctor")
+@click.option("--mpi-plugin", "only_plugin", is_flag=True, help="Only print what `srun --mpi` needs for this library.")
 @json_option
-def command(as_json: bool) -> None:
+def command(only_plugin: bool, as_json: bool) -> None:
     """Check MPI and the launcher, and compile every kernel.
 
     Start it as you would start a run: `mpirun -n 4 island-de doctor`.
     """
     launch = detect_launch()
+    if only_plugin:
+        click.echo(mpi_plugin())
+        return
     comm = start_mpi(launch)
     from island_de.cli.progress import LogDisplay
     from island_de.evolution.factory import KERNEL_VARIANTS
@@ -29,16 +35,17 @@ def command(as_json: bool) -> None:
     from island_de.islands.mpi.world import World
     from island_de.islands.study.listener import Listener
     from island_de.islands.study.warming import warm
-    from island_de.search.compiling import cache_folder
+    from island_de.search.kernel_cache import cache_folder
 
     try:
         library = library_name()
     except InputError as error:
         library = f"none, so only one process can run; {error}"
-    with contextlib.closing(World(comm)) as world:
+    with Signals() as signals, closing_together(World(comm)) as world:
         hosts, seconds, started = Counter(world.hosts()), ring_round_trip(world), time.monotonic()
-        for kernel_set in ("memetic", "sector", "classic"):
-            warm(world, kernel_set, KERNEL_VARIANTS, LogDisplay() if world.rank == 0 else Listener())
+        listener = LogDisplay() if world.rank == 0 else Listener()
+        if not warm(world, ["memetic", "sector", "classic"], KERNEL_VARIANTS, listener, signals):
+            raise StoppedError("stopped by a signal; the kernels that were compiled are kept")
     findings = {
         "version": __version__,
         "mpi_library": library,

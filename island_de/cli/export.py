@@ -23,7 +23,7 @@ def command(
     file: Path, output: Path | None, style: str | None, overwrite: bool, instance: str | None, run: int | None
 ) -> None:
     """Write a routing as a route sheet, GeoJSON or .sol."""
-    from island_de.analysis.entries import chosen_run, entries_of, of_instance
+    from island_de.analysis.entries import chosen_run, entries_of, is_final, of_instance
     from island_de.formats.route_sheet import geojson, route_sheet
     from island_de.formats.solution import solution_text
     from island_de.formats.writing import require_writable, write_file
@@ -36,12 +36,16 @@ def command(
         if (style := style or _BY_SUFFIX.get(output.suffix.lower())) is None:
             raise InputError(f"--output must end in .csv, .geojson or .sol, not {output.name!r}; or give --format")
     results = of_instance(entries_of(load_studies((file,))), instance)[0].results
-    routes = chosen_run(results, run, feasible=True).routes
-    verdict = check(results.instance, routes)
+    chosen = chosen_run(results, run, feasible=True)
+    verdict, finished = check(results.instance, chosen.routes), is_final(results, chosen, run)
     if style == "sol":
-        text = solution_text(routes, verdict.distance)
+        text = solution_text(chosen.routes, verdict.distance, finished=finished)
     else:
-        text = (geojson if style == "geojson" else route_sheet)(results.instance, verdict)
+        text = (geojson if style == "geojson" else route_sheet)(results.instance, verdict, finished=finished)
+    if not finished:
+        say(f"{results.name}: unfinished; this is the best routing so far")
+    for warning in verdict.warnings:
+        say(f"{results.name}: warning: {warning}")
     if output is None:
         click.echo(text.removeprefix("\ufeff"), nl=False)
     else:

@@ -2,15 +2,15 @@
 
 import itertools
 import math
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from island_de.cli import run
-from island_de.cli.configuration import converted, spellings, with_config
+from island_de.cli.configuration import arguments_of, converted, spellings, with_config
 from island_de.cli.run_request import instance_paths, labelled, make_order, output_path
 from island_de.cli.terminal import say
 from island_de.formats.instance_file import stem_of
+from island_de.islands.slurm.batch_script import Job
 from island_de.problem.errors import InputError
 from island_de.problem.wording import suggestion
 from island_de.results.reader import load
@@ -18,16 +18,7 @@ from island_de.results.resuming import resumed_settings
 from island_de.results.store import require_usable
 
 _MOST_TASKS = 10_000
-_NOT_IN_A_GRID = ("instances", "output", "solution", "resume", "overwrite", "as_json")
-
-
-@dataclass(frozen=True)
-class Job:
-    shared: list[str]
-    tasks: list[list[str]]
-    outputs: list[Path]
-    script: Path
-    overwrite: bool
+_NOT_IN_A_GRID = ("instances", "output", "solution", "resume", "overwrite", "as_json", "submission")
 
 
 def plan_job(arguments: tuple[str, ...], by_instance: bool, grid: tuple[str, ...], ranks: int) -> Job:
@@ -59,10 +50,10 @@ def plan_job(arguments: tuple[str, ...], by_instance: bool, grid: tuple[str, ...
         notes += [f"{instance.name}: {note}" for instance in request.instances for note in instance.notes]
     for note in dict.fromkeys(notes):
         say(note)
-    own_names = {*tasks[0], "instances", "resume", "overwrite"}
-    shared = _arguments({name: value for name, value in options.items() if name not in own_names})
+    own_names = {*tasks[0], "instances", "resume", "overwrite", "submission"}
+    shared = arguments_of({name: value for name, value in options.items() if name not in own_names}, run.command)
     named = {"instances": options["instances"]} if "instances" in options else {}
-    lines = [_arguments(named | task) for task in tasks]
+    lines = [arguments_of(named | task, run.command) for task in tasks]
     outputs = [task["output"] for task in tasks]
     return Job(shared, lines, outputs, output.parent / f"{output.stem}.sbatch", bool(options.get("overwrite")))
 
@@ -76,16 +67,3 @@ def _axis(text: str) -> list[tuple[str, dict[str, Any]]]:
         )
     words = dict.fromkeys(word.strip() for word in values.split(","))
     return [(f"{key.strip('- ')}{word}", {str(option.name): converted(option, word)}) for word in words]
-
-
-def _arguments(options: dict[str, Any]) -> list[str]:
-    words = []
-    for option in run.command.params:
-        value = options.get(str(option.name))
-        if value is None or option.name == "instances":
-            continue
-        if isinstance(value, bool):
-            words += option.opts if value else option.secondary_opts
-        else:
-            words.append(f"{max(option.opts, key=len)}={value}")
-    return [*words, *options.get("instances", ())]

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 from island_de.cli.terminal import say
 from island_de.evolution.settings import Settings
-from island_de.islands.mpi.launcher import launcher_has_terminal
+from island_de.islands.mpi.launcher import is_typed_in_srun_shell, launcher_has_terminal
+from island_de.islands.slurm.commands import mpi_plugin
 from island_de.islands.study.listener import Listener
 from island_de.islands.study.placement import teams
 from island_de.problem.instance import Instance
@@ -36,6 +37,10 @@ class LogDisplay(Listener):
         )
         if idle := ranks - sum(map(len, teams(ranks, settings.islands)[: self._total])):
             self.note(f"{counted(idle, 'rank')} will be idle: each run takes {settings.islands} (--islands)")
+        if is_typed_in_srun_shell():
+            self.note(
+                f"this is a shell of srun; to use all its tasks, start with `srun --overlap --mpi={mpi_plugin()}`"
+            )
         if finished_runs:
             self.note(f"resuming: {finished_runs} of {self._total} runs are already finished")
 

@@ -1,18 +1,16 @@
 """island-de run"""
 
-import contextlib
-import sys
-import time
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from island_de.cli.options import FILE, choice, json_option, problem_options
 from island_de.cli.terminal import say
+from island_de.islands.mpi.failure import closing_together
 from island_de.islands.mpi.launcher import detect_launch
-from island_de.islands.mpi.library import end_job, start_mpi
-from island_de.islands.study.signals import on_signal
+from island_de.islands.mpi.library import start_mpi
+from island_de.islands.study.signals import Signals
+from island_de.problem.errors import StoppedError
 
 if TYPE_CHECKING:
     from island_de.islands.study.request import Request
@@ -52,6 +50,7 @@ if TYPE_CHECKING:
 @click.option("--resume", is_flag=True, default=None, help="Continue the study in --output, or start it.")
 @click.option("--overwrite", is_flag=True, default=None, help="Replace existing files.")
 @click.option("--checkpoint-interval", type=float, metavar="SECONDS", help="[default: 120]")
+@click.option("--submission", hidden=True)
 @json_option
 def command(**given: Any) -> int:
     """Solve instances and record the runs.
@@ -59,9 +58,9 @@ def command(**given: Any) -> int:
     An INSTANCE is a file, a folder, or a name such as A-n32-k5. Without one, this solves the bundled Addis
     Ababa case study, whose demand is synthetic.
     """
-    launch = detect_launch()
-    with on_signal(lambda: _stop_before_the_start(launch.rank)):
-        comm = start_mpi(launch)
+    with Signals() as signals:
+        comm = start_mpi(detect_launch())
+        from island_de.cli.ending import conclude, resuming_command, salvage
         from island_de.cli.progress import progress_display
         from island_de.cli.run_request import Order, make_order
         from island_de.islands.mpi.world import World
@@ -73,34 +72,14 @@ def command(**given: Any) -> int:
             orders.append(make_order(given, command, world.size))
             return orders[0].request
 
-        with contextlib.closing(World(comm)) as world, progress_display(world.rank) as listener:
-            path = run_study(world, request, listener)
-    return _conclude(path, orders[0].solutions, orders[0].as_json) if orders else 0
-
-
-def _stop_before_the_start(rank: int) -> None:
-    time.sleep(0 if rank == 0 else 2)  # If rank 0 got the signal too, it alone speaks.
-    say("stopped by a signal during start-up; nothing is lost, and --resume starts again")
-    sys.stderr.flush()
-    end_job(75)
-
-
-def _conclude(path: Path, solutions: list[Path], as_json: bool) -> int:
-    from island_de.cli.summary import print_summary
-    from island_de.formats.solution import solution_text
-    from island_de.formats.writing import write_file
-    from island_de.problem.checker import check
-    from island_de.results.reader import load
-
-    study = load(path)
-    print_summary([study], "json" if as_json else "table")
-    say(f"results are in {path}")
-    for results, target in zip(study.instances, solutions, strict=False):
-        if results.best:
-            write_file(target, solution_text(results.best.routes, results.best.distance))
-    unsolved = [results for results in study.instances if not results.best]
-    for results in unsolved:
-        nearest = min(results.runs, key=lambda run: run.fitness)
-        fault = check(results.instance, nearest.routes).violations[0]
-        say(f"error: no feasible routing of {results.name} was found; in the best attempt, {fault}")
-    return 1 if unsolved else 0
+        try:
+            with closing_together(World(comm)) as world, progress_display(world.rank) as listener:
+                run_study(world, request, listener, signals)
+        except StoppedError as stop:
+            if world.rank != 0:
+                raise
+            if stop.path:
+                salvage(orders[0])
+            say(str(stop))
+            raise StoppedError(f"to go on: {resuming_command(given, command, stop.path)}") from None
+        return conclude(orders[0]) if orders else 0

@@ -39,21 +39,24 @@ def command(
     from island_de.cli.job_tasks import plan_job
     from island_de.formats.writing import write_file
     from island_de.islands.slurm.batch_script import LOG_PATTERNS, Allocation, batch_script
-    from island_de.islands.slurm.commands import mpi_plugin, require_slurm, submit_script
+    from island_de.islands.slurm.commands import largest_array, mpi_plugin, require_slurm, submit_script
 
     allocation = Allocation(**resources)
     job = plan_job(run_options, array, grid, allocation.ntasks or allocation.nodes or 1)
-    program = [sys.executable, "-P", "-m", "island_de"]
-    script = batch_script(allocation, setup, program, mpi or mpi_plugin(), job.shared, job.tasks, job.overwrite)
+    arrays = job.arrays(largest_array() if len(job.tasks) > 1 else None)
+    # The set-up lines may load another MPI library than the one at hand, or the only one.
+    plugin = mpi or (None if setup or (at_hand := mpi_plugin()) == "none" else at_hand)
+    script = batch_script(job, arrays, allocation, setup, [sys.executable, "-P", "-m", "island_de"], plugin)
     if dry_run:
         click.echo(script, nl=False)
         return
     require_slurm()
     write_file(job.script, script)
-    job_id = submit_script(job.script)
-    log = LOG_PATTERNS[len(job.tasks) > 1].replace("%j", job_id).replace("%A", job_id).replace("%a", "*")
-    lines = [f"submitted job {job_id}", f"script: {job.script.absolute()}", f"log: {Path(log).absolute()}"]
-    for line in [*lines, *(f"result: {output.absolute()}" for output in job.outputs)]:
-        click.echo(printable(line))
+    for part in arrays:
+        job_id = submit_script(job.script, part if part[0] else None)
+        log = LOG_PATTERNS[len(job.tasks) > 1].replace("%j", job_id).replace("%A", job_id).replace("%a", "*")
+        lines = [f"submitted job {job_id}", f"script: {job.script.absolute()}", f"log: {Path(log).absolute()}"]
+        for line in [*lines, *(f"result: {job.outputs[task].absolute()}" for task in part)]:
+            click.echo(printable(line))
     if any(option.startswith(("--output", "-o")) for option in allocation.extra):
         say("note: your own sbatch --output option puts the log elsewhere")

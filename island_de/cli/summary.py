@@ -7,7 +7,7 @@ import click
 
 from island_de.cli.options import choice, json_option, load_studies, result_files
 from island_de.cli.terminal import print_json, print_table, say
-from island_de.problem.wording import printable
+from island_de.problem.wording import counted, printable
 
 if TYPE_CHECKING:
     from island_de.results.records import Study
@@ -20,10 +20,26 @@ if TYPE_CHECKING:
 )
 @click.option("--paper-table", is_flag=True, help="The shape of the paper's Table I: one row for each instance.")
 @click.option("--statistic", type=choice("best", "mean"), default="best", show_default=True, help="For --paper-table.")
+@click.option("--progress", is_flag=True, help="Only a line on the work that each file has saved, if any.")
 @json_option
-def command(files: tuple[Path, ...], style: str, paper_table: bool, statistic: str, as_json: bool) -> None:
+def command(
+    files: tuple[Path, ...], style: str, paper_table: bool, statistic: str, progress: bool, as_json: bool
+) -> None:
     """Statistics of result files, finished or not."""
-    print_summary(load_studies(files), "json" if as_json else style, statistic if paper_table else None)
+    if progress:
+        _print_progress(files)
+    else:
+        print_summary(load_studies(files), "json" if as_json else style, statistic if paper_table else None)
+
+
+def _print_progress(files: tuple[Path, ...]) -> None:
+    from island_de.results.reader import progress_of
+
+    for path in files:
+        runs, evaluations = progress_of(path)
+        if runs or evaluations:
+            under_way = f"{counted(evaluations, 'evaluation')} in the last checkpoint"
+            click.echo(printable(f"{path}: {counted(runs, 'run')} finished; {under_way}"))
 
 
 def print_summary(studies: "list[Study]", style: str, paper_statistic: str | None = None) -> None:
@@ -33,6 +49,8 @@ def print_summary(studies: "list[Study]", style: str, paper_statistic: str | Non
     entries = entries_of(studies)
     if style == "json":
         print_json(summary.summary_json(entries))
+        for warning in (line for entry in entries for line in summary.result_warnings(entry.results)):
+            say(warning)
         return
     table = summary.paper_table(entries, paper_statistic) if paper_statistic else summary.statistics_table(entries)
     if style == "table":

@@ -108,5 +108,7 @@ def warm_up(kernel_set: str, variants: Iterable[str]) -> None:
         island.observe()
         if kernel_set == "memetic":
             from island_de.evolution.memetic.route_difference import warm_up_differences
+            from island_de.search.barriers import ways_round
 
             warm_up_differences(Model(toy))
+            ways_round(np.zeros((2, 2)), 1.0)

@@ -142,5 +142,8 @@ def _encoded_vehicles(instance: Instance) -> int:
 def _penalty(instance: Instance) -> float:
     """One per cent of overload costs ten trips to an average stop: about 1,000 a unit on the paper's instances."""
     stops = np.arange(1, instance.stops + 1)
-    round_trip = float(np.mean(instance.distances.between(0, stops) + instance.distances.between(stops, 0)))
+    out, back = instance.distances.between(0, stops), instance.distances.between(stops, 0)
+    round_trip = float(np.mean(out + back))
+    if round_trip == np.inf:
+        round_trip = 2 * float(np.mean([leg for leg in (*out, *back) if leg < np.inf] or [0]))
     return 1000 * (round_trip or 1.0) / instance.capacity

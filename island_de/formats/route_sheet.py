@@ -11,6 +11,7 @@ from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+_UNFINISHED = {"status": "unfinished"}
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
@@ -54,13 +55,14 @@ def _visits(instance: Instance, verdict: Verdict) -> list[dict[str, object]]:
     return visits
 
 
-def route_sheet(instance: Instance, verdict: Verdict) -> str:
+def route_sheet(instance: Instance, verdict: Verdict, *, finished: bool = True) -> str:
     """Starts with a byte-order mark, without which Excel misreads names outside ASCII."""
-    visits = [visit | {"instance": instance.name} for visit in _visits(instance, verdict)]
+    about = {"instance": instance.name} | ({} if finished else _UNFINISHED)
+    visits = [visit | about for visit in _visits(instance, verdict)]
     return "\ufeff" + csv_text([list(visits[0]), *(list(visit.values()) for visit in visits)])
 
 
-def geojson(instance: Instance, verdict: Verdict) -> str:
+def geojson(instance: Instance, verdict: Verdict, *, finished: bool = True) -> str:
     points = instance.distances.map_points
     if points is None or not instance.distances.geographic:
         raise InputError(f"GeoJSON needs latitudes and longitudes, which {instance.name} does not have")
@@ -84,4 +86,4 @@ def geojson(instance: Instance, verdict: Verdict) -> str:
         if stop := visit["stop"]:
             features.append(feature("Point", points[stop].tolist(), visit))  # type: ignore[call-overload]
     collection = {"type": "FeatureCollection", "name": instance.name, "notes": instance.notes, "features": features}
-    return json.dumps(collection, ensure_ascii=False) + "\n"
+    return json.dumps(collection | ({} if finished else _UNFINISHED), ensure_ascii=False) + "\n"

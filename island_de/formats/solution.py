@@ -52,6 +52,7 @@ def _stops(text: str, line: int) -> list[int]:
     return [parse_whole(word, line, "a stop", signed=True) for word in re.split(r"[\s,;]+", text) if word]
 
 
-def solution_text(routes: Routes, cost: float) -> str:
+def solution_text(routes: Routes, cost: float, *, finished: bool = True) -> str:
     lines = [f"Route #{index}: {' '.join(map(str, route))}" for index, route in enumerate(routes, 1)]
-    return "\n".join([*lines, f"Cost {int(cost) if cost == int(cost) else cost}", ""])
+    lines.append(f"Cost {int(cost) if cost == int(cost) else cost}")
+    return "\n".join([*lines, *["Status unfinished"] * (not finished), ""])

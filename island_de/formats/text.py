@@ -29,6 +29,7 @@ class LineError(InputError):
 
     def __init__(self, line: int, cause: str) -> None:
         super().__init__(f"line {line}: {cause}")
+        self.line, self.cause = line, cause
 
 
 @contextmanager

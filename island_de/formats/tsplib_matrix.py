@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from island_de.formats.matrix_cells import parsed_distances, plain_distances
 from island_de.formats.numbers import parse_number
 from island_de.formats.text import LineError
 from island_de.formats.tsplib_syntax import Entry
-from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.wording import quoted
 
 # Each triangle as (lower, with diagonal), read by rows: the columns of one are the rows of the other.
@@ -28,8 +28,11 @@ def read_matrix(section: Entry, layout: Entry | None, nodes: int) -> np.ndarray:
         raise LineError(layout.line, f"EDGE_WEIGHT_FORMAT {quoted(layout.value)} is not one of {known}")
     lower, diagonal = _TRIANGLES.get(name, (False, False))
     expected = nodes * nodes if name == "FULL_MATRIX" else nodes * (nodes + (1 if diagonal else -1)) // 2
-    by_line = [_numbers(line, text) for line, text in section.lines]
-    if (found := sum(map(len, by_line))) != expected:
+    on_diagonal, by_line, found = _diagonal_places(name, nodes), [], 0
+    for line, text in section.lines:
+        by_line.append(_numbers(line, text, on_diagonal, found))
+        found += len(by_line[-1])
+    if found != expected:
         cause = "the file may be truncated" if layout and found < expected else "check EDGE_WEIGHT_FORMAT"
         counts = f"{found:,} numbers, but {name} with DIMENSION {nodes} has {expected:,}"
         raise LineError(section.line, f"EDGE_WEIGHT_SECTION holds {counts}; {cause}")
@@ -47,15 +50,20 @@ def read_matrix(section: Entry, layout: Entry | None, nodes: int) -> np.ndarray:
     return matrix
 
 
-def _numbers(line: int, text: str) -> np.ndarray:
+def _diagonal_places(layout: str, nodes: int) -> set[int]:
+    """Counted along all the section's numbers."""
+    if layout == "FULL_MATRIX":
+        return set(range(0, nodes * nodes, nodes + 1))
+    lower, diagonal = _TRIANGLES[layout]
+    return {row * (row + 3) // 2 if lower else row * (2 * nodes + 1 - row) // 2 for row in range(nodes * diagonal)}
+
+
+def _numbers(line: int, text: str, on_diagonal: set[int], before: int) -> np.ndarray:
     words = text.split()
-    try:
-        values = np.array(words, dtype=float)
-        if "_" not in text and ((values >= 0) & (values <= MAX_MAGNITUDE)).all():
-            return values
-    except ValueError:
-        pass
-    return np.array([parse_word(word, line, "a distance") for word in words])
+    if "_" not in text and (values := plain_distances(words)) is not None:
+        return values
+    diagonal = {at for at in range(len(words)) if before + at in on_diagonal}
+    return parsed_distances(words, diagonal, lambda word: parse_word(word, line, "a distance"))
 
 
 def parse_word(word: str, line: int, what: str, *, signed: bool = False) -> float:

@@ -4,11 +4,11 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
+from island_de.formats.matrix_cells import is_no_road
 from island_de.formats.text import LineError, lines_of
 from island_de.problem.wording import quoted
 
 _KEYWORD = re.compile(r"([A-Za-z][A-Za-z0-9_-]*)\s*[:=]?\s*(.*)", re.DOTALL)
-_NOT_FINITE = {"NAN", "INF", "INFINITY"}
 
 
 @dataclass
@@ -34,7 +34,7 @@ def split_entries(content: str, inspect: Callable[[str, dict[str, Entry]], None]
         key = match[1].upper().replace("-", "_") if match else ""
         if "EOF" in entries and key != "EOF":
             raise LineError(line, f"there is more after EOF: {quoted(text)}")
-        if match is None or key in _NOT_FINITE:
+        if match is None or is_no_road(text.split(None, 1)[0]):
             if section is None:
                 raise LineError(line, f"{quoted(text)} is neither a keyword nor inside a section")
             section.lines.append((line, text))

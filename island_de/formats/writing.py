@@ -3,7 +3,7 @@
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from island_de.problem.errors import InputError, RunError
@@ -35,6 +35,12 @@ def sync(path: Path) -> None:
         os.close(descriptor)
 
 
+def sync_folder(folder: Path) -> None:
+    """Makes a rename outlast a crash, where the file system can."""
+    with suppress(OSError):
+        sync(folder)
+
+
 def draft_path(path: Path) -> Path:
     target = Path(os.path.realpath(path))
     return target.with_name(f".{target.name}.{os.getpid()}.draft")
@@ -48,6 +54,7 @@ def replacing(path: Path) -> Iterator[Path]:
         yield draft
         sync(draft)
         os.replace(draft, target)
+        sync_folder(draft.parent)
     except OSError as error:
         raise RunError(f"cannot write {path}: {os.strerror(error.errno) if error.errno else error}") from None
     finally:

@@ -12,6 +12,7 @@ from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.options import PROBLEM_OPTIONS, ProblemOptions
+from island_de.problem.precision import as_typed, widened
 from island_de.problem.validation import require_size, require_well_formed
 from island_de.problem.values import require_known, require_number
 
@@ -38,6 +39,7 @@ def build_instance(
     coordinates, lat_lon, matrix
         (x, y) pairs, (latitude, longitude) pairs, or distances from row to column. A matrix overrules
         positions, which then only serve maps. Distances are not rounded unless `rounding` says so.
+        In a matrix, `inf` is a missing road, and the diagonal is ignored.
     demand, pickup, dropoff
         Either a demand for each node, or pickups and drop-offs. With `poisson` they are means.
     **options
@@ -70,7 +72,7 @@ def build_instance(
     )
     instance = ProblemOptions(capacity=capacity, demand="poisson" if poisson else "fixed", **options).apply(instance)
     require_well_formed(instance)
-    return replace(instance, best_known=best_known)
+    return replace(instance, best_known=as_typed(best_known))
 
 
 def _distances(nodes: int, xy: ArrayLike | None, lat_lon: ArrayLike | None, matrix: ArrayLike | None) -> Distances:
@@ -82,21 +84,38 @@ def _distances(nodes: int, xy: ArrayLike | None, lat_lon: ArrayLike | None, matr
         if len(wrong := np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1))):
             raise InputError(f"lat_lon[{wrong[0]}] is impossible: latitudes run to 90 and longitudes to 180")
     if matrix is not None:
-        return Distances("matrix", "exact", points, _array("matrix", matrix, (nodes, nodes)), lat_lon is not None)
+        return Distances("matrix", "exact", points, _matrix(matrix, nodes), lat_lon is not None)
     return Distances("euclidean" if lat_lon is None else "great-circle", "exact", points, None, lat_lon is not None)
 
 
+def _matrix(values: ArrayLike, nodes: int) -> np.ndarray:
+    matrix = _shaped("matrix", values, (nodes, nodes))
+    np.fill_diagonal(matrix, np.where(_in_range(matrix.diagonal(), 0), matrix.diagonal(), 0))
+    rule = f"from 0 to {MAX_MAGNITUDE:g}, or inf where there is no road"
+    return _checked("matrix", matrix, _in_range(matrix, 0) | (matrix == np.inf), rule)
+
+
 def _array(name: str, values: ArrayLike, shape: tuple[int, int] | None, *, signed: bool = False) -> np.ndarray:
+    array = _shaped(name, values, shape)
+    rule = f"{'finite' if signed else 'finite, not negative'} and at most {MAX_MAGNITUDE:g}"
+    return _checked(name, array, _in_range(array, -MAX_MAGNITUDE if signed else 0), rule)
+
+
+def _shaped(name: str, values: ArrayLike, shape: tuple[int, int] | None) -> np.ndarray:
     try:
-        array = np.array(values, dtype=float, order="C")
+        array = widened(values)
     except (TypeError, ValueError, OverflowError) as error:
         raise InputError(f"{name} must be an array of numbers") from error
     if array.ndim != 1 if shape is None else array.shape != shape:
         raise InputError(f"{name} has the shape {array.shape}, not {shape or 'one number for each node'}")
-    if len(wrong := np.argwhere(~((array >= (-MAX_MAGNITUDE if signed else 0)) & (array <= MAX_MAGNITUDE)))):
-        where = tuple(wrong[0])
-        kind = "finite" if signed else "finite, not negative"
-        raise InputError(
-            f"{name}{wrong[0].tolist()} is {array[where]}; it must be {kind} and at most {MAX_MAGNITUDE:g}"
-        )
+    return array
+
+
+def _in_range(array: np.ndarray, least: float) -> np.ndarray:
+    return (array >= least) & (array <= MAX_MAGNITUDE)
+
+
+def _checked(name: str, array: np.ndarray, is_valid: np.ndarray, rule: str) -> np.ndarray:
+    if len(wrong := np.argwhere(~is_valid)):
+        raise InputError(f"{name}{wrong[0].tolist()} is {array[tuple(wrong[0])]}; it must be {rule}")
     return array

@@ -11,8 +11,8 @@ _MOST_TRIPS_SEARCHED = 200
 
 
 def buses_of(instance: Instance, verdict: Verdict) -> list[list[int]] | None:
-    """Each bus's trips, as route numbers from 1; None without a timetable."""
-    if instance.timetable is None:
+    """Each bus's trips, as route numbers from 1; None without a timetable, or if a route cannot be driven."""
+    if instance.timetable is None or math.isinf(verdict.distance):
         return None
     buses = pack_trips([route.minutes or 0.0 for route in verdict.routes], instance.timetable.horizon)
     return [[trip + 1 for trip in bus] for bus in buses]

@@ -3,20 +3,22 @@
 import math
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from island_de.problem.instance import TOLERANCE, Instance, Routes
 from island_de.problem.loads import leg_loads
 from island_de.problem.poisson import success_probability
-from island_de.problem.wording import listed, number
+from island_de.problem.roads import suspect_legs
+from island_de.problem.wording import apart, counted, listed, number
 
 
 @dataclass(frozen=True, eq=False)
 class CheckedRoute:
     stops: list[int]
     legs: np.ndarray
-    """The distance of each leg, from the depot and back to it."""
+    """The distance of each leg, from the depot and back to it; infinite where there is no road."""
     loads: np.ndarray
     """The load on each leg; under Poisson demand, with every count at its mean."""
     success_probability: float | None
@@ -35,6 +37,7 @@ class CheckedRoute:
 class Verdict:
     routes: list[CheckedRoute]
     violations: list[str]
+    warnings: list[str]
 
     @property
     def distance(self) -> float:
@@ -54,7 +57,7 @@ def check(instance: Instance, routes: Routes) -> Verdict:
         violations += [f"route {index} {fault}" for fault in route_faults(instance, route)]
     if instance.max_vehicles is not None and len(checked) > instance.max_vehicles:
         violations.append(f"{len(checked)} routes are used, but at most {instance.max_vehicles} are allowed")
-    return Verdict(checked, violations)
+    return Verdict(checked, violations, _huge_leg_warnings(instance, known))
 
 
 def measure_route(instance: Instance, stops: list[int]) -> CheckedRoute:
@@ -77,17 +80,40 @@ def route_faults(instance: Instance, route: CheckedRoute) -> list[str]:
                 f"below the service level of {instance.service_level:g}"
             )
     elif exceeds(route.load, instance.capacity):
-        faults.append(f"carries {number(route.load)}, above the capacity of {number(instance.capacity)}")
+        faults.append("carries {}, above the capacity of {}".format(*apart(route.load, instance.capacity)))
+    if math.isinf(route.distance):
+        nodes = [0, *route.stops, 0]
+        legs = [_leg(instance, nodes[leg], nodes[leg + 1]) for leg in np.flatnonzero(np.isinf(route.legs))]
+        return [*faults, f"drives where there is no road: {listed(legs)}"]
     length = route.distance + math.fsum(instance.service[route.stops])
     if instance.max_length is not None and exceeds(length, instance.max_length):
-        faults.append(f"is {number(length)} long, service included, above the limit of {number(instance.max_length)}")
+        faults.append("is {} long, service included, above the limit of {}".format(*apart(length, instance.max_length)))
     if instance.timetable and route.minutes is not None and exceeds(route.minutes, instance.timetable.horizon):
-        faults.append(f"takes {number(route.minutes)} minutes, beyond the horizon of {instance.timetable.horizon:g}")
+        faults.append(
+            "takes {} minutes, beyond the horizon of {}".format(*apart(route.minutes, instance.timetable.horizon))
+        )
     return faults
 
 
-def exceeds(value: float, limit: float) -> bool:
+def exceeds(value: float | np.ndarray, limit: float) -> Any:
     return value > limit * (1 + TOLERANCE)
+
+
+def _leg(instance: Instance, origin: int, destination: int) -> str:
+    return f"from {instance.label(origin)} to {instance.label(destination)}"
+
+
+def _huge_leg_warnings(instance: Instance, routes: Routes) -> list[str]:
+    if instance.distances.matrix is None:
+        return []
+    nodes = np.array([0, *(node for route in routes for node in (*route, 0))])
+    pairs = [(nodes[leg], nodes[leg + 1]) for leg in suspect_legs(instance.distances, nodes[:-1], nodes[1:])]
+    legs = [f"{number(float(instance.distances.between(*pair)))} {_leg(instance, *pair)}" for pair in pairs]
+    warning = (
+        f"the routing drives {counted(len(legs), 'leg')} far longer than the others: {listed(legs)}; "
+        "if such an entry stands for a missing road, write inf in its place"
+    )
+    return [warning] if legs else []
 
 
 def _visit_violations(instance: Instance, routes: Routes) -> list[str]:

@@ -1,10 +1,13 @@
 """Distances between nodes, from coordinates or a matrix, with their rounding convention."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from island_de.problem.wording import counted
 
 Kind = Literal["euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle", "matrix"]
 Rounding = Literal["exact", "nearest", "up", "down"]
@@ -13,6 +16,7 @@ EARTH_RADIUS_KM = 6371.0088
 # TSPLIB fixes its own values for GEO; published costs depend on them.
 TSPLIB_RADIUS_KM = 6378.388
 TSPLIB_PI = 3.141592
+_ROWS_AT_ONCE = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +24,7 @@ class Distances:
     """How far it is from one node to another. Node 0 is the depot.
 
     `coordinates` are (x, y), or (longitude, latitude) when `geographic`. Beside a matrix they only serve maps.
+    A missing road is infinite, and the diagonal counts for nothing.
     """
 
     kind: Kind
@@ -27,6 +32,31 @@ class Distances:
     coordinates: np.ndarray | None = None
     matrix: np.ndarray | None = None
     geographic: bool = False
+
+    @property
+    def nodes(self) -> int:
+        return len(self.matrix if self.matrix is not None else self.coordinates)  # type: ignore[arg-type]
+
+    @property
+    def missing_roads(self) -> int:
+        return self._survey[0]
+
+    @property
+    def longest_road(self) -> float:
+        """Of a matrix, rounded."""
+        return self._survey[1]
+
+    @cached_property
+    def _survey(self) -> tuple[int, float]:
+        if self.matrix is None:
+            return 0, 0.0
+        missing, longest = 0, 0.0
+        for row in range(0, len(self.matrix), _ROWS_AT_ONCE):
+            block = self.matrix[row : row + _ROWS_AT_ONCE].copy()
+            np.fill_diagonal(block[:, row:], 0)
+            missing += int(np.count_nonzero(is_missing := np.isinf(block)))
+            longest = max(longest, block.max(initial=0, where=~is_missing))
+        return missing, float(rounded(np.array(longest), self.rounding))
 
     def between(self, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:
         """The distance of each pair; the two index arrays broadcast."""
@@ -60,7 +90,8 @@ class Distances:
         how = {"exact": "not rounded", "nearest": "rounded to the nearest integer"}
         source = "from a matrix" if self.kind == "matrix" else self.kind
         unit = " kilometres" if self.kind == "great-circle" else ""
-        return f"{source}{unit}, {how.get(self.rounding, f'rounded {self.rounding}')}"
+        missing = f", with {counted(self.missing_roads, 'missing road')}" if self.missing_roads else ""
+        return f"{source}{unit}, {how.get(self.rounding, f'rounded {self.rounding}')}{missing}"
 
 
 def rounded(values: np.ndarray, rounding: Rounding) -> np.ndarray:

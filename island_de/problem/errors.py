@@ -1,5 +1,6 @@
 """The errors that reach users as one message."""
 
+import socket
 import traceback
 from pathlib import Path
 
@@ -13,7 +14,20 @@ class RunError(RuntimeError):
 
 
 class StoppedError(RuntimeError):
-    """A signal stopped the study, which can be resumed."""
+    """A signal stopped the study, which can be resumed. `path` is its result file, unless it had not begun."""
+
+    def __init__(self, message: str = "", path: Path | None = None) -> None:
+        super().__init__(message)
+        self.path = path
+
+
+def rank_and_host(rank: int) -> str:
+    return f"rank {rank} on {socket.gethostname()}"
+
+
+def as_message(error: BaseException, rank: int) -> Exception:
+    """An error that can be sent to the other ranks, and raised on all."""
+    return (InputError if isinstance(error, InputError) else RunError)(describe_failure(error, rank))
 
 
 def describe_failure(error: BaseException, rank: int) -> str:
@@ -21,7 +35,8 @@ def describe_failure(error: BaseException, rank: int) -> str:
     if isinstance(error, InputError | RunError):
         return str(error)
     if isinstance(error, MemoryError):
-        return f"rank {rank} ran out of memory"
+        return f"{rank_and_host(rank)} ran out of memory"
     frame = traceback.extract_tb(error.__traceback__)[-1]
     cause = (str(error).splitlines() or [""])[0]
-    return f"rank {rank} failed: {type(error).__name__}: {cause} ({Path(frame.filename).name}, line {frame.lineno})"
+    where = f"{Path(frame.filename).name}, line {frame.lineno}, on {socket.gethostname()}"
+    return f"rank {rank} failed: {type(error).__name__}: {cause} ({where})"

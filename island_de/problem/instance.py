@@ -1,7 +1,7 @@
 """A routing problem: the nodes, what they ask for, and the rules that every route obeys."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, TypeVar
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from island_de.problem.distances import Distances
 
 LoadRule = Literal["simultaneous", "onboard", "cumulative"]
 Routes = list[list[int]]
+Amount = TypeVar("Amount", float, np.ndarray)
 
 # Sums of fractions may pass a limit by rounding error alone: 0.1 + 0.2 fits a capacity of 0.3.
 TOLERANCE = 1e-12
@@ -22,7 +23,7 @@ class Timetable:
     dwell: float
     horizon: float
 
-    def minutes(self, distance: float, stops: int) -> float:
+    def minutes(self, distance: Amount, stops: int) -> Amount:
         return 60 * distance / self.speed + self.dwell * stops
 
 
@@ -69,7 +70,8 @@ class Instance:
         return None
 
     def label(self, stop: int) -> str:
-        return f"stop {stop} ({self.names[stop]})" if self.names else f"stop {stop}"
+        numbered = f"stop {stop}" if stop else "the depot"
+        return f"{numbered} ({self.names[stop]})" if self.names else numbered
 
     def name_of(self, node: int) -> str:
         return self.names[node] if self.names else f"stop {node}" if node else "depot"

@@ -8,6 +8,7 @@ import numpy as np
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance, LoadRule, Timetable
 from island_de.problem.limits import MAX_STOPS
+from island_de.problem.precision import as_typed
 from island_de.problem.values import require_choice, require_number, require_whole
 from island_de.problem.wording import number
 
@@ -32,6 +33,8 @@ class ProblemOptions:
     horizon: float | None = None
 
     def __post_init__(self) -> None:
+        for name in PROBLEM_OPTIONS:
+            object.__setattr__(self, name, as_typed(getattr(self, name)))
         require_choice("rounding", self.rounding, ("nearest", "exact"))
         require_choice("load_rule", self.load_rule, ("simultaneous", "onboard", "cumulative"))
         require_choice("demand", self.demand, ("fixed", "poisson"))

@@ -5,11 +5,11 @@ import math
 import numpy as np
 
 from island_de.problem import limits
-from island_de.problem.checker import exceeds, measure_route, route_faults
 from island_de.problem.errors import InputError
 from island_de.problem.instance import TOLERANCE, Instance
 from island_de.problem.poisson import largest_safe_mean, success_probability
-from island_de.problem.wording import counted, number
+from island_de.problem.reach import require_each_stop_in_reach
+from island_de.problem.wording import apart, counted, number
 
 _DISTORTING_ERROR = 0.15
 
@@ -39,7 +39,7 @@ def require_well_formed(instance: Instance) -> None:
 
 def require_solvable(instance: Instance) -> None:
     _require_each_load_fits(instance)
-    _require_each_stop_in_reach(instance)
+    require_each_stop_in_reach(instance)
     if instance.max_vehicles is not None and (needed := fewest_vehicles(instance)) > instance.max_vehicles:
         raise InputError(
             f"too few vehicles: a total demand of {number(_carried(instance))} needs at least {needed} of capacity "
@@ -65,6 +65,7 @@ def rounding_warning(instance: Instance) -> str | None:
     exact = np.where(some == np.arange(nodes), 0, exact)
     near = np.argsort(exact, axis=1)[:, :10]
     exact, used = np.take_along_axis(exact, near, 1), np.take_along_axis(used, near, 1)
+    exact, used = exact[np.isfinite(exact)], used[np.isfinite(exact)]
     if np.abs(used - exact).sum() <= _DISTORTING_ERROR * exact.sum():
         return None
     error = 100 * np.abs(used - exact).sum() / exact.sum()
@@ -93,13 +94,13 @@ def _require_each_load_fits(instance: Instance) -> None:
     if len(unserved):
         stop = int(unserved[np.argmax(alone[unserved])])
         needed = alone[stop] if level is None else _capacity_for(instance, stop, level)
-        reason = f"its demand is above the capacity of {number(capacity)}"
+        shown_need, shown_capacity = apart(needed, capacity)
+        reason = f"its demand is above the capacity of {shown_capacity}"
         if level is not None:
             reason = f"a capacity of {number(capacity)} misses the service level of {level:g}"
         others = f" ({counted(len(unserved) - 1, 'other stop')} too)" if len(unserved) > 1 else ""
         raise InputError(
-            f"{instance.label(stop)} cannot be served even alone{others}: {reason}; "
-            f"it needs a capacity of {number(needed)}"
+            f"{instance.label(stop)} cannot be served even alone{others}: {reason}; it needs a capacity of {shown_need}"
         )
 
 
@@ -113,33 +114,3 @@ def _capacity_for(instance: Instance, stop: int, level: float) -> int:
             chance *= success_probability("cumulative", delivery, pickup, middle)
         too_small, enough = (too_small, middle) if chance >= level else (middle, enough)
     return enough
-
-
-def _require_each_stop_in_reach(instance: Instance) -> None:
-    if instance.max_length is None and instance.timetable is None:
-        return
-    out, back = _shortest_ways(instance)
-    length, timetable = out + back + instance.service, instance.timetable
-    farthest, longest = int(np.argmax(out + back)), int(np.argmax(length))
-    stop = None
-    if instance.max_length is not None and exceeds(length[longest], instance.max_length):
-        stop = longest
-    elif timetable and exceeds(timetable.minutes(out[farthest] + back[farthest], 1), timetable.horizon):
-        stop = farthest
-    if stop is not None:
-        fault = route_faults(instance, measure_route(instance, [stop or 1]))[-1]
-        raise InputError(f"{instance.label(stop or 1)} cannot be served even alone: that route {fault}")
-
-
-def _shortest_ways(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
-    """From and to the depot. In a matrix the way through other stops may be shorter than the direct one."""
-    nodes, between = np.arange(instance.stops + 1), instance.distances.between
-    out, back = between(0, nodes), between(nodes, 0)
-    if instance.distances.matrix is not None:
-        for ways, outward in ((out, True), (back, False)):
-            unsettled = np.ones(len(nodes), bool)
-            for _ in nodes:
-                node = np.argmin(np.where(unsettled, ways, np.inf))
-                unsettled[node] = False
-                np.minimum(ways, ways[node] + (between(node, nodes) if outward else between(nodes, node)), out=ways)
-    return out, back

@@ -1,6 +1,7 @@
 """Numbers, lists and users' text as messages show them."""
 
 import difflib
+import math
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -15,6 +16,18 @@ def number(value: float) -> str:
     if value == round(value):
         return str(round(value))
     return f"{value:.2f}" if abs(value) >= 1e4 else f"{value:.7g}"
+
+
+def finite(value: float) -> float | None:
+    """For JSON, which has no infinity."""
+    return value if math.isfinite(value) else None
+
+
+def apart(value: float, limit: float) -> tuple[str, str]:
+    """Two numbers, with as many digits as it takes to show that they differ."""
+    if value != limit and number(value) == number(limit):
+        return f"{value:.15g}", f"{limit:.15g}"
+    return number(value), number(limit)
 
 
 def counted(count: int, noun: str) -> str:

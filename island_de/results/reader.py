@@ -9,7 +9,7 @@ import os
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import h5py
 import numpy as np
@@ -39,6 +39,24 @@ def load(path: str | os.PathLike[str]) -> Study:
 
 def study_id_of(path: Path) -> str:
     return read_whole(path, "result", lambda file: str(file.attrs["study_id"]))
+
+
+def submission_of(path: Path) -> str | None:
+    """The batch job that began the study; None also if there is no such file."""
+    try:
+        return read_whole(path, "result", lambda file: json.loads(file["launches"].asstr()[0]).get("submission"))
+    except InputError:
+        return None
+
+
+def progress_of(path: Path) -> tuple[int, int]:
+    """The finished runs, and the evaluations of those that were under way at the last checkpoint."""
+
+    def read(file: h5py.File) -> tuple[int, int]:
+        finished = sum(len(group["runs"]) for group in file["instances"].values())
+        return finished, int(file.attrs.get("checkpoint_evaluations", 0))
+
+    return read_whole(path, "result", read)
 
 
 def in_memory(study: Study) -> Study:
@@ -107,18 +125,26 @@ def _read_study(path: Path, file: h5py.File) -> Study:
     return Study(path, _read_settings(file), [json.loads(text) for text in file["launches"].asstr()[()]], instances)
 
 
-def _read_results(group: h5py.Group, later: Callable[..., object]) -> InstanceResults:
-    problem, runs = read_attributes(group), []
+def _read_results(group: h5py.Group, later: Callable[..., Any]) -> InstanceResults:
+    problem, runs, unfinished = read_attributes(group), [], None
     best_known = problem.get("best_known")
     for values in zip(*(group["results"][name][()].tolist() for name in RUN_COLUMNS), strict=True):
         row = dict(zip(RUN_COLUMNS, values, strict=True))
-        tour = group[f"runs/{row['run']}/tour"][()]
-        row["routes"] = [route[:-1].tolist() for route in np.split(tour, np.flatnonzero(tour == 0)[:-1] + 1)]
-        row["feasible"] = bool(row["feasible"])
-        row["gap"] = 100 * (row["distance"] / best_known - 1) if best_known and row["feasible"] else None
-        if math.isnan(row["first_feasible_seconds"]):
-            row["first_feasible_seconds"] = None
-        row["_details"] = functools.partial(later, f"{group.name}/runs/{row['run']}", _read_details)
-        runs.append(Run(**row))
+        run = group[f"runs/{row['run']}"]
+        runs.append(_read_run(run, row, best_known, functools.partial(later, run.name, _read_details)))
+    if "unfinished" in group:
+        # The next checkpoint replaces it, so it is read whole.
+        run = group["unfinished"]
+        unfinished = _read_run(run, {"finished": False}, best_known, Ready(_read_details(run)))
     instance = functools.partial(later, group.name, read_instance)
-    return InstanceResults(problem["name"], best_known, _read_settings(group), problem, runs, instance)  # type: ignore[arg-type]
+    return InstanceResults(problem["name"], best_known, _read_settings(group), problem, runs, instance, unfinished)
+
+
+def _read_run(group: h5py.Group, row: dict[str, Any], best_known: float | None, details: Callable[[], Details]) -> Run:
+    row, tour = row | read_attributes(group), group["tour"][()]
+    row["routes"] = [route[:-1].tolist() for route in np.split(tour, np.flatnonzero(tour == 0)[:-1] + 1)]
+    row["feasible"] = bool(row["feasible"])
+    row["gap"] = 100 * (row["distance"] / best_known - 1) if best_known and row["feasible"] else None
+    if math.isnan(row["first_feasible_seconds"]):
+        row["first_feasible_seconds"] = None
+    return Run(**row, _details=details)

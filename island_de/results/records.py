@@ -1,6 +1,6 @@
 """What a study found: its instances, their runs, and each run's trace."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -62,6 +62,8 @@ class Run:
     first_feasible_seconds: float | None
     best_island: int
     _details: Callable[[], Details] = field(repr=False)
+    warnings: list[str] = field(default_factory=list, repr=False)
+    finished: bool = True
 
     @cached_property
     def _loaded(self) -> Details:
@@ -101,6 +103,12 @@ class InstanceResults:
     """The instance without its arrays: stops, capacity, rounding, load_rule, notes, fingerprint and so on."""
     runs: list[Run] = field(repr=False)
     _instance: Callable[[], Instance] = field(repr=False)
+    unfinished: Run | None = field(default=None, repr=False)
+    """The best of the runs that were under way at the last checkpoint. It counts in no statistic."""
+
+    @property
+    def finished(self) -> bool:
+        return bool(sum(run.finished for run in self.runs) >= self.settings["runs"])
 
     @cached_property
     def instance(self) -> Instance:
@@ -118,7 +126,12 @@ class InstanceResults:
     @property
     def best(self) -> Run | None:
         """The feasible run with the lowest fitness."""
-        return min((run for run in self.runs if run.feasible), key=lambda run: run.fitness, default=None)
+        return _best_of(self.runs)
+
+    @property
+    def best_so_far(self) -> Run | None:
+        """As `best`, but it may be the unfinished run."""
+        return _best_of([*self.runs, self.unfinished])
 
 
 @dataclass(frozen=True, eq=False)
@@ -138,7 +151,7 @@ class Study:
 
     @property
     def finished(self) -> bool:
-        return all(len(results.runs) >= self.settings["runs"] for results in self.instances)
+        return all(results.finished for results in self.instances)
 
     def runs_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -154,6 +167,10 @@ class Study:
         import pandas as pd
 
         return pd.DataFrame([{"instance": r.name, "best_known": r.best_known, **r.statistics} for r in self.instances])
+
+
+def _best_of(runs: Iterable[Run | None]) -> Run | None:
+    return min((run for run in runs if run and run.feasible), key=lambda run: run.fitness, default=None)
 
 
 def columns_of(rows: list[dict[str, Any]]) -> dict[str, np.ndarray]:

@@ -43,6 +43,7 @@ class Store:
             raise
         self._study_id, self._resuming = uuid.uuid4().hex, resume and self.path.exists()
         self._unsaved: list[tuple[int, Run]] = []
+        self._unfinished: dict[int, Run] = {}
         self._next_save = 0.0
         self.finished: set[Task] = set()
         self.checkpoint = Checkpoint()
@@ -57,6 +58,7 @@ class Store:
         study, self._study_id = load(self.path), study_id_of(self.path)
         settings = resumed_settings(study, instances, settings, own_islands)
         self.finished = {(index, run.run) for index, results in enumerate(study.instances) for run in results.runs}
+        self._unfinished = {at: each.unfinished for at, each in enumerate(study.instances) if each.unfinished}
         try:
             self.checkpoint = Checkpoint.verified(self.path, self._study_id)
         except InputError as error:
@@ -95,6 +97,19 @@ class Store:
         draft.commit()
         self.checkpoint.close()
         self.checkpoint = Checkpoint(checkpoint_path(self.path))
+
+    def save_unfinished(self, runs: dict[int, Run], evaluations: int) -> None:
+        """An instance's earlier one stays if it is better, as it may be of a run that has not been resumed yet."""
+
+        def is_outdone(index: int, run: Run) -> bool:
+            old = self._unfinished.get(index)
+            if old is None or old.run == run.run or (index, old.run) in self.finished:
+                return False
+            return (not old.feasible, old.fitness) < (not run.feasible, run.fitness)
+
+        runs = {index: run for index, run in runs.items() if not is_outdone(index, run)}
+        self._writer.replace_unfinished(runs, evaluations)
+        self._unfinished |= runs
 
     def close(self, *, complete: bool) -> None:
         self.checkpoint.close()

@@ -7,9 +7,11 @@ import contextlib
 import fcntl
 import os
 import shutil
+import signal
 from collections.abc import Iterator
 from pathlib import Path
 
+from island_de.formats.writing import sync_folder
 from island_de.problem.errors import RunError
 from island_de.results.overlay import Overlay
 
@@ -59,6 +61,8 @@ class TwinFile:
             with open(self._twin, "r+b") as twin:
                 if os.fstat(twin.fileno()).st_nlink > 1:
                     return False
+                if _is_open_elsewhere(twin.fileno()):
+                    return False
                 fcntl.flock(twin, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, FileNotFoundError):
             return False
@@ -76,4 +80,17 @@ class TwinFile:
         os.replace(self._twin, self._path)
         if kept:
             os.replace(self._swap, self._twin)
+        sync_folder(self._path.parent)
         return kept
+
+
+def _is_open_elsewhere(descriptor: int) -> bool:
+    """Linux grants a write lease only on a file that nobody else on this host has open, with or without a lock."""
+    try:
+        # Whoever opens the file during the lease sends us a signal, and this one is ignored.
+        fcntl.fcntl(descriptor, fcntl.F_SETSIG, signal.SIGURG)
+        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_WRLCK)
+        fcntl.fcntl(descriptor, fcntl.F_SETLEASE, fcntl.F_UNLCK)
+    except (OSError, AttributeError) as error:
+        return isinstance(error, BlockingIOError)
+    return False

@@ -55,6 +55,18 @@ class ResultWriter:
                 for name, value in statistics_of(columns, group.attrs.get("best_known")).items():
                     if value is not None:
                         group["statistics"].attrs.modify(name, value)
+                if "unfinished" in group and group["unfinished"].attrs["run"] in columns["run"]:
+                    del group["unfinished"]
+
+    def replace_unfinished(self, runs: dict[int, Run], evaluations: int) -> None:
+        """By the index of their instance. HDF5 gives the room of the old one to the new."""
+        with self._open("r+") as file:
+            file.attrs.modify("checkpoint_evaluations", evaluations)
+            for index, run in runs.items():
+                if (name := f"instances/{index}/unfinished") in file:
+                    del file[name]
+                _write_run(file.create_group(name), run)
+                write_attributes(file[name], run.row())
 
     def close(self) -> None:
         self._file.discard_twin()
@@ -68,6 +80,7 @@ class ResultWriter:
 def _write_run(group: h5py.Group, run: Run) -> None:
     write_array(group, "tour", np.array([node for route in run.routes for node in (*route, 0)], np.int32))
     write_array(group, "vector", run.vector)
+    write_attributes(group, {"warnings": run.warnings or None})
     trace = group.create_group("trace")
     for name, values in run.trace.items():
         write_array(trace, name, values)

@@ -19,6 +19,8 @@ from island_de.search.rules import DELIVERY, DWELL, ONBOARD, PICKUP, SERVICE, Ru
 
 # `profile[route, leg]` holds the leg's load, the peak up to it, and the most that the load rises after it.
 LOAD, PEAK, RISE = range(3)
+# Of the capacity. A route that is a hair past a limit would otherwise be all but free, and the search would stay there.
+_LEAST_EXCESS = 1e-3
 
 
 class Prices(NamedTuple):
@@ -72,7 +74,8 @@ def _capacity(rules: Rules, plan: Plan, profile: np.ndarray | None, prices: Pric
 def _rate(region: Region, rules: Rules, plan: Plan, profile: np.ndarray | None, prices: Prices, route: int) -> None:
     trace_loads(region, rules, plan, profile, route)
     overload = max(0.0, plan.loads[route] - _capacity(rules, plan, profile, prices, route))
-    plan.totals[route, EXCESS] = overload + _overtime(rules, plan, route)
+    excess = overload + _overtime(rules, plan, route)
+    plan.totals[route, EXCESS] = max(excess, _LEAST_EXCESS * rules.capacity) if excess > 0 else 0.0
 
 
 @inlined

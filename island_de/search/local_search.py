@@ -1,11 +1,13 @@
 """Improves a routing around chosen stops: cut a region out, anneal it, and put it back."""
 
+import math
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from island_de.search.annealing import Schedule, anneal
+from island_de.search.barriers import NO_BARRIERS, with_barriers
 from island_de.search.model import BORROWED, Model
 from island_de.search.plan import PRICE, empty_plan
 from island_de.search.random import new_stream
@@ -14,10 +16,11 @@ from island_de.search.region import (
     Region,
     distances_from,
     free_stops,
-    local_matrix,
+    local_lengths,
     local_neighbours,
     number_nodes,
     unfold,
+    whole_numbers,
 )
 from island_de.search.routing import Routing
 from island_de.search.rules import ADDITIVE, DWELL, SERVICE, Rules
@@ -90,7 +93,7 @@ class LocalSearch:
         centres = np.flatnonzero(free[nodes])
         if focus is not None and len(focused := np.flatnonzero((free & focus)[nodes])):
             centres = focused
-        schedule = self._schedule(region, tour, effort, vehicle_cost)
+        schedule = self._schedule(region, tour, effort, vehicle_cost, rng)
         first_price = schedule.lowest_price * _FIRST_PRICE / _LOWEST_PRICE / region.unit
         log_price = np.nan_to_num(self.log_prices[nodes[1:]], nan=np.log(first_price)).mean()
         plan.totals[:, PRICE] = np.exp(log_price) * region.unit
@@ -102,17 +105,33 @@ class LocalSearch:
         return model.joined((routing, ~taken), tour=unfold(best, nodes, pinned, routing.successor))
 
     def _region(self, nodes: np.ndarray, amounts: np.ndarray, pinned: np.ndarray) -> Region:
-        metric = self.model.metric
-        outward, unit = local_matrix(metric, nodes, pinned)
-        borrowed = np.flatnonzero(self.model.anchors[nodes] == BORROWED)
-        outward[0, borrowed] = outward[borrowed, 0] = LOCKED
+        model, metric = self.model, self.model.metric
+        lengths, barriers = local_lengths(metric, nodes), NO_BARRIERS
+        # A borrowed stretch pays for its ways from and to the depot, although these are locked.
+        borrowed, folded = np.flatnonzero(model.anchors[nodes] == BORROWED), np.flatnonzero(pinned == 1)
+        amounts[borrowed[::2], SERVICE : DWELL + 1] += (lengths[0, borrowed[::2]] + lengths[borrowed[1::2], 0])[:, None]
+        ends = np.concatenate([folded, np.zeros_like(borrowed)]), np.concatenate([folded + 1, borrowed])
+        if model.huge < math.inf:
+            lengths[ends] = lengths[ends[::-1]] = np.minimum(lengths[ends], model.huge / 4)
+            lengths, barriers = with_barriers(lengths, model.huge, metric.missing)
+        outward, unit = whole_numbers(lengths)
+        outward[ends] = outward[ends[::-1]] = LOCKED
         inward = outward if metric.symmetric else np.ascontiguousarray(outward.T)
         amounts[:, SERVICE : DWELL + 1] *= unit
         neighbours = local_neighbours(self.model.neighbours, nodes, pinned).astype(np.uint16)
-        return Region(nodes, outward, inward, metric.symmetric, amounts, pinned, neighbours, unit)
+        return Region(
+            nodes, outward, inward, metric.symmetric, amounts, pinned, neighbours, unit, barriers.in_units(unit)
+        )
 
-    def _schedule(self, region: Region, tour: np.ndarray, effort: Effort, vehicle_cost: float) -> Schedule:
+    def _schedule(
+        self, region: Region, tour: np.ndarray, effort: Effort, vehicle_cost: float, rng: np.random.Generator
+    ) -> Schedule:
+        barriers = region.barriers
+        region.outward[tuple(barriers.legs.T)] = region.inward[tuple(barriers.legs.T[::-1])] = barriers.ways
         leg = _typical_leg(region, tour)
+        # A barrier in the tour may be unavoidable, and only the highest toll shows what else can be gained then.
+        is_barred = len(barriers.legs) and barriers.is_barrier[np.roll(tour, 1), tour].any()
+        toll = float((barriers.most / barriers.weights).max()) if is_barred and rng.random() < 0.5 else leg
         round_trips = region.outward[0] + region.inward[0]
         round_trip = max(leg, float(np.median(round_trips[round_trips >= 0]))) + abs(vehicle_cost) * region.unit
         route_per_load = round_trip / self.model.rules.capacity
@@ -126,6 +145,8 @@ class LocalSearch:
             vehicle_price=vehicle_cost * region.unit,
             price_step=effort.price_step,
             feasible_share=effort.feasible_share,
+            leg=leg,
+            first_toll=toll,
         )
 
 
@@ -136,7 +157,7 @@ def _in_units(rules: Rules, unit: float) -> Rules:
 
 
 def _typical_leg(region: Region, tour: np.ndarray) -> float:
-    """The mean leg between free stops; a few huge entries, such as forbidden roads, do not sway it."""
+    """The mean leg between free stops; a few very long ones do not sway it."""
     inner = (tour != 0) & (region.pinned[tour] == 0)
     legs = region.outward[tour[:-1], tour[1:]][inner[:-1] & inner[1:]]
     if not legs.any():

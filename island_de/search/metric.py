@@ -8,7 +8,7 @@ import numpy as np
 from island_de.problem.distances import EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances, tsplib_radians
 from island_de.search.compiling import inlined
 
-# A TABLE is a matrix whose entries need no rounding and whose diagonal is zero.
+# A TABLE is a matrix whose entries are finite and need no rounding, and whose diagonal is zero.
 MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE, TABLE, SUBMATRIX = range(9)
 EXACT, NEAREST, UP, DOWN = range(4)
 _KINDS = ("matrix", "euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle")
@@ -30,6 +30,8 @@ class Metric(NamedTuple):
     """(x, y, 0), or a point on the unit sphere."""
     matrix: np.ndarray
     symmetric: bool
+    missing: float = math.inf
+    """The finite length that stands for a missing road. No routing without one is as long."""
     rows: np.ndarray = np.zeros(0, np.int32)
     """For a SUBMATRIX, each node's row and column in `matrix`."""
 
@@ -48,13 +50,19 @@ def _points(distances: Distances) -> np.ndarray:
     return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
+def missing_length(distances: Distances) -> float:
+    if not distances.missing_roads:
+        return math.inf
+    return 2.0 ** math.ceil(math.log2(8 * distances.nodes * (distances.longest_road + 1)))
+
+
 def make_metric(distances: Distances, nodes: int) -> Metric:
     no_points, rounding = np.zeros((0, 3)), _ROUNDINGS.index(distances.rounding)
     if (matrix := distances.matrix) is not None:
         blocks = (slice(row, row + _ROWS_AT_ONCE) for row in range(0, nodes, _ROWS_AT_ONCE))
         symmetric = all(np.array_equal(matrix[block], matrix[:, block].T) for block in blocks)
-        kind = TABLE if rounding == EXACT and not matrix.diagonal().any() else MATRIX
-        return Metric(kind, rounding, no_points, matrix, symmetric)
+        kind = TABLE if rounding == EXACT and not (matrix.diagonal().any() or distances.missing_roads) else MATRIX
+        return Metric(kind, rounding, no_points, matrix, symmetric, missing_length(distances))
     if nodes <= _TABULATED_NODES:
         every = np.arange(nodes)
         return Metric(TABLE, EXACT, no_points, distances.between(every[:, None], every), True)
@@ -62,7 +70,7 @@ def make_metric(distances: Distances, nodes: int) -> Metric:
     return Metric(_KINDS.index(distances.kind), rounding, points, np.zeros((0, 0)), True)
 
 
-def nearest_stops(metric: Metric, nodes: int) -> np.ndarray:
+def nearest_stops(metric: Metric, nodes: int, huge: float) -> np.ndarray:
     """Row i lists the stops nearest to node i, nearest first; a stop may be in its own row."""
     count = min(_NEIGHBOURS, nodes - 1, _MOST_NEIGHBOURS_IN_ALL // (nodes - 1))
     nearest = np.empty((nodes, count), np.int32)
@@ -76,7 +84,10 @@ def nearest_stops(metric: Metric, nodes: int) -> np.ndarray:
         return nearest
     for row in range(0, nodes, _ROWS_AT_ONCE):
         block = slice(row, row + _ROWS_AT_ONCE)
-        both_ways = metric.matrix[block, 1:] + metric.matrix[1:, block].T
+        out, back = metric.matrix[block, 1:], metric.matrix[1:, block].T
+        both_ways = out + back
+        if huge < math.inf:
+            both_ways = np.where(both_ways < huge, both_ways, 2 * np.minimum(out, back))
         # A stable sort breaks ties alike on every processor, which reproducible runs need.
         nearest[block] = np.argsort(both_ways, axis=1, kind="stable")[:, :count] + 1
     return nearest
@@ -105,9 +116,11 @@ def distance(metric: Metric, a: int, b: int) -> float:
     if a == b:
         return 0.0
     if metric.kind == SUBMATRIX:
-        value = metric.matrix[metric.rows[a], metric.rows[b]]
+        value = min(metric.matrix[metric.rows[a], metric.rows[b]], metric.missing)
+    elif metric.kind == MATRIX:
+        value = min(metric.matrix[a, b], metric.missing)
     else:
-        value = metric.matrix[a, b] if metric.kind == MATRIX else _computed(metric.kind, metric.points, a, b)
+        value = _computed(metric.kind, metric.points, a, b)
     if metric.rounding == EXACT:
         return value
     if metric.rounding == UP:

@@ -7,6 +7,7 @@ import numpy as np
 
 from island_de.problem.distances import EARTH_RADIUS_KM
 from island_de.problem.instance import Instance
+from island_de.problem.roads import huge_from
 from island_de.problem.validation import fewest_vehicles
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.positions import positions_of
@@ -26,22 +27,26 @@ class Model:
         self.stops = instance.stops
         self.max_routes = min(instance.max_vehicles or self.stops, self.stops)
         self.fewest_routes = fewest_vehicles(instance)
-        self.metric = make_metric(instance.distances, self.stops + 1)
-        self.rules, self.amounts = make_rules(instance)
+        self._distances, self.metric = instance.distances, make_metric(instance.distances, self.stops + 1)
+        self.huge = huge_from(instance.distances)
+        """Legs from this length on are missing roads or out of all proportion."""
+        self.rules, self.amounts = make_rules(instance, self.metric.missing)
         self.risk = with_estimate(self.rules, self.amounts, make_risk(instance))
         self.anchors = np.full(self.stops + 1, MOVABLE, np.uint8)
 
     @cached_property
     def neighbours(self) -> np.ndarray:
-        return nearest_stops(self.metric, self.stops + 1)
+        return nearest_stops(self.metric, self.stops + 1, self.huge)
 
     @cached_property
     def positions(self) -> np.ndarray:
-        return positions_of(self.metric)
+        return positions_of(self.metric, self.neighbours, self.huge)
 
     @cached_property
     def longest_distance(self) -> float:
-        """No distance is longer."""
+        """No road is longer."""
+        if self._distances.matrix is not None:
+            return self._distances.longest_road + 1
         if self.metric.matrix.size:
             return float(self.metric.matrix.max()) + 1
         return 4 * math.pi * EARTH_RADIUS_KM + 2 * float(np.ptp(self.metric.points))

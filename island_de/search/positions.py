@@ -1,26 +1,30 @@
 """A place in space for each node, by which a routing is cut into sectors. A matrix gets places that mimic it."""
 
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from island_de.search.metric import Metric
 
 _AXES = 3
-# Longer distances are cut to this multiple of the median, so that huge entries for missing roads bend no axis.
+# Longer distances are cut to this multiple of the median, so that a few remote nodes bend no axis.
 _LONGEST = 4
 
 
-def positions_of(metric: Metric) -> np.ndarray:
+def positions_of(metric: Metric, neighbours: np.ndarray, huge: float) -> np.ndarray:
     """For a matrix, by FastMap (Faloutsos and Lin 1995): each axis joins two nodes that the earlier ones left apart."""
     matrix = metric.matrix
     if not matrix.size:
         return metric.points
-    positions = np.zeros((len(matrix), _AXES))
+    positions, ways_from = np.zeros((len(matrix), _AXES)), _ways(matrix, neighbours, huge)
 
     def unexplained(node: int) -> np.ndarray:
         """The squared distances from a node, less what the axes so far account for."""
-        away = np.minimum(matrix[node], matrix[:, node])
+        away = ways_from(node)
         away[node] = 0
-        away = np.minimum(away, _LONGEST * np.median(away) or np.inf)
+        known = away[away < math.inf]
+        away = np.minimum(away, _LONGEST * np.median(known) or known.max())
         return np.maximum(0, away**2 - ((positions - positions[node]) ** 2).sum(axis=1))
 
     for axis in range(_AXES):
@@ -29,3 +33,19 @@ def positions_of(metric: Metric) -> np.ndarray:
         if span := from_one_end[other_end]:
             positions[:, axis] = (from_one_end + span - unexplained(other_end)) / (2 * np.sqrt(span))
     return positions
+
+
+def _ways(matrix: np.ndarray, neighbours: np.ndarray, huge: float) -> Callable[[int], np.ndarray]:
+    """Where roads are missing, the way to a node leads from neighbour to neighbour."""
+
+    def direct(node: int) -> np.ndarray:
+        return np.minimum(matrix[node], matrix[:, node])
+
+    if huge == math.inf:
+        return direct
+    from scipy.sparse import csgraph, csr_array
+
+    origins, destinations = np.repeat(np.arange(1, len(matrix)), neighbours.shape[1]), neighbours[1:].ravel()
+    is_road = (lengths := matrix[origins, destinations]) < huge
+    roads = csr_array((lengths[is_road], (origins[is_road].astype(np.int32), destinations[is_road])), matrix.shape)
+    return lambda node: np.minimum(direct(node), csgraph.dijkstra(roads, directed=False, indices=node))

@@ -104,4 +104,4 @@ def recreate(
         allowance += route_cost(plan, prices, chosen)
         insert(region, rules, plan, profile, prices, chosen, stop, uint32(leg))
         allowance -= route_cost(plan, prices, chosen)
-    return True
+    return allowance >= 0

@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.compiling import helper, kernel
+from island_de.search.barriers import Barriers
+from island_de.search.compiling import helper, hot_kernel, kernel
 from island_de.search.metric import Metric, distance
 from island_de.search.routing import UNROUTED, Routing
 from island_de.search.rules import ADDITIVE, DELIVERY, DWELL, ONBOARD, PICKUP, SERVICE, Rules
 
 # Local distances are whole multiples of POSITIONS, which leaves their low bits to carry a position in a route.
 POSITIONS = 1 << 13
-_DISTANCE_BITS = 33
+# No route's length needs more.
+_ROUTE_BITS = 58
 # No insertion pays for breaking a leg this negative, and masking a sum of legs drops it again.
 LOCKED = -(1 << 60)
 LENGTH_MASK = (1 << 60) - 1
@@ -35,6 +37,7 @@ class Region(NamedTuple):
     """Each row starts with its own stop and ends with a 0."""
     unit: float
     """Local units in one unit of distance."""
+    barriers: Barriers
 
 
 @kernel
@@ -135,22 +138,29 @@ def number_nodes(metric: Metric, rules: Rules, amounts: np.ndarray, tour: np.nda
 
 
 @kernel
-def local_matrix(metric: Metric, nodes: np.ndarray, pinned: np.ndarray) -> tuple:
-    """The whole-number matrix and its unit, a power of two, so that whole distances stay exact."""
-    exact, longest = np.empty((len(nodes), len(nodes))), 1e-200
+def local_lengths(metric: Metric, nodes: np.ndarray) -> np.ndarray:
+    lengths = np.empty((len(nodes), len(nodes)))
     for a in range(len(nodes)):
         for b in range(len(nodes)):
-            exact[a, b] = exact[b, a] if metric.symmetric and b < a else distance(metric, nodes[a], nodes[b])
-            longest = max(longest, exact[a, b])
-    steps = 2.0 ** (_DISTANCE_BITS - math.ceil(math.log2(longest)))
-    matrix = exact.view(np.int64)
-    for a in range(len(nodes)):
-        for b in range(len(nodes)):
-            matrix[a, b] = int(exact[a, b] * steps + 0.5) * POSITIONS
-    for a in range(len(nodes)):
-        if pinned[a] == 1:
-            matrix[a, a + 1] = matrix[a + 1, a] = LOCKED
-    return matrix, steps * POSITIONS
+            lengths[a, b] = lengths[b, a] if metric.symmetric and b < a else distance(metric, nodes[a], nodes[b])
+    return lengths
+
+
+def whole_numbers(lengths: np.ndarray) -> tuple[np.ndarray, float]:
+    """The matrix, in the memory of `lengths`, and its unit: a power of two, so that whole distances stay exact.
+
+    The others are rounded down, so that a route which is exactly at a limit keeps it.
+    """
+    bits = _ROUTE_BITS - len(lengths).bit_length() - math.ceil(math.log2(max(1e-200, lengths.max())))
+    _round_down(lengths.reshape(-1), 2.0**bits)
+    return lengths.view(np.int64), 2.0**bits
+
+
+@hot_kernel
+def _round_down(values: np.ndarray, unit: float) -> None:
+    whole = values.view(np.int64)
+    for at in range(len(values)):
+        whole[at] = int(values[at] * unit) & -POSITIONS
 
 
 @kernel

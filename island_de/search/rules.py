@@ -24,9 +24,11 @@ class Rules(NamedTuple):
     horizon: float
     overtime_weight: float
     """Converts distance beyond a limit into units of load."""
+    missing_road: float
+    """The length that stands for one."""
 
 
-def make_rules(instance: Instance) -> tuple[Rules, np.ndarray]:
+def make_rules(instance: Instance, missing_road: float) -> tuple[Rules, np.ndarray]:
     """The rules, and the amounts that each node adds to a route."""
     amounts = np.zeros((instance.stops + 1, 4))
     if (load := instance.additive_load) is not None:
@@ -45,8 +47,8 @@ def make_rules(instance: Instance) -> tuple[Rules, np.ndarray]:
         horizon = timetable.horizon * timetable.speed / 60
         amounts[1:, DWELL] = timetable.dwell * timetable.speed / 60
     tightest = min(max_length, horizon)
-    rules = Rules(load_rule, capacity, tightest < math.inf, max_length * slack, horizon * slack, capacity / tightest)
-    return rules, amounts
+    limits = (tightest < math.inf, max_length * slack, horizon * slack, capacity / tightest)
+    return Rules(load_rule, capacity, *limits, missing_road), amounts
 
 
 @inlined
@@ -90,6 +92,9 @@ def route_excess(rules: Rules, amounts: np.ndarray, risk: Risk | None, stops: np
     if risk is not None:
         overload = random_overload(rules, amounts, risk, stops, peak)
     excess = max(0.0, overload)
+    if length >= rules.missing_road:
+        missing = np.floor(length / rules.missing_road)
+        excess, length = excess + missing * rules.capacity, length - missing * rules.missing_road
     if rules.timed:
         service, dwell = 0.0, 0.0
         for stop in stops:

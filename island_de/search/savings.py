@@ -59,6 +59,13 @@ def _savings(metric: Metric, lasts: np.ndarray, firsts: np.ndarray, shape: float
 
 
 @inlined
+def _road(metric: Metric, origin: int, destination: int) -> float:
+    """A missing one counts for nothing, as a later join may replace it."""
+    length = distance(metric, origin, destination)
+    return length if length < metric.missing else 0.0
+
+
+@inlined
 def _walk(links: np.ndarray, start: int, stops: np.ndarray, size: int) -> int:
     """Appends the route that has `start` at one end. links[0] holds predecessors, links[1] successors."""
     direction = 1 if links[0, start] == 0 else 0
@@ -109,9 +116,9 @@ def _join(
         if delivered[last] + delivered[first] > room:
             continue
         size = _walk(links, first, stops, _walk(links, other_end[last], stops, 0))
-        length = distance(metric, 0, stops[0]) + distance(metric, stops[size - 1], 0)
+        length = _road(metric, 0, stops[0]) + _road(metric, stops[size - 1], 0)
         for i in range(size - 1 if rules.timed else 0):
-            length += distance(metric, stops[i], stops[i + 1])
+            length += _road(metric, stops[i], stops[i + 1])
         if route_excess(rules, amounts, risk, stops[:size], length) == 0:
             _link(links, other_end, delivered, amounts, stops[:size])
     size = 0

@@ -94,6 +94,34 @@ def test_accents_match_however_they_are_encoded():
     assert read(matrix=MATRIX.replace("é", "e\u0301"), depot="CAFE\u0301 PIAZZA").distances.matrix[0, 1] == 2.9
 
 
+@pytest.mark.parametrize("way", ["bom", "semicolons", "tabs", "xlsx"])
+@pytest.mark.parametrize("labels", ["none", "names", "numbers"])
+@pytest.mark.parametrize("mark", ["", "inf", "Infinity", "null", "NA", "#N/A", "NaN", "-"])
+def test_missing_roads_and_a_diagonal_of_any_kind(way, labels, mark):
+    rows = [[mark, "4.5", mark, mark], ["4", "-1", "3", mark], [mark, "2", "x", "7"], ["6", mark, "8", mark]]
+    if labels != "none":
+        names = list("YABC" if labels == "names" else "0123")
+        rows = [["", *names], *([name, *row] for name, row in zip(names, rows, strict=True))]
+    saved = TABULAR[way]("\n".join(map(",".join, rows)))
+    matrix = read("name,demand\nY,0\nA,1\nB,1\nC,1\n", saved).distances.matrix
+    assert matrix.tolist() == [[0, 4.5, np.inf, np.inf], [4, 0, 3, np.inf], [np.inf, 2, 0, 7], [6, np.inf, 8, 0]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ('{"distances": [[0, 4, 5], [4, 0, 3], [5, 3, 0]]}', "JSON, which is not read"),
+        ("[\n [0, 4, 5],\n [4, 0, 3],\n [5, 3, 0]\n]", "JSON, which is not read"),
+        ("0,,\n4,0,\n5,3,0", "one triangle of the matrix is empty"),
+        ("0\n4,0\n5,3,0", "both ways"),
+        ("0,4,5\n4,0,1e30\n5,3,0", "line 2: .*a missing road is written as inf"),
+    ],
+)
+def test_a_matrix_that_cannot_be_read_says_what_to_do(content, message):
+    with pytest.raises(InputError, match=message):
+        read("name,demand\nY,0\nA,1\nB,1\n", content)
+
+
 def test_matrix_labels_overrule_its_order():
     rows = [line.split(",") for line in MATRIX.splitlines()]
     shuffled = "\n".join(",".join(rows[r][c] for c in (0, 3, 1, 4, 2)) for r in (0, 4, 2, 1, 3))
@@ -120,7 +148,11 @@ def test_faults_in_a_table(old, new, message):
 
 @pytest.mark.parametrize(
     ("old", "new", "message"),
-    [("1.6,", ",", "line 4: .*is empty"), ("1.6", "-1", "line 4: .*negative"), ("\nMercato", "\nMerkato", "Mercato")],
+    [
+        ("1.6,", "", "line 4: .*3 distances"),
+        ("1.6", "-1", "line 4: .*negative.*as inf"),
+        ("\nMercato", "\nMerkato", "Mercato"),
+    ],
 )
 def test_faults_in_a_matrix(old, new, message):
     with pytest.raises(InputError, match=f"roads.csv, .*{message}"):

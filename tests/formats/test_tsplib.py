@@ -126,6 +126,21 @@ def test_faults_name_file_line_and_cause(old, new, message):
         read(VRP.replace(old, new))
 
 
+@pytest.mark.parametrize(
+    ("layout", "numbers"),
+    [
+        ("FULL_MATRIX", "-1 4\nNA 4 1e30 3\nnull 3 inf"),
+        ("LOWER_DIAG_ROW", "-1\n4 1e30\ninf 3 -1"),
+        ("UPPER_DIAG_ROW", "-1 4 N/A 1e30 3 -1"),
+        ("UPPER_ROW", "4\nInfinity\n3"),
+    ],
+)
+def test_missing_roads_and_a_diagonal_of_any_kind(layout, numbers):
+    header = f"TYPE: ATSP\nDIMENSION: 3\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: {layout}\n"
+    instance = read(f"{header}EDGE_WEIGHT_SECTION\n{numbers}")
+    assert matrix_of(instance).tolist() == [[0, 4, np.inf], [4, 0, 3], [np.inf, 3, 0]]
+
+
 def test_a_huge_matrix_is_refused_from_its_header():
     with pytest.raises(InputError, match="a matrix of 900,000 nodes is past the limit"):
         read(EXPLICIT.replace("DIMENSION : 3", "DIMENSION : 900000"))

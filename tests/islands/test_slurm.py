@@ -13,6 +13,12 @@ from tests.support import BIN, ROOT, as_json, assert_same_runs, island_de, needs
 
 WAIT = "while [[ $(squeue --noheader) ]]; do sleep 0.3; done"
 QUICK = "--runs 2 --generations 4"
+# The warning before the time limit, by hand: SLURM itself looks at limits only twice a minute.
+HELPERS = """
+state() { squeue --noheader --states=all --array --format='%i %T' | awk -v job="$1" '$1 == job {print $2}'; }
+await() { until [[ $(state "$1") =~ $2 ]]; do sleep 0.2; done; }
+warn() { scancel --batch --signal=USR1 "$1"; await "$1" 'PENDING|FAILED'; }
+"""
 
 
 @pytest.fixture
@@ -21,10 +27,10 @@ def cluster(mpich):
     for tool in ("slurmctld", "munged", "ip"):
         needs_tool(tool)
 
-    def run(commands, seconds=300):
+    def run(commands, seconds=300, settings=""):
         done = subprocess.run(
-            [ROOT / "scripts/local-slurm.sh", "timeout", str(seconds), "bash", "-ec", f"{commands}\n{WAIT}"],
-            env=os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}"},
+            [ROOT / "scripts/local-slurm.sh", "timeout", str(seconds), "bash", "-ec", f"{HELPERS}{commands}\n{WAIT}"],
+            env=os.environ | {"PATH": f"{BIN}:{os.environ['PATH']}", "LOCAL_SLURM_SETTINGS": settings},
             capture_output=True,
             text=True,
         )
@@ -94,6 +100,99 @@ def test_srun_without_its_mpi_plugin_is_refused(cluster):
     printed = cluster("srun --mpi=none --nodes 2 --ntasks 2 island-de run || echo status $?")
     assert "status 2" in printed
     assert printed.count("use `srun --mpi=pmi2`") == 1
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize(
+    "start",
+    [
+        "island-de submit --grid seed=0,1 -- example --runs 1 --time-limit 99 --checkpoint-interval 1",
+        f"sbatch --nodes=1 --ntasks=1 --array=0-1 {ROOT}/slurm/study.sbatch --time-limit 99 --checkpoint-interval 1",
+    ],
+    ids=["submit", "by hand"],
+)
+def test_the_last_task_of_an_array_requeues_only_itself(cluster, start):
+    printed = cluster(f"""
+        {start}
+        until compgen -G '*0.h5.checkpoint' && compgen -G '*1.h5.checkpoint'; do sleep 0.2; done
+        scontrol show job 1_1 | grep '^JobId=1 '
+        warn 1_1
+        echo "states: $(state 1_0) $(state 1_1)"
+        scancel 1
+    """)
+    assert "states: RUNNING PENDING" in printed
+
+
+@pytest.mark.slurm
+def test_an_allocation_that_saved_nothing_is_not_requeued(cluster):
+    printed = cluster("""
+        island-de submit --setup 'export ISLAND_DE_CACHE=cold' -- example
+        until [[ -e results.h5 ]]; do sleep 0.2; done
+        warn 1
+        echo "state: $(state 1)"
+        scancel 1
+    """)
+    assert "state: FAILED" in printed
+    assert "saved nothing new" in printed
+
+
+@pytest.mark.slurm
+def test_a_job_overwrites_the_old_file_once_however_it_is_requeued(cluster):
+    island_de("run", "example", "--runs", 1, "--generations", 1, "--seed", 7)
+    cluster("""
+        again() { sleep 3; scontrol update JobId=1 StartTime=now; }
+        island-de submit --setup 'touch waiting; until [[ -e go ]]; do sleep 0.2; done' -- \
+            example --runs 1 --time-limit 6 --checkpoint-interval 0.5 --overwrite
+        until [[ -e waiting ]]; do sleep 0.2; done
+        scontrol requeue 1; await 1 PENDING; touch go; again
+        until [[ -e results.h5.checkpoint ]]; do sleep 0.1; done
+        warn 1; again
+    """)
+    study = load("results.h5")
+    assert (study.finished, study.settings["seed"], len(study.launches)) == (True, 1, 2)
+
+
+@pytest.mark.slurm
+def test_open_mpi_is_found_after_the_set_up_and_runs_under_srun(cluster, open_mpi):
+    needs(list(Path("/usr/lib").glob("*/libpmix.so")), "Debian's libpmix-dev is not installed")
+    library = open_mpi.environment["MPI4PY_LIBMPI"]
+    module = f"export MPI4PY_LIBMPI={library} OMPI_MCA_btl=self,tcp OMPI_MCA_btl_tcp_if_include=lo"
+    printed = cluster(f"""
+        export MPI4PY_LIBMPI=/nowhere/libmpi.so
+        island-de submit --nodes 2 --ntasks 2 --time UNLIMITED --setup '{module}' -- example {QUICK}
+    """)
+    assert "results are in" in printed
+    study = load("results.h5")
+    assert (study.launches[0]["ranks"], study.launches[0]["versions"]["mpi"][:8]) == (2, "Open MPI")
+
+
+@pytest.mark.slurm
+def test_more_tasks_than_the_site_allows_in_an_array_make_several(cluster):
+    printed = cluster(f"island-de submit --grid seed=0,1,2 -- example {QUICK}", settings="MaxArraySize=2")
+    assert printed.count("submitted job") == 2
+    assert [load(f"results-seed{seed}.h5").settings["seed"] for seed in range(3)] == [0, 1, 2]
+
+
+@pytest.mark.slurm
+def test_a_rank_that_fails_alone_ends_the_job(cluster):
+    Path("broken").mkdir()
+    Path("broken/h5py.py").write_text("raise ImportError('no HDF5 here')")
+    for index, fault in enumerate(("PYTHONPATH=broken", "MPI4PY_LIBMPI=/nowhere")):
+        Path(f"{index}.sh").write_text(f"if ((SLURM_PROCID)); then export {fault}; fi; exec island-de run")
+    printed = cluster("for i in 0 1; do srun --mpi=pmi2 --nodes 2 bash $i.sh || echo ended; done", seconds=90)
+    assert printed.count("ended\n") == 2
+    assert "rank 1 failed: ImportError: no HDF5 here" in printed
+    assert "no MPI library could be loaded" in printed
+
+
+@pytest.mark.slurm
+@pytest.mark.parametrize("plugin", ["none", "pmi2"])
+def test_a_command_in_a_shell_of_srun_runs_alone_and_its_advice_works(cluster, plugin):
+    Path("typed").write_text(f"island-de run {QUICK}; srun --overlap --mpi=pmi2 island-de run {QUICK}; exit\n")
+    terminal = "import pty, sys; pty.spawn(sys.argv[1:])"
+    printed = cluster(f"python -c '{terminal}' srun --mpi={plugin} -n 2 --pty bash --norc <typed", seconds=90)
+    assert "start with `srun --overlap --mpi=pmi2`" in printed
+    assert [load(name).launches[0]["ranks"] for name in ("results.h5", "results-2.h5")] == [1, 2]
 
 
 def test_a_dry_run_only_prints_a_script_that_shellcheck_accepts(mpich):

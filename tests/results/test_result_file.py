@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 import subprocess
 from pathlib import Path
@@ -9,7 +10,18 @@ import pytest
 from scipy import stats
 
 from island_de import InputError, build_instance, check, load, solve
-from tests.support import ROOT, RULES, island_de, needs_tool, random_instance
+from tests.support import (
+    ALONE,
+    PROGRAM,
+    ROOT,
+    RULES,
+    ended,
+    island_de,
+    needs_tool,
+    random_instance,
+    under_way,
+    wait_for,
+)
 
 FIXTURES = ROOT / "tests/fixtures"
 
@@ -36,6 +48,29 @@ def test_traces_are_thinned_and_frames_agree(results):
     assert trace["generation"][0, [0, -1]].tolist() == [0, 3000]
     assert len(results.runs[0].trace_frame()) == 202
     assert load("a.h5").runs_frame()["distance"].tolist() == results.arrays["distance"].tolist()
+
+
+@pytest.mark.parametrize("locking", [True, False])
+def test_a_reader_may_hold_a_live_file_open(locking):
+    job = under_way(ALONE, "run", "example", "--runs", 9999, "--generations", 20, "--output", "study.h5")
+    try:
+        wait_for(lambda: load("study.h5")[0].runs)
+        with h5py.File("study.h5", "r", locking=locking) as file:
+            seen = len(load("study.h5")[0].runs)
+            wait_for(lambda: len(load("study.h5")[0].runs) > seen + 12)
+            tours = [run["tour"][()] for run in file["instances/0/runs"].values()]
+            assert 0 < len(tours) == len(file["instances/0/results/run"]) <= seen
+    finally:
+        job.terminate()
+        ended(job)
+
+
+def test_the_folder_is_synced_after_each_rename():
+    tracing = (needs_tool("strace"), "-y", "-o", "calls", "-e", "trace=fsync,/^rename", PROGRAM)
+    island_de("run", "example", "--runs", 2, "--generations", 1, "--solution", "a.sol", program=tracing)
+    calls = [line for line in Path("calls").read_text().splitlines() if "pyc" not in line and "(" in line]
+    order = "".join("r" if line.startswith("rename") else "d" if f"{Path.cwd()}>" in line else "f" for line in calls)
+    assert re.fullmatch("f(fr+d){3,}", order)
 
 
 def test_h5dump_reads_it(results):

@@ -30,7 +30,8 @@ class ClassicIsland(Island):
         assert settings.population, "the settings must come from Settings.for_instance"
         size, penalty = settings.population, float(settings.penalty or 0)
         vehicles = max(settings.encoded_vehicles or 1, len(start or ()))
-        slack = 1e-11 * (model.longest_distance + penalty * model.rules.capacity)
+        longest = model.longest_distance if model.metric.missing == np.inf else model.metric.missing
+        slack = 1e-11 * (longest + penalty * model.rules.capacity)
         objective = Objective(_POWERS[settings.fitness], penalty, float(settings.vehicle_cost), slack)
         rng = random_source(settings.seed, run, index)
         self.generation, self.evaluations, self._size = 0, size, size

@@ -34,7 +34,6 @@ _LAST_TEMPERATURE = 0.1
 _SURCHARGE_FADES_BY = 0.6
 _FEASIBLE_SHARE = 0.4
 # Beyond so many stops, this share of steps tries to spread a route over distant ones that have room.
-
 _DISSOLVING_FROM_STOPS, _DISSOLVING_SHARE = 1000, 0.1
 
 
@@ -51,8 +50,14 @@ class Cooling:
     def step(self, target: Routing, progress: float, rng: np.random.Generator) -> Routing:
         cooled, recipe = progress / self.course.cooling_share, self._recipe()
         surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
-        price = self.judge.vehicle_price(target) + surcharge * target.distance / target.routes
+        price = self.judge.vehicle_price(target) + surcharge * self._mean_route(target)
         return self._successor(target, self._effort(recipe, cooled), price, rng) or target
+
+    def _mean_route(self, routing: Routing) -> float:
+        """The median stands in where a huge leg could sway the mean."""
+        if self.judge.model.huge < np.inf:
+            return min(float(np.median(routing.lengths)), self.judge.model.huge)
+        return routing.distance / routing.routes
 
     def _recipe(self) -> Recipe:
         recipes = _FOR_SMALL if self.course.stops < _SMALL_STOPS else _STEADY + _SHAKING[: self.course.lineages // 4]
@@ -70,7 +75,7 @@ class Cooling:
         return Effort(moves, now, later, 0.6, recipe.price_step, _FEASIBLE_SHARE)
 
     def _successor(self, target: Routing, effort: Effort, price: float, rng: np.random.Generator) -> Routing | None:
-        """An annealed routing is taken even if it is longer; one that has lost a vehicle must pay."""
+        """An annealed routing may be longer, though not by a huge leg; one that has lost a vehicle must pay."""
         improver, may_shrink = self.improver, target.excess == 0 and target.routes > self.judge.model.fewest_routes
         if price > 0 and may_shrink and (shrunk := self._with_a_vehicle_less(target, rng)):
             fewer, centre, focus = shrunk
@@ -80,7 +85,8 @@ class Cooling:
             saved = target.distance - trial.distance + price * (target.routes - trial.routes)
             return trial if trial.excess == 0 and saved > 0 else None
         trial = improver.improve(target, improver.centre(target, rng), effort, rng, vehicle_cost=price)
-        return trial if trial.excess <= target.excess else None
+        is_sound = trial.excess < target.excess or trial.distance - target.distance < self.judge.model.huge / 2
+        return trial if trial.excess <= target.excess and is_sound else None
 
     def _with_a_vehicle_less(self, target: Routing, rng: np.random.Generator) -> Shrunk | None:
         if rng.random() < (0.25 if self.judge.vehicle_price(target) > 0 else 0.05):

@@ -8,7 +8,7 @@ from island_de.search.model import Model
 from island_de.search.routing import UNROUTED, Routing
 from island_de.search.savings import savings_routing
 
-_SAME_LENGTH = 1e-12
+_SAME_LENGTH = 1e-14
 
 
 @kernel

@@ -4,12 +4,13 @@ import pickle
 import socket
 import time
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
 from island_de.islands.mpi.channel import Channel, packed, pieces_of
 from island_de.islands.mpi.library import load_mpi
+from island_de.problem.errors import as_message
 
 T = TypeVar("T")
 
@@ -82,6 +83,17 @@ class World:
         for piece in pieces_of(content):
             self.comm.Bcast(piece)
         return value if self.rank == 0 else pickle.loads(content.data)
+
+    def from_rank_0(self, action: Callable[[], T]) -> T:
+        """Every rank gets what the action returns on rank 0, or its error."""
+        value: Any = None
+        try:
+            value = action() if self.rank == 0 else None
+        except Exception as error:
+            value = as_message(error, 0)
+        if isinstance(value := self.broadcast(value), Exception):
+            raise value
+        return cast(T, value)
 
     def gather(self, value: T) -> list[T]:
         """Every rank's value, on every rank."""

@@ -5,10 +5,10 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from island_de.islands.mpi.library import is_open_mpi
+from island_de.islands.mpi.library import LaunchError, is_open_mpi
 from island_de.problem.errors import InputError, RunError
 
-_TIMEOUT_SECONDS = 60
+_TIMEOUT_SECONDS, _QUERY_SECONDS = 60, 5
 
 
 def require_slurm() -> None:
@@ -17,26 +17,42 @@ def require_slurm() -> None:
 
 
 def mpi_plugin() -> str:
-    """Open MPI starts through PMIx; MPICH and its relatives through PMI-2, or Cray's own."""
-    if is_open_mpi():
-        return "pmix"
+    """Open MPI starts through PMIx; MPICH and its relatives through PMI-2, or Cray's own. No library needs none."""
     try:
-        offered = subprocess.run(["srun", "--mpi=list"], capture_output=True, text=True, timeout=3, check=False)
+        if is_open_mpi():
+            return "pmix"
+    except LaunchError:
+        return "none"
+    is_cray = Path("/opt/cray").exists() and "cray_shasta" in _answer("srun", "--mpi=list")
+    return "cray_shasta" if is_cray else "pmi2"
+
+
+def largest_array() -> int | None:
+    """The most tasks that the site allows in an array numbered from 0; None if it does not say."""
+    limits = re.findall(r"\b(?:MaxArraySize|max_array_tasks)\s*=\s*(\d+)", _answer("scontrol", "show", "config"))
+    return min(map(int, limits), default=None)
+
+
+def _answer(*command: str) -> str:
+    try:
+        done = subprocess.run(command, capture_output=True, text=True, timeout=_QUERY_SECONDS, check=False)
     except (OSError, subprocess.TimeoutExpired):
-        return "pmi2"
-    plugins = set(re.findall(r"\w+", offered.stdout + offered.stderr))
-    return "cray_shasta" if "cray_shasta" in plugins and Path("/opt/cray").exists() else "pmi2"
+        return ""
+    return done.stdout + done.stderr
 
 
-def submit_script(script: Path) -> str:
-    """Returns the job's id."""
+def submit_script(script: Path, part: range | None = None) -> str:
+    """Returns the job's id. `part` holds the tasks of a further array, where one may not have them all."""
+    path = str(script.absolute())
+    words = [path] if part is None else [f"--array=0-{len(part) - 1}", path, str(part[0])]
     try:
-        command = ["sbatch", "--parsable", str(script.absolute())]
+        command = ["sbatch", "--parsable", *words]
         answer = subprocess.run(command, capture_output=True, text=True, timeout=_TIMEOUT_SECONDS, check=False)
     except subprocess.TimeoutExpired:
         raise RunError(
             f"sbatch did not answer in {_TIMEOUT_SECONDS} s; look at squeue before submitting again"
         ) from None
     if answer.returncode or not answer.stdout.strip():
-        raise RunError(f"sbatch refused {script}: {' '.join(answer.stderr.split())}")
+        what = script if part is None else f"tasks {part[0]} to {part[-1]} of {script}"
+        raise RunError(f"sbatch refused {what}: {' '.join(answer.stderr.split())}")
     return answer.stdout.split()[-1].split(";")[0]

@@ -25,7 +25,7 @@ from island_de.islands.study.messages import (
     Saved,
 )
 from island_de.islands.study.placement import hosted, teams
-from island_de.islands.study.verdict import run_record, with_one_champion
+from island_de.islands.study.verdict import add_islands, evaluations_of, run_record, standing
 from island_de.problem.errors import describe_failure
 from island_de.problem.instance import Instance
 from island_de.results.checkpoint import CheckpointDraft, Task
@@ -41,6 +41,8 @@ class _Underway:
     finished: set[int] = field(default_factory=set)
     paused: set[int] | None = None
     """The ranks that have answered, while a checkpoint is being taken."""
+    so_far: dict[int, State] = field(default_factory=dict)
+    """Their islands' results at that moment."""
 
 
 class Coordinator:
@@ -128,11 +130,11 @@ class Coordinator:
                 self._take_results(source, run, message)
             elif run.paused is not None:
                 run.paused.add(source)
+                add_islands(run.so_far, message.so_far)
 
     def _take_results(self, source: int, run: _Underway, report: Report) -> None:
         run.finished.add(source)
-        contenders = {island: state for island, state in run.results.items() if len(state["champion"])}
-        run.results |= with_one_champion(contenders | report.states)
+        add_islands(run.results, report.states)
         if len(run.finished) == len(run.team):
             self._free.append(self._underway.pop(report.task).team)
             self._hand_out()
@@ -167,7 +169,7 @@ class Coordinator:
     def _ask_for_states(self) -> None:
         self._draft, self._stop_ordered = self._store.begin_checkpoint(), self._stop_wanted
         for task, run in self._underway.items():
-            run.paused = set()
+            run.paused, run.so_far = set(), {}
             self._world.orders.send(run.team, Pause(task, self._stop_ordered))
 
     def _finish_checkpoint(self, draft: CheckpointDraft) -> None:
@@ -183,6 +185,16 @@ class Coordinator:
                     for island in hosted(run.team, rank, self._settings.islands):
                         draft.add(task, island, run.results[island])
             self._store.save_checkpoint(draft, set(asked))
+            self._save_unfinished({task: run.results | run.so_far for task, (run, _) in asked.items()})
         self._draft, self._next_checkpoint = None, time.monotonic() + self._interval
         if self._stop_ordered:
             self._underway.clear()
+
+    def _save_unfinished(self, runs: dict[Task, dict[int, State]]) -> None:
+        """The best of each instance."""
+        best = dict(sorted(runs, key=lambda task: standing(runs[task]), reverse=True))
+        records = {
+            index: run_record(self._instances[index], self._settings, number, runs[index, number])
+            for index, number in best.items()
+        }
+        self._store.save_unfinished(records, sum(map(evaluations_of, runs.values())))

@@ -43,8 +43,11 @@ class Host:
         if math.isnan(self._first_feasible) and island.has_feasible():
             self._first_feasible = self._seconds
         if self._trace.wants(island.generation, last=last):
-            counts = (island.generation, self._seconds, island.evaluations, self._sent, self._accepted)
-            self._trace.add((*counts, *island.observe()))
+            self._trace.add(self._sample())
+
+    def _sample(self) -> tuple[float, ...]:
+        island = self.island
+        return island.generation, self._seconds, island.evaluations, self._sent, self._accepted, *island.observe()
 
     def _slice(self, budget: Budget) -> int:
         generation, interval = self.island.generation, self._settings.migration_interval
@@ -80,15 +83,22 @@ class Host:
             self._post.send_migrants(self._index, round_, migrants)
             self._round_sent, self._sent = round_, self._sent + len(migrants)
 
+    def result(self) -> State:
+        """An unfinished island's trace ends with a sample of this moment."""
+        keys, fitness, feasible = self.island.champion()
+        return {
+            "clock": np.array([self._seconds, self._first_feasible]),
+            "samples": np.append(self._trace.table(), [] if self.finished else self._sample()),
+            "champion": keys,
+            "verdict": np.array([fitness, feasible], float),
+        }
+
     def state(self) -> State:
-        """Of a finished island only its results are kept."""
-        clock = np.array([self._seconds, self._first_feasible])
+        """Of a finished island only its result is kept."""
         if self.finished:
-            keys, fitness, feasible = self.island.champion()
-            verdict = np.array([fitness, feasible], float)
-            return {"clock": clock, "samples": self._trace.table().ravel(), "champion": keys, "verdict": verdict}
+            return self.result()
         return {f"island_{name}": values for name, values in self.island.state().items()} | {
-            "clock": clock,
+            "clock": np.array([self._seconds, self._first_feasible]),
             "trace": self._trace.state(),
             "migration": np.array([self._round_sent, self._round_taken, self._sent, self._accepted]),
             "in_flight": np.concatenate([np.zeros(0), *(_packed(*letter) for letter in self._inbox.items())]),

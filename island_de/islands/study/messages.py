@@ -54,6 +54,8 @@ class Paused:
     """All of a rank's states have been sent."""
 
     task: Task
+    so_far: dict[int, State]
+    """What it would report if the run ended here."""
 
 
 @dataclass(frozen=True)

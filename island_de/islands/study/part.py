@@ -94,4 +94,5 @@ class Part:
             yield index, host.state()
 
     def results(self) -> dict[int, State]:
-        return with_one_champion(dict(self.states()))
+        """Of unfinished islands too."""
+        return with_one_champion(self._final | {index: host.result() for index, host in self._hosts.items()})

@@ -11,6 +11,7 @@ from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance, Routes
 from island_de.problem.validation import require_solvable, require_well_formed
 from island_de.problem.values import require_number
+from island_de.results.reader import submission_of
 
 _CHECKPOINT_SECONDS = 120.0
 
@@ -26,6 +27,8 @@ class Request:
     resume: bool
     overwrite: bool
     checkpoint_interval: float
+    submission: str | None
+    """Names a batch job. It overwrites a file only once: started again, it resumes what it began."""
 
 
 def make_request(instances: list[Instance], options: dict[str, Any], ranks: int, output: Path) -> Request:
@@ -45,15 +48,18 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
         start = [[int(stop) for stop in route] for route in start if len(route)]
         instances = [_checked_start(instances, start, settings)]
         settings = replace(settings, initial=_fingerprint(start))
+    submission = options.get("submission")
+    is_own_file = submission is not None and submission == submission_of(output)
     return Request(
         instances=instances,
         settings=settings,
         own_islands="islands" in options,
         start=start,
         output=output,
-        resume=bool(options.get("resume")),
-        overwrite=bool(options.get("overwrite")),
+        resume=bool(options.get("resume")) or is_own_file,
+        overwrite=bool(options.get("overwrite")) and not is_own_file,
         checkpoint_interval=options.get("checkpoint_interval", _CHECKPOINT_SECONDS),
+        submission=submission,
     )
 
 

@@ -13,6 +13,7 @@ from island_de.problem.fitness import fitness_of
 from island_de.problem.instance import Instance
 from island_de.results.records import Details, Ready, Run
 from island_de.results.trace import COLUMNS, stacked
+from island_de.search.metric import missing_length
 from island_de.search.routing import routes_from_tour
 
 
@@ -21,10 +22,25 @@ def _winner(islands: dict[int, State]) -> int:
     return min(verdicts, key=lambda index: (-verdicts[index][1], verdicts[index][0], index), default=-1)
 
 
+def standing(islands: dict[int, State]) -> tuple[float, float]:
+    """Of a run's best routing; lower is better."""
+    fitness, feasible = islands[_winner(islands)]["verdict"]
+    return -feasible, fitness
+
+
+def evaluations_of(islands: dict[int, State]) -> int:
+    return sum(int(state["samples"][list(COLUMNS).index("evaluations") - len(COLUMNS)]) for state in islands.values())
+
+
 def with_one_champion(islands: dict[int, State]) -> dict[int, State]:
     """Only the best routing of a run is recorded, so the other islands' need not travel or be kept."""
     best = _winner(islands)
     return {index: state if index == best else state | {"champion": np.zeros(0)} for index, state in islands.items()}
+
+
+def add_islands(islands: dict[int, State], more: dict[int, State]) -> None:
+    contenders = {island: state for island, state in islands.items() if len(state["champion"])}
+    islands |= with_one_champion(contenders | more)
 
 
 def run_record(instance: Instance, settings: Settings, run: int, islands: dict[int, State]) -> Run:
@@ -38,6 +54,7 @@ def run_record(instance: Instance, settings: Settings, run: int, islands: dict[i
         fault = verdict.violations[0] if verdict.violations else f"its fitness is {fitness}, not {claimed}"
         raise RunError(f"the checker rejects the result of run {run} on {instance.name}: {fault}; please report this")
     trace = stacked([state["samples"].reshape(-1, len(COLUMNS)) for state in states])
+    trace["distance"][trace["distance"] >= missing_length(instance.distances)] = np.inf
     seconds, first_feasible = np.array([state["clock"] for state in states]).T
     return Run(
         run=run,
@@ -51,5 +68,6 @@ def run_record(instance: Instance, settings: Settings, run: int, islands: dict[i
         seconds=float(seconds.max()),
         first_feasible_seconds=float(np.nanmin(first_feasible)) if feasible else None,
         best_island=best,
+        warnings=verdict.warnings,
         _details=Ready(Details(vector, trace)),
     )

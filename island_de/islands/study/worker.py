@@ -24,6 +24,7 @@ from island_de.islands.study.messages import (
 )
 from island_de.islands.study.part import Part
 from island_de.islands.study.post import Post
+from island_de.islands.study.signals import Signals
 from island_de.islands.study.topology import make_topology
 from island_de.problem.errors import describe_failure
 from island_de.problem.instance import Instance, Routes
@@ -48,17 +49,15 @@ class Worker:
         settings: Settings,
         start: Routes | None,
         coordinate: Callable[[list[tuple[int, object]]], None],
+        signals: Signals,
     ) -> None:
         """`coordinate` is given every message that is no order, and is called often."""
         self._world, self._instances, self._settings, self._start = world, instances, settings, start
-        self._coordinate = coordinate
+        self._coordinate, self._signals = coordinate, signals
         self._orders: deque[Order] = deque()
         self._abandoned: Task | None = None
         self._prepared = functools.lru_cache(maxsize=1)(self._prepare)
-        self._signalled = self._signal_passed_on = False
-
-    def interrupt(self) -> None:
-        self._signalled = True
+        self._signal_passed_on = False
 
     def serve(self) -> None:
         while not isinstance(order := self._next_order(None), Dismiss):
@@ -67,7 +66,7 @@ class Worker:
         self._world.send(0, Leaving())
 
     def _listen(self, post: Post | None) -> None:
-        if self._signalled and not self._signal_passed_on:
+        if self._signals.received and not self._signal_passed_on:
             self._signal_passed_on = True
             self._world.send(0, Interrupted())
         news = []
@@ -145,5 +144,5 @@ class Worker:
         for island, state in part.states():
             self._world.send(0, Saved(post.task, island, state))
             self._wait_until(self._world.orders.has_room, post)
-        self._world.send(0, Paused(post.task))
+        self._world.send(0, Paused(post.task, part.results()))
         post.go_on()

@@ -42,13 +42,21 @@ def partition(
     firsts = np.flatnonzero(np.diff(homes * routing.routes + routes, prepend=-1))
     routes, starts, homes, sizes = routes[firsts], starts[firsts], homes[firsts], np.add.reduceat(sizes, firsts)
     owners = _best_of_each(routes, sizes, homes)
-    lent = homes != owners[routes]
+    lent = (homes != owners[routes]) & _has_roads(model, routing.tour[starts], routing.tour[starts + sizes - 1])
     # Spare load often fits just one more stop, so half the routes give all of theirs to one stretch.
     fair = sizes / routing.sizes[routes]
     winners = _best_of_each(routes, rng.random(len(routes)) ** (1 / sizes), starts)
     load_shares = np.where(rng.random(routing.routes)[routes] < 0.5, winners[routes] == starts, fair)
     loans = Loans(*(column[lent] for column in (starts, starts + sizes, routes, homes, load_shares, fair)))
     return Partition(routing, owners, loans, *anchor_amounts(model.metric, model.rules, model.amounts, routing, loans))
+
+
+def _has_roads(model: Model, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray | bool:
+    """A loan is measured as if its anchors were joined to each other and to the depot."""
+    matrix = model.metric.matrix
+    if model.huge == np.inf or not matrix.size:
+        return True
+    return np.max([matrix[0, firsts], matrix[firsts, lasts], matrix[lasts, 0]], axis=0) < model.huge
 
 
 def _pieces(routing: Routing, longest: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

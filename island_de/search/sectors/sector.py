@@ -34,7 +34,7 @@ class Sector(Model):
         self._numbers = np.zeros(whole.stops + 1, np.int32)
         self._numbers[self.nodes] = np.arange(len(self.nodes))
         self.metric, self.rules, self.amounts = whole.metric.among(self.nodes), whole.rules, whole.amounts[self.nodes]
-        self.risk = None if whole.risk is None else risk_among(whole.risk, self.nodes)
+        self.huge, self.risk = whole.huge, None if whole.risk is None else risk_among(whole.risk, self.nodes)
         self.anchors = np.full(len(self.nodes), MOVABLE, np.uint8)
         for role, chosen, amounts in (
             (LENT, lent, partition.owned_anchors),

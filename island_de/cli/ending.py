@@ -1,0 +1,82 @@
+"""What `run` prints and writes once a study has finished or has been stopped."""
+
+import os
+import shlex
+import shutil
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from island_de.analysis.summary import result_warnings
+from island_de.cli.configuration import arguments_of
+from island_de.cli.run_request import Order
+from island_de.cli.summary import print_summary
+from island_de.cli.terminal import say
+from island_de.formats.solution import solution_text
+from island_de.formats.writing import write_file
+from island_de.islands.mpi.launcher import detect_launch, mpirun_words
+from island_de.islands.slurm.commands import mpi_plugin
+from island_de.problem.checker import check
+from island_de.problem.wording import counted, number
+from island_de.results.reader import load
+from island_de.results.records import Study
+
+
+def conclude(order: Order) -> int:
+    study = load(order.request.output)
+    _write_solutions(study, order.solutions)
+    print_summary([study], "json" if order.as_json else "table")
+    say(f"results are in {order.request.output}")
+    unsolved = [results for results in study.instances if not results.best]
+    for results in unsolved:
+        nearest = min(results.runs, key=lambda run: run.fitness)
+        fault = check(results.instance, nearest.routes).violations[0]
+        say(f"error: no feasible routing of {results.name} was found; in the best attempt, {fault}")
+    return 1 if unsolved else 0
+
+
+def salvage(order: Order) -> None:
+    """After a stop, hands out the best routings so far."""
+    study = load(order.request.output)
+    written = _write_solutions(study, order.solutions)
+    for index, results in enumerate(study.instances):
+        if not results.finished and (best := results.best_so_far):
+            found = f"distance {number(best.distance)}, {counted(len(best.routes), 'route')}"
+            where = f", in {written[index]}" if index in written else ""
+            say(f"{results.name}: unfinished; the best so far has {found}{where}")
+        elif results.unfinished:
+            say(f"{results.name}: unfinished, and no routing so far is feasible")
+        for warning in result_warnings(results):
+            say(warning)
+
+
+def _write_solutions(study: Study, paths: list[Path]) -> dict[int, Path]:
+    written = {}
+    for index, (results, path) in enumerate(zip(study.instances, paths, strict=False)):
+        if best := results.best_so_far:
+            write_file(path, solution_text(best.routes, best.distance, finished=results.finished))
+            written[index] = path
+    return written
+
+
+def resuming_command(given: dict[str, Any], command: click.Command, output: Path | None) -> str:
+    """Without `output`, the study had not begun, and the command stays as it was."""
+    changes = {"output": output, "resume": True, "overwrite": None} if output else {}
+    return shlex.join([*_start_words(), "run", *arguments_of(given | changes, command)])
+
+
+def _start_words() -> list[str]:
+    """The launcher and the program, as they were typed where that can be seen."""
+    typed, own = mpirun_words(), len(sys.argv) - 1
+    if typed[-own:] == sys.argv[1:] and ":" not in typed:
+        return typed[:-own]
+    on_path = shutil.which("island-de")
+    is_on_path = on_path is not None and os.path.realpath(on_path) == os.path.realpath(sys.argv[0])
+    program = ["island-de"] if is_on_path else sys.orig_argv[:-own]
+    if (launch := detect_launch()).size == 1:
+        return program
+    if "SLURM_STEP_ID" in os.environ and not typed:
+        return ["srun", f"--mpi={mpi_plugin()}", *program]
+    return [typed[0] if typed else "mpirun", *(["-n", str(launch.size)] if launch.size else []), *program]

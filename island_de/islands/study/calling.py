@@ -1,0 +1,63 @@
+"""A study that a Python program calls for, on all ranks of a communicator."""
+
+import contextlib
+import tempfile
+import warnings
+from pathlib import Path
+from typing import Any
+
+from island_de.evolution.settings import SETTING_NAMES, with_preset
+from island_de.islands.mpi.failure import closing_together
+from island_de.islands.mpi.world import World
+from island_de.islands.study.listener import Listener
+from island_de.islands.study.request import Request, make_request
+from island_de.islands.study.running import run_study
+from island_de.islands.study.signals import Signals
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance
+from island_de.problem.options import PROBLEM_OPTIONS, problem_options
+from island_de.problem.values import require_known
+from island_de.results.reader import in_memory, load
+from island_de.results.records import InstanceResults
+from island_de.results.stored_instance import describe
+
+_OPTIONS = (*SETTING_NAMES, *PROBLEM_OPTIONS, "resume", "overwrite", "checkpoint_interval")
+# Frames from the warning up to the caller of `solve`.
+_CALLER = 4
+
+
+def solve_together(
+    comm: Any, instance: object, options: dict[str, Any], output: Path | None, signals: Signals
+) -> InstanceResults:
+    with closing_together(World(comm)) as world, contextlib.ExitStack() as cleanup:
+        _compare_calls(world, instance, options)
+
+        def request() -> Request:
+            if not isinstance(instance, Instance):
+                raise InputError("solve needs an Instance, from read_instance or build_instance")
+            given = with_preset(options)
+            path = output or Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "results.h5")
+            return make_request([problem_options(given).apply(instance)], given, world.size, path)
+
+        path = run_study(world, request, Listener(), signals)
+        return world.from_rank_0(lambda: load(path) if output else in_memory(load(path)))[0]
+
+
+def _compare_calls(world: World, instance: object, options: dict[str, Any]) -> None:
+    """A fault in one rank's call is raised on all. A rank may leave the instance to rank 0, by giving None."""
+    own = {"options": repr(sorted(options.items(), key=lambda option: option[0]))}
+    if world.size > 1 and isinstance(instance, Instance):
+        own["instance"] = repr({name: value for name, value in describe(instance).items() if name != "notes"})
+    first, fault = world.broadcast(own), None
+    try:
+        require_known(options, _OPTIONS)
+        if "instance" in own and (differing := [name for name in own if own[name] != first.get(name)]):
+            warnings.warn(
+                f"rank {world.rank} gets the results of rank 0's {' and '.join(sorted(differing))}, not of its own; "
+                "to solve a different problem on each rank, pass comm=MPI.COMM_SELF",
+                stacklevel=_CALLER,
+            )
+    except (InputError, UserWarning) as error:
+        fault = str(error)
+    if faults := [each for each in world.gather(fault) if each]:
+        raise InputError(faults[0])

@@ -1,0 +1,64 @@
+"""Compiles kernels into the cache in a process of its own, which unlike the compiler can be stopped at any moment."""
+
+import contextlib
+import os
+import pickle
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import island_de
+from island_de.evolution.factory import warm_up
+from island_de.search.kernel_cache import cache_folder, clear_cache, compile_lock
+
+
+@contextlib.contextmanager
+def compiling(kernel_sets: list[str], variants: list[str]) -> Iterator[Callable[[], bool]]:
+    """Gives a function that says whether it is still at work. Whoever loads the kernels finds out if it failed."""
+    process = _start(kernel_sets, variants)
+    try:
+        yield lambda: process is not None and process.poll() is None
+    finally:
+        if process is not None:
+            process.kill()
+            process.communicate()
+
+
+def _start(kernel_sets: list[str], variants: list[str]) -> "subprocess.Popen[bytes] | None":
+    if (folder := cache_folder()) is None or not sys.executable:
+        return None
+    paths = [*map(os.path.abspath, sys.path), str(Path(island_de.__file__).parent.parent)]
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, ",".join(kernel_sets), ",".join(variants)],
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), "ISLAND_DE_CACHE": str(folder.parent.parent)},
+            stdin=subprocess.PIPE,
+            stdout=subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
+        )
+    except OSError:
+        return None
+
+
+def _end_with_parent() -> None:
+    os.read(0, 1)
+    os._exit(1)
+
+
+def _compile(kernel_sets: str, variants: str, *, may_start_again: bool) -> None:
+    try:
+        with compile_lock():
+            for kernel_set in kernel_sets.split(","):
+                warm_up(kernel_set, variants.split(","))
+    except (EOFError, pickle.UnpicklingError):
+        if may_start_again:
+            clear_cache()
+            # This process would not save the kernels that it has loaded already.
+            os.execv(sys.executable, [*sys.orig_argv, "again"])
+
+
+if __name__ == "__main__":
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    _compile(sys.argv[1], sys.argv[2], may_start_again=len(sys.argv) == 3)

@@ -8,7 +8,7 @@ import numpy as np
 from island_de.formats.text import LineError
 from island_de.problem.limits import MAX_MAGNITUDE
 
-_NO_ROAD = frozenset(("", "-", "inf", "+inf", "infinity", "+infinity", "∞", "null", "none", "na", "n/a", "#n/a", "nan"))
+_NO_ROAD = frozenset(("", "inf", "+inf", "infinity", "+infinity", "∞", "null", "none", "na", "n/a", "#n/a", "nan"))
 
 
 def is_no_road(cell: str) -> bool:

@@ -96,7 +96,7 @@ def test_accents_match_however_they_are_encoded():
 
 @pytest.mark.parametrize("way", ["bom", "semicolons", "tabs", "xlsx"])
 @pytest.mark.parametrize("labels", ["none", "names", "numbers"])
-@pytest.mark.parametrize("mark", ["", "inf", "Infinity", "null", "NA", "#N/A", "NaN", "-"])
+@pytest.mark.parametrize("mark", ["", "inf", "Infinity", "null", "NA", "#N/A", "NaN"])
 def test_missing_roads_and_a_diagonal_of_any_kind(way, labels, mark):
     rows = [[mark, "4.5", mark, mark], ["4", "-1", "3", mark], [mark, "2", "x", "7"], ["6", mark, "8", mark]]
     if labels != "none":

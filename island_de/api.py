@@ -27,13 +27,14 @@ def read_instance(
     depot: str | None = None,
     matrix: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
+    duration_matrix: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Instance:
     """Reads one instance from a file, or by its catalogue name.
 
     Parameters
     ----------
-    depot, matrix, encoding, **options
+    depot, matrix, encoding, duration_matrix, **options
         The problem options of `island-de run`, such as `capacity=70` or `demand="poisson"`.
 
     Raises
@@ -45,7 +46,9 @@ def read_instance(
     paths = find_instances(os.fspath(source))
     if len(paths) > 1:
         raise InputError(f"{source} holds {len(paths)} instances; read them one by one")
-    files = FileOptions(depot, None if matrix is None else Path(matrix), encoding)
+    files = FileOptions(
+        depot, None if matrix is None else Path(matrix), encoding, Path(duration_matrix) if duration_matrix else None
+    )
     return load_instance(paths[0], files, problem_options(options))
 
 

@@ -1,6 +1,9 @@
 """Speed on one core: the search by size and rule, reading, and the analysis of a large study."""
 
 import argparse
+import json
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -11,15 +14,18 @@ from pathlib import Path
 from statistics import median
 
 import numpy as np
-from bench.common import data_folder, island_de, peak_megabytes, verdict
+from bench.common import command, data_folder, island_de, peak_megabytes, verdict
 
-from island_de import Instance, load, read_instance, solve
+from island_de import Instance, build_instance, load, read_instance, solve
 from island_de.evolution.settings import make_settings
+from island_de.formats.solution import read_solution
 from island_de.islands.study.provenance import launch_record
 from island_de.results.records import Ready
 from island_de.results.writer import ResultWriter
 
 SEEDS = (1, 2, 3)
+RELEASE = "a7079f3"
+RATE_WORK = (("X-n251-k28", 40), ("X-n469-k138", 20), ("X-n1001-k43", 10))
 
 
 def seconds_of(action: Callable[[], object], repeats: int = 3) -> float:
@@ -138,7 +144,50 @@ def analysis() -> list[bool]:
     ]
 
 
-PARTS = {part.__name__: part for part in (sizes, million, poisson, reading, analysis)}
+def missing_roads() -> list[bool]:
+    """A-n45-k7 with 80 % of the pairs that its optimum does not use forbidden."""
+    path = data_folder() / "A/A-n45-k7.vrp"
+    instance, met = read_instance(path), []
+    nodes = np.arange(instance.stops + 1)
+    barred = np.triu(np.random.default_rng(1).random((len(nodes), len(nodes))) < 0.8, 1)
+    for route in read_solution(path.with_suffix(".sol")).routes:
+        barred[[0, *route], [*route, 0]] = barred[[*route, 0], [0, *route]] = False
+    for mark in (1e5, np.inf):
+        matrix = np.where(barred | barred.T, mark, instance.distances.between(nodes[:, None], nodes))
+        sparse = build_instance(matrix=matrix, demand=instance.delivery, capacity=instance.capacity)
+        hits = sum(run.distance == instance.best_known for run in solve(sparse, runs=3, time_limit=3).runs)
+        met.append(verdict(f"forbidden by {mark:g}: the optimum in {hits} of 3 runs of 3 s; target all", hits == 3))
+    return met
+
+
+def released() -> list[bool]:
+    """The first run's time and the moves a second, beside the first release, which comes from the git history."""
+    with tempfile.TemporaryDirectory() as scratch:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=Path(__file__).parent.parent)
+        subprocess.run(["tar", "-x", "-C", scratch], input=archive, check=True)
+        now = {"ISLAND_DE_CACHE": f"{scratch}/cache"}
+        then = now | {"PYTHONPATH": scratch}
+
+        def run(version: dict[str, str], name: str, generations: int) -> tuple[float, float]:
+            study = ("run", name, "--runs", 1, "--generations", generations, "--json", "--overwrite")
+            started = time.perf_counter()
+            quiet = {"cwd": scratch, "stderr": subprocess.DEVNULL}
+            printed = subprocess.check_output(command(*study), env=os.environ | version, **quiet)
+            [result] = json.loads(printed)["instances"][0]["runs"]
+            return time.perf_counter() - started, result["evaluations"] / result["seconds"]
+
+        old, plain = (run(version, "example", 1)[0] for version in (then, now))
+        timed = run({"ISLAND_DE_CACHE": f"{scratch}/another"}, "R101", 1)[0]
+        pairs = [[run(version, *work)[1] for version in (then, now)] for work in RATE_WORK * 4]
+    share = median(new / before for before, new in pairs)
+    return [
+        verdict(f"a first run takes {plain:.0f} s, {plain / old:.2f} of {old:.0f} s; target 1.3", plain <= 1.3 * old),
+        verdict(f"with time windows {timed:.0f} s, {timed / old:.2f} of that; target 2", timed <= 2 * old),
+        verdict(f"plain CVRP makes {share:.2f} of the moves a second; target 0.97", share >= 0.97),
+    ]
+
+
+PARTS = {part.__name__: part for part in (sizes, million, poisson, reading, analysis, missing_roads, released)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -128,6 +128,10 @@ RULES = {
     "horizon": {"speed": 60, "dwell": 10, "horizon": 320},
     **{rule: {"load_rule": rule} for rule in ("cumulative", "onboard", "simultaneous")},
     **{f"poisson-{rule}": {"load_rule": rule, "poisson": True} for rule in ("cumulative", "onboard", "simultaneous")},
+    "windows": {"windows": 60},
+    "windows-asymmetric-duration": {"windows": 100, "asymmetric": True, "max_duration": 330},
+    "windows-simultaneous-length": {"windows": 100, "load_rule": "simultaneous", "max_length": 330},
+    "windows-poisson-onboard": {"windows": 100, "load_rule": "onboard", "poisson": True},
 }
 # Routes of 50 to 150 stops, which sectors share.
 LONG_ROUTES = {
@@ -141,7 +145,8 @@ LONG_ROUTES = {
 }
 
 
-def random_instance(seed, stops, *, asymmetric=False, tight=False, capacity=24, **options):
+def random_instance(seed, stops, *, asymmetric=False, tight=False, capacity=24, windows=None, day=600, **options):
+    """`windows` is their usual width."""
     rng = np.random.default_rng(seed)
     pickup, dropoff = (np.append(0, rng.uniform(1, 11, stops).round(1)) for _ in range(2))
     amounts = {"pickup": pickup, "dropoff": dropoff} if "load_rule" in options else {"demand": pickup}
@@ -154,4 +159,12 @@ def random_instance(seed, stops, *, asymmetric=False, tight=False, capacity=24, 
         vehicles = options["max_vehicles"] = max(1, stops // 3)
         owner, shares = np.arange(stops) % vehicles, pickup[1:]
         amounts = {"demand": np.append(0, 0.97 * capacity * shares / np.bincount(owner, shares)[owner])}
+    if windows:
+        # Each stop can be reached in time, and the depot from it.
+        latest = rng.uniform(200, day - 210, stops)
+        earliest = np.maximum(0, latest - windows * rng.uniform(0.2, 1.8, stops))
+        options["time_windows"] = [(0, day), *zip(earliest, latest, strict=True)]
+        options["service_times"] = [0, *rng.uniform(0, 10, stops)]
+        if asymmetric:
+            options["duration_matrix"] = straight * rng.uniform(0.6, 1.4, straight.shape)
     return build_instance(capacity=capacity, **places, **amounts, **options)

@@ -35,6 +35,13 @@ def test_the_example_table_and_configuration_work_together(tmp_path):
     assert "bus 1 drives" in command("run", "--config", "study.toml", "--runs", 1).stdout
 
 
+def test_the_example_with_time_windows_runs(tmp_path):
+    (tmp_path / "stops.csv").write_text(blocks("times.md", "csv")[0])
+    for line in blocks("times.md", "sh")[0].splitlines():
+        command(*line.split()[1:])
+    assert "13:00" in (tmp_path / "day.csv").read_text()
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target in re.findall(r'(?:]\(|src=")(?!http)([^)#"]+)', page.read_text()):

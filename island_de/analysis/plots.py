@@ -7,8 +7,11 @@ from matplotlib.axes import Axes
 from island_de.analysis import route_plots, search_plots
 from island_de.analysis.drawing import canvas, rendered
 from island_de.analysis.entries import Entry, chosen_run, is_final, of_instance, with_a_run
+from island_de.analysis.timeline import plot_timeline
 from island_de.problem.checker import check
 from island_de.problem.wording import counted, number, printable
+
+_OF_A_ROUTING = {"routes": route_plots.plot_routes, "loads": route_plots.plot_loads, "timeline": plot_timeline}
 
 
 @dataclass(frozen=True)
@@ -27,10 +30,10 @@ def draw(axes: Axes, kind: str, entries: list[Entry], options: PlotOptions) -> s
     entries = of_instance(entries, options.instance)
     results, detail = entries[0].results, ""
     finished = all(entry.results.finished for entry in entries)
-    if kind in ("routes", "loads"):
+    if kind in _OF_A_ROUTING:
         run = chosen_run(results, options.run, feasible=True)
         verdict, finished = check(results.instance, run.routes), is_final(results, run, options.run)
-        (route_plots.plot_routes if kind == "routes" else route_plots.plot_loads)(axes, results.instance, verdict)
+        _OF_A_ROUTING[kind](axes, results.instance, verdict)
         detail = f": {counted(len(verdict.routes), 'route')}, distance {number(round(verdict.distance, 2))}"
     elif kind == "islands":
         search_plots.plot_islands(axes, chosen_run(results, options.run, feasible=False), options.axis)

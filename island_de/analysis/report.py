@@ -14,12 +14,14 @@ from island_de.analysis.plots import PlotOptions, draw
 from island_de.analysis.route_map import route_map
 from island_de.analysis.summary import remarks, statistics_table
 from island_de.analysis.table_text import cell_text
+from island_de.formats.visit_times import visit_times
 from island_de.problem.buses import buses_of
 from island_de.problem.checker import check
 from island_de.problem.errors import InputError
 from island_de.results.records import Study
 
 _PLOTS = (
+    ("timeline", "generation", "The day of each of the best routes"),
     ("convergence", "generation", "Convergence of all runs"),
     ("time-to-target", "seconds", "Time to target"),
     ("islands", "seconds", "The islands of the best run"),
@@ -70,19 +72,21 @@ def _section(entries: list[Entry]) -> dict[str, Any]:
     results = entries[0].results
     facts = {
         name: results.problem[name]
-        for name in (*_PROBLEM_FACTS, "speed", "dwell", "horizon")
+        for name in (*_PROBLEM_FACTS, "speed", "dwell", "horizon", "max_duration")
         if name in results.problem
     }
     facts |= {name: value for name, value in results.settings.items() if name not in entries[0].study.settings}
     plots = [(caption, _image(kind, entries, PlotOptions(results.name, axis=axis))) for kind, axis, caption in _PLOTS]
     section = {"name": results.name, "facts": facts, "notes": results.problem["notes"], "plots": plots, "best": None}
-    section["finished"] = results.finished
+    section |= {"finished": results.finished, "times": []}
     if best := results.best_so_far:
         instance = results.instance
         verdict = check(instance, best.routes)
         bus_of = {trip: bus for bus, trips in enumerate(buses_of(instance, verdict) or [], 1) for trip in trips}
         section |= {"best": best, "configuration": entries[0].configuration, "instance": instance}
         section |= {"verdict": verdict, "bus_of": bus_of, "map": route_map(instance, verdict)}
+        if timing := instance.times:
+            section["times"] = [visit_times(timing, r.stops, r.schedule) for r in verdict.routes if r.schedule]
     return section
 
 

@@ -73,7 +73,10 @@ def _route_tip(index: int, route: CheckedRoute) -> str:
 
 def _stop_tips(instance: Instance, index: int, route: CheckedRoute) -> list[str]:
     visits = zip(route.stops, route.loads[1:], route.legs.cumsum(), strict=False)
-    return [
+    tips = [
         f"{instance.name_of(stop)}\nroute {index}, load {cell_text(load)}, distance {cell_text(driven)}"
         for stop, load, driven in visits
     ]
+    if (timing := instance.times) and route.schedule:
+        return [f"{tip}\nservice at {timing.moment(at)}" for tip, at in zip(tips, route.schedule.starts, strict=True)]
+    return tips

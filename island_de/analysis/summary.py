@@ -123,7 +123,9 @@ def bus_lines(entries: list[Entry]) -> list[str]:
 def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
     names = ("run", "distance", "routes", "feasible", "fitness", "gap", "evaluations", "generations", "seconds")
     values = {name: getattr(run, name) for name in (*names, "first_feasible_seconds", "warnings")}
-    values["distance"] = finite(run.distance)
+    values |= {"distance": finite(run.distance), "cost": finite(run.cost)}
+    # Every stop is served, by one kind of vehicle.
+    values |= {"vehicles": list(range(len(run.routes))), "unvisited": []}
     if "horizon" in results.problem and run.feasible:
         values["buses"] = buses_of(results.instance, check(results.instance, run.routes))
     return values

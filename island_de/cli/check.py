@@ -16,6 +16,7 @@ from island_de.problem.wording import counted, finite, number, printable
 if TYPE_CHECKING:
     from island_de.problem.checker import Verdict
     from island_de.problem.instance import Instance
+_NOT_IN_THE_TABLE = ("stops", "departure", "return", "arrivals", "starts", "waits")
 
 
 @click.command("check")
@@ -49,6 +50,7 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
     result = {
         "name": instance.name,
         "distance": finite(verdict.distance),
+        "cost": finite(verdict.distance),
         "feasible": verdict.feasible,
         "violations": verdict.violations,
         "warnings": warnings,
@@ -58,9 +60,14 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
         "buses": buses_of(instance, verdict),
         "routes": _routes(instance, verdict, options.get("simulate"), options.get("seed", 1)),
     }
-    for note in (f"distances {instance.distances.describe()}", *instance.notes):
+    travel = [instance.times.describe()] if instance.times else []
+    for note in (f"distances {instance.distances.describe()}", *travel, *instance.notes):
         say(f"{instance.name}: {note}")
-    (print_json if options.get("as_json") else _print)(result)
+    if options.get("as_json"):
+        print_json(result)
+    else:
+        _print_times(instance, verdict)
+        _print(result)
     return 0 if verdict.feasible else 1
 
 
@@ -73,7 +80,7 @@ def _routes(instance: "Instance", verdict: "Verdict", days: int | None, seed: in
         raise InputError("--simulate needs random demand: add --demand poisson")
     rng, routes = np.random.default_rng(seed), []
     for route in verdict.routes:
-        facts = {"distance": finite(route.distance), "load": route.load}
+        facts: dict[str, Any] = {"distance": finite(route.distance), "load": route.load}
         facts |= {
             name: finite(value)
             for name in ("success_probability", "minutes")
@@ -83,15 +90,33 @@ def _routes(instance: "Instance", verdict: "Verdict", days: int | None, seed: in
             pickup, delivery = instance.pickup[route.stops], instance.delivery[route.stops]
             simulation = simulate(instance.load_rule, pickup, delivery, instance.capacity, days, rng)
             facts |= {f"simulated_{name}": value for name, value in asdict(simulation).items()}
+        if schedule := route.schedule:
+            facts |= {"departure": schedule.departure, "return": schedule.end, "duration": schedule.duration}
+            times = {"arrivals": schedule.arrivals[:-1], "starts": schedule.starts, "waits": schedule.waits}
+            facts |= {name: values.tolist() for name, values in times.items()}
         routes.append(facts | {"stops": route.stops})
     return routes
+
+
+def _print_times(instance: "Instance", verdict: "Verdict") -> None:
+    from island_de.analysis.summary import Cell, Table
+    from island_de.formats.visit_times import TIME_COLUMNS, visit_times
+
+    rows: list[list[Cell]] = []
+    for index, route in enumerate(verdict.routes, 1):
+        if instance.times and route.schedule:
+            visits = zip([0, *route.stops, 0], visit_times(instance.times, route.stops, route.schedule), strict=True)
+            rows += [[index, instance.name_of(node), *times.values()] for node, times in visits]
+    if rows:
+        print_table(Table(["route", "stop", *TIME_COLUMNS], rows))
+        click.echo()
 
 
 def _print(result: Any) -> None:
     from island_de.analysis.summary import Table
 
     if routes := result["routes"]:
-        names = [name for name in routes[0] if name != "stops"]
+        names = [name for name in routes[0] if name not in _NOT_IN_THE_TABLE and all(name in each for each in routes)]
         rows = [
             [index, len(route["stops"]), *(f"{route[n]:.6f}" if "probability" in n else route[n] for n in names)]
             for index, route in enumerate(routes, 1)

@@ -20,7 +20,7 @@ from island_de.problem.errors import InputError, StoppedError
 @click.option("--mpi-plugin", "only_plugin", is_flag=True, help="Only print what `srun --mpi` needs for this library.")
 @json_option
 def command(only_plugin: bool, as_json: bool) -> None:
-    """Check MPI and the launcher, and compile every kernel.
+    """Check MPI and the launcher, and compile the kernels of the usual problems.
 
     Start it as you would start a run: `mpirun -n 4 island-de doctor`.
     """

@@ -42,17 +42,23 @@ problem_options = stacked(
     ),
     click.option("--capacity", type=float, metavar="Q", help="What one vehicle carries."),
     click.option("--max-vehicles", type=int, metavar="N", help="The most routes allowed."),
-    click.option("--rounding", type=choice("nearest", "exact"), help="Of distances.  [default: as the file says]"),
+    click.option(
+        "--rounding", type=choice("nearest", "exact", "dimacs"), help="Of distances.  [default: as the file says]"
+    ),
     click.option("--max-length", type=float, metavar="L", help="A limit on each route's distance plus service times."),
-    click.option("--service-time", type=float, metavar="S", help="At each stop, in units of distance."),
+    click.option(
+        "--service-time", type=float, metavar="S", help="At each stop: a time, or with --max-length a distance."
+    ),
     click.option("--load-rule", type=choice("simultaneous", "onboard", "cumulative"), help="[default: simultaneous]"),
     click.option("--demand", type=choice("fixed", "poisson"), help="Whether amounts are exact or Poisson means."),
     click.option(
         "--service-level", type=float, metavar="P", help="The least chance of getting round.  [default: 0.95]"
     ),
-    click.option("--speed", type=float, metavar="V", help="Units of distance an hour, for a timetable."),
-    click.option("--dwell", type=float, metavar="MINUTES", help="At each stop, for a timetable."),
+    click.option("--speed", type=float, metavar="V", help="Units of distance an hour, which gives travel times."),
+    click.option("--dwell", type=float, metavar="MINUTES", help="At each stop, besides its own service time."),
     click.option("--horizon", type=float, metavar="MINUTES", help="How long a bus works; it may drive several routes."),
+    click.option("--max-duration", type=float, metavar="MINUTES", help="Of each route, which may start late."),
+    click.option("--duration-matrix", type=FILE, metavar="FILE", help="Travel times in minutes, from row to column."),
     click.option("--depot", metavar="NAME", help="The depot in a table of stops.  [default: as marked, or the first]"),
     click.option("--matrix", type=FILE, metavar="FILE", help="Road distances from each row to each column."),
     click.option("--encoding", metavar="NAME", help="Of a file that is not Unicode, such as cp1251."),
@@ -68,7 +74,7 @@ def read_instances(paths: list[Path], options: dict[str, Any]) -> "list[Instance
     from island_de.formats.instance_file import FileOptions
     from island_de.problem.options import problem_options
 
-    files = FileOptions(options.get("depot"), options.get("matrix"), options.get("encoding"))
+    files = FileOptions(*map(options.get, ("depot", "matrix", "encoding", "duration_matrix")))
     return [load_instance(path, files, problem_options(options)) for path in paths]
 
 

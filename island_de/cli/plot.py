@@ -9,7 +9,7 @@ from island_de.cli.terminal import say
 from island_de.problem.errors import InputError
 from island_de.problem.values import require_number
 
-KINDS = ("convergence", "routes", "islands", "diversity", "gaps", "time-to-target", "loads")
+KINDS = ("convergence", "routes", "islands", "diversity", "gaps", "time-to-target", "loads", "timeline")
 
 
 @click.command("plot")

@@ -85,6 +85,10 @@ def describe(instance: Instance) -> str:
     facts += [] if instance.single_demand else [f"{instance.load_rule} load rule"]
     facts += [f"Poisson demand at service level {instance.service_level:g}"] if instance.service_level else []
     facts += [f"horizon {instance.timetable.horizon:g} minutes"] if instance.timetable else []
+    if timing := instance.times:
+        facts += ["time windows"] * timing.has_windows
+        facts += [f"routes lasting up to {timing.span(timing.max_duration)}"] if timing.max_duration else []
+        facts.append(timing.describe())
     return f"{', '.join(facts)}; distances {instance.distances.describe()}"
 
 

@@ -50,7 +50,9 @@ if TYPE_CHECKING:
 @click.option("--resume", is_flag=True, default=None, help="Continue the study in --output, or start it.")
 @click.option("--overwrite", is_flag=True, default=None, help="Replace existing files.")
 @click.option("--checkpoint-interval", type=float, metavar="SECONDS", help="[default: 120]")
-@click.option("--submission", hidden=True)
+@click.option(
+    "--submission", metavar="LABEL", help="With --overwrite: a file that was begun under this label is resumed."
+)
 @json_option
 def command(**given: Any) -> int:
     """Solve instances and record the runs.

@@ -53,7 +53,7 @@ def labelled(path: Path, labels: list[str]) -> list[Path]:
 def make_order(given: dict[str, Any], command: click.Command, ranks: int) -> Order:
     options = with_preset(with_config(given, command))
     paths, output = instance_paths(options), output_path(options)
-    inputs = [*paths, *(options[name] for name in ("matrix", "initial") if name in options)]
+    inputs = [*paths, *(options[name] for name in ("matrix", "duration_matrix", "initial") if name in options)]
     if "initial" in options:
         options["initial"] = read_solution(options["initial"]).routes
     if "instances" not in options and options.get("algorithm", "memetic") == "memetic" and "time_limit" not in options:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from island_de.evolution.crew.division import Division, divide, may_divide
+from island_de.evolution.crew.division import LARGEST_SECTOR_STOPS, Division, divide, may_divide
 from island_de.evolution.island import Budget, Island, State
 from island_de.evolution.memetic.course import planned_moves
 from island_de.evolution.settings import Settings
@@ -15,12 +15,15 @@ from island_de.problem.building import build_instance
 from island_de.problem.instance import Instance, Routes
 from island_de.search.model import Model
 from island_de.search.routing import Routing, tour_from_routes
+from island_de.search.rules.length import limits_length
+from island_de.search.rules.windows import limits_time
 from island_de.search.savings import savings_for_fleet
 
 if TYPE_CHECKING:
     from island_de.evolution.crew.island import CrewIsland
 
-KERNEL_VARIANTS = ("additive", "ordered", "random")
+# Those that `doctor` compiles ahead. Other mixtures of rules are compiled when they are first met.
+KERNEL_VARIANTS = ("additive", "ordered", "random", "additive+length", "additive+windows")
 
 
 class IslandMaker:
@@ -41,8 +44,15 @@ class IslandMaker:
             from island_de.evolution.savings_island import SavingsIsland
 
             return SavingsIsland(model, settings)
-        moves = planned_moves(self._budget, model.stops)
-        return self._memetic(index, divide(model, settings, moves, self._first.routes))
+        from island_de.evolution.memetic.reduction import wants_fewer_vehicles
+        from island_de.evolution.memetic.selection import Judge
+
+        moves = planned_moves(self._budget, model)
+        # A sector cannot free a vehicle by itself, so islands that are to do so each take the whole routing.
+        is_whole = model.stops <= LARGEST_SECTOR_STOPS and wants_fewer_vehicles(
+            Judge(model, settings.fitness, settings.vehicle_cost), self._first
+        )
+        return self._memetic(index, None if is_whole else divide(model, settings, moves, self._first.routes))
 
     def make_like(self, index: int, state: State) -> Island:
         """An island that can restore this state. A run keeps the division of work with which it began."""
@@ -73,9 +83,8 @@ class IslandMaker:
 
 def kernel_variant(instance: Instance) -> str:
     """Kernels are compiled separately for each variant."""
-    if instance.additive_load is not None:
-        return "additive"
-    return "ordered" if instance.service_level is None else "random"
+    load = "additive" if instance.additive_load is not None else "random" if instance.service_level else "ordered"
+    return "+".join([load, *["length"] * limits_length(instance), *["windows"] * limits_time(instance)])
 
 
 def kernel_sets(settings: Settings, instances: list[Instance]) -> list[str]:
@@ -87,19 +96,22 @@ def kernel_sets(settings: Settings, instances: list[Instance]) -> list[str]:
 def warm_up(kernel_set: str, variants: Iterable[str]) -> None:
     """Calls every kernel once, on a toy problem."""
     for variant in variants:
-        amounts = np.array([0.0, 1, 2, 3, 4, 5])
+        amounts, (load, *limits) = np.array([0.0, 1, 2, 3, 4, 5]), variant.split("+")
         toy = build_instance(
             capacity=12,
             coordinates=np.column_stack([amounts, amounts**2]),
             pickup=amounts,
-            dropoff=amounts * (variant != "additive"),
-            poisson=variant == "random",
+            dropoff=amounts * (load != "additive"),
+            poisson=load == "random",
+            max_length=99 if "length" in limits else None,
+            max_duration=99 if "windows" in limits else None,
         )
         if kernel_set == "sector":
             from island_de.search.sectors.sector import warm_up_sectors
 
             warm_up_sectors(Model(toy))
             continue
+        _ = Model(toy).neighbours
         settings = replace(Settings(population=4, scale=0.5, crossover=0.5), algorithm=kernel_set)  # type: ignore[arg-type]
         budget = Budget(1, None, 0.0)
         island = IslandMaker(Model(toy), settings.for_instance(toy), 0, None, budget).make(0)

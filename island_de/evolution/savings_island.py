@@ -14,7 +14,7 @@ class SavingsIsland(Island):
     def __init__(self, model: Model, settings: Settings) -> None:
         self.generation, self.evaluations = 0, 1
         self._routing = routing = savings_for_fleet(model, settings.vehicle_cost)
-        self._fitness = fitness_of(settings.fitness, routing.distance, routing.routes, settings.vehicle_cost)
+        self._fitness = fitness_of(settings.fitness, routing.cost, routing.routes, settings.vehicle_cost)
         self._feasible = routing.excess == 0 and routing.routes <= model.max_routes
 
     def evolve(self, generations: int, budget: Budget) -> None:

@@ -134,7 +134,7 @@ def _encoded_vehicles(instance: Instance) -> int:
     if instance.max_vehicles is not None:
         return min(instance.max_vehicles, 2 * instance.stops)
     needed = max(instance.stated_vehicles or 0, fewest_vehicles(instance))
-    if instance.max_length or instance.timetable or instance.additive_load is None:
+    if instance.max_length or instance.timetable or instance.times or instance.additive_load is None:
         needed = max(needed, instance.stops // 6 + 1)  # The total load says little under these rules.
     return min(2 * needed, 2 * instance.stops)
 

@@ -31,7 +31,7 @@ def with_best_known(instance: Instance, folder: Path, stem: str) -> Instance:
     if stated is None:
         return instance.noting(f"warning: no best-known cost: in {stem}.sol, {verdict.violations[0]}")
     warning = f"{stem}.sol states a cost of {number(stated)}, but its routes cost {number(verdict.distance)}"
-    for rounding in ("nearest", "exact"):
+    for rounding in ("dimacs", "nearest", "exact"):
         if _agree(_cost_with(instance, rounding, solution), stated):
             warning = f"the best-known cost {number(stated)} was computed another way, as with --rounding {rounding}"
     if not verdict.feasible:

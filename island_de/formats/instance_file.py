@@ -10,6 +10,7 @@ from island_de.formats.best_known import with_best_known
 from island_de.formats.grid import Grid, is_workbook, text_grid, workbook_sheets
 from island_de.formats.headers import is_header
 from island_de.formats.matrix_table import read_matrix_table
+from island_de.formats.solomon import is_solomon
 from island_de.formats.stop_table import TITLE_ROWS, StopTable, parse_stop_table
 from island_de.formats.text import decode, read_bytes, reading
 from island_de.formats.tsplib import parse_tsplib
@@ -17,13 +18,13 @@ from island_de.problem.distances import Distances
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 from island_de.problem.options import ProblemOptions
+from island_de.problem.time_options import service_note, with_durations
+from island_de.problem.timing import Timing
 from island_de.problem.validation import require_well_formed, rounding_warning
 from island_de.problem.wording import quoted
 
 _TSPLIB_SUFFIXES = (".vrp", ".vrpspd", ".tsp", ".atsp", ".vrpspdtw")
-_TSPLIB_SIGNS = re.compile(
-    r"^[ \t]*(DIMENSION\b|[A-Z_]+_SECTION|EDGE_WEIGHT_TYPE|CUST[ ]*NO\.)", re.IGNORECASE | re.MULTILINE
-)
+_TSPLIB_SIGNS = re.compile(r"^[ \t]*(DIMENSION\b|[A-Z_]+_SECTION|EDGE_WEIGHT_TYPE)", re.IGNORECASE | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class FileOptions:
     depot: str | None = None
     matrix: str | Path | None = None
     encoding: str | None = None
+    duration_matrix: str | Path | None = None
 
 
 def stem_of(path: Path) -> str:
@@ -45,20 +47,32 @@ def read_instance_file(path: Path, files: FileOptions, options: ProblemOptions) 
     if isinstance(parsed, StopTable):
         instance = _from_table(parsed, path, files)
     elif files.matrix is not None:
-        matrix = read_matrix_table(
-            Path(files.matrix), [[str(node) for node in range(parsed.stops + 1)]], files.encoding
-        )
+        matrix = _matrix_for(parsed, Path(files.matrix), files)
         instance = replace(parsed, distances=replace(parsed.distances, kind="matrix", rounding="exact", matrix=matrix))
     else:
         instance = with_best_known(parsed, path.parent, stem_of(path))
+    if files.duration_matrix is not None:
+        instance = with_durations(instance, _matrix_for(parsed, Path(files.duration_matrix), files))
     with reading(path):
         instance = options.apply(instance)
         require_well_formed(instance)
     if warning := rounding_warning(instance):
         instance = instance.noting(warning)
-    if instance.service.any() and instance.max_length is None:
-        instance = instance.noting("service times have no effect without a limit on route length (--max-length)")
+    if note := service_note(instance):
+        instance = instance.noting(note)
     return instance
+
+
+def _matrix_for(parsed: Instance | StopTable, path: Path, files: FileOptions) -> np.ndarray:
+    """With the depot first."""
+    if isinstance(parsed, Instance):
+        return read_matrix_table(path, [[str(node) for node in range(parsed.stops + 1)]], files.encoding)
+    order = _depot_first(parsed)
+    return read_matrix_table(path, [parsed.names, parsed.ids], files.encoding)[np.ix_(order, order)]
+
+
+def _depot_first(table: StopTable) -> np.ndarray:
+    return np.array([table.depot, *range(table.depot), *range(table.depot + 1, len(table.names))])
 
 
 def _parse(path: Path, files: FileOptions) -> Instance | StopTable:
@@ -74,9 +88,8 @@ def _parse(path: Path, files: FileOptions) -> Instance | StopTable:
         return table
     text = decode(data, files.encoding)
     del data
-    if path.name.lower().removesuffix(".gz").endswith(_TSPLIB_SUFFIXES) or _TSPLIB_SIGNS.search(
-        text.content, 0, 20_000
-    ):
+    is_named_so = path.name.lower().removesuffix(".gz").endswith(_TSPLIB_SUFFIXES)
+    if is_named_so or _TSPLIB_SIGNS.search(text.content, 0, 20_000) or is_solomon(text.content):
         if files.depot is not None:
             raise InputError("--depot is for tables of stops; this file names its depot in DEPOT_SECTION")
         return parse_tsplib(text.content, stem_of(path))
@@ -87,27 +100,40 @@ def _parse(path: Path, files: FileOptions) -> Instance | StopTable:
 
 
 def _from_table(table: StopTable, path: Path, files: FileOptions) -> Instance:
-    nodes = len(table.names)
-    order = np.array([table.depot, *range(table.depot), *range(table.depot + 1, nodes)])
+    nodes, order = len(table.names), _depot_first(table)
     columns, zeros = {role: values[order] for role, values in table.numbers.items()}, np.zeros(nodes)
     geographic = "lat" in columns
     axes = ("lon", "lat") if geographic else ("x", "y")
     points = np.column_stack([columns[axis] for axis in axes]) if axes[0] in columns else None
     if files.matrix is not None:
-        matrix = read_matrix_table(Path(files.matrix), [table.names, table.ids], files.encoding)
-        distances = Distances("matrix", "exact", points, matrix[np.ix_(order, order)], geographic)
+        distances = Distances("matrix", "exact", points, _matrix_for(table, Path(files.matrix), files), geographic)
     elif points is None:
         raise InputError(f"{path}: there are no columns x and y, or lat and lon, and no --matrix of distances")
     else:
         distances = Distances("great-circle" if geographic else "euclidean", "exact", points, None, geographic)
+    timing = _timing(table, order)
     return Instance(
         name=stem_of(path),
         distances=distances,
         delivery=columns.get("demand", columns.get("dropoff", zeros)),
         pickup=columns.get("pickup", zeros),
-        service=columns.get("service", zeros),
+        service=zeros if timing else columns.get("service", zeros),
         capacity=float(columns.get("capacity", zeros).max()),
         single_demand="demand" in columns,
         names=tuple(table.names[row] for row in order),
         notes=tuple(table.notes),
+        timing=timing,
     )
+
+
+def _timing(table: StopTable, order: np.ndarray) -> Timing | None:
+    if table.windows is None and not (table.service_is_time and "service" in table.numbers):
+        return None
+    timing = replace(Timing.unlimited(len(order)), in_minutes=table.service_is_time)
+    timing = replace(timing, service=table.numbers.get("service", timing.service)[order])
+    if windows := table.windows:
+        timing = replace(timing, earliest=windows.earliest[order], latest=windows.latest[order])
+        timing = replace(timing, clock=windows.clock, in_minutes=timing.in_minutes or windows.clock)
+        if windows.clock and not timing.earliest[0] and not timing.earliest[1:].all():
+            table.notes.append("the depot has no opening time, so a vehicle may leave as early as 00:00")
+    return timing

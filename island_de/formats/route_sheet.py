@@ -5,6 +5,7 @@ import io
 import json
 from collections.abc import Iterable, Sequence
 
+from island_de.formats.visit_times import visit_times
 from island_de.problem.buses import buses_of
 from island_de.problem.checker import Verdict
 from island_de.problem.errors import InputError
@@ -33,7 +34,8 @@ def _visits(instance: Instance, verdict: Verdict) -> list[dict[str, object]]:
     bus_of = {trip: bus for bus, trips in enumerate(buses_of(instance, verdict) or [], 1) for trip in trips}
     visits = []
     for index, route in enumerate(verdict.routes, 1):
-        driven = 0.0
+        driven, schedule = 0.0, route.schedule
+        times = visit_times(instance.times, route.stops, schedule) if instance.times and schedule else None
         for position, stop in enumerate([0, *route.stops, 0]):
             leg = float(route.legs[position - 1]) if position else 0.0
             driven += leg
@@ -48,7 +50,12 @@ def _visits(instance: Instance, verdict: Verdict) -> list[dict[str, object]]:
             visit |= {"leg_distance": _short(leg), "distance": _short(driven)}
             if route.success_probability is not None:
                 visit["success_probability"] = round(route.success_probability, 6)
-            if instance.timetable:
+            if times:
+                visit |= times[position]
+            if instance.timetable and schedule:
+                elapsed = schedule.arrivals[position - 1] - schedule.departure if position else 0
+                visit |= {"bus": bus_of[index], "arrival_minute": round(float(elapsed), 2)}
+            elif instance.timetable:
                 dwelt = min(max(position - 1, 0), len(route.stops))
                 visit |= {"bus": bus_of[index], "arrival_minute": round(instance.timetable.minutes(driven, dwelt), 2)}
             visits.append(visit)
@@ -80,6 +87,9 @@ def geojson(instance: Instance, verdict: Verdict, *, finished: bool = True) -> s
         }
         if route.success_probability is not None:
             about["success_probability"] = route.success_probability
+        if instance.times and route.schedule:
+            leaving, *_, returning = visit_times(instance.times, route.stops, route.schedule)
+            about |= {"departure": leaving["departure"], "arrival": returning["arrival"]}
         features.append(feature("LineString", points[[0, *route.stops, 0]].tolist(), about))
     features.append(feature("Point", points[0].tolist(), {"stop": 0, "name": instance.name_of(0), "depot": True}))
     for visit in _visits(instance, verdict):

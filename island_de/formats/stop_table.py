@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from island_de.formats.grid import Grid, Row
-from island_de.formats.headers import column_roles, is_header, plain_words
+from island_de.formats.headers import WINDOW_ROLES, column_roles, is_header, plain_words
 from island_de.formats.numbers import decimal_mark, parse_number
+from island_de.formats.table_times import Column, Windows, read_service, read_windows
 from island_de.formats.text import LineError
 from island_de.formats.unsupported import refusal
 from island_de.problem.errors import InputError
@@ -16,7 +17,7 @@ from island_de.problem.validation import require_size
 from island_de.problem.wording import folded, listed, number, quoted, suggestion
 
 TITLE_ROWS = 30
-_NUMERIC = ("x", "y", "lat", "lon", "demand", "pickup", "dropoff", "service", "capacity")
+_NUMERIC = ("x", "y", "lat", "lon", "demand", "pickup", "dropoff", "capacity")
 _YES = {"1", "1 0", "x", "y", "yes", "true", "t", "depot", "ja", "oui", "si", "wahr", "vrai"}
 _NO = {"", "0", "0 0", "n", "no", "false", "f", "stop", "customer", "nein", "non", "falsch", "faux"}
 
@@ -30,6 +31,9 @@ class StopTable:
     numbers: dict[str, np.ndarray]
     depot: int
     notes: list[str]
+    windows: Windows | None
+    service_is_time: bool
+    """Otherwise the table does not say whether its service times are times or distances."""
 
 
 def parse_stop_table(grid: Grid, depot_name: str | None) -> StopTable:
@@ -38,7 +42,7 @@ def parse_stop_table(grid: Grid, depot_name: str | None) -> StopTable:
         raise InputError("no header row was found; a table of stops has columns such as name, lat, lon and demand")
     rows = _data_rows(grid, header)
     filled = {column for _, cells in rows for column, cell in enumerate(cells) if cell}
-    roles = column_roles(header, filled)
+    roles = column_roles(header, rows, filled)
     _require_columns(header, roles, filled)
     text = {role: [cells[column] for _, cells in rows] for role, column in roles.items()}
     lines = [line for line, _ in rows]
@@ -49,10 +53,16 @@ def parse_stop_table(grid: Grid, depot_name: str | None) -> StopTable:
     numeric = [role for role in _NUMERIC if role in roles]
     decimal = decimal_mark((cell for role in numeric for cell in zip(lines, text[role], strict=True)), grid.delimiter)
     numbers = {role: _column(role, text[role], lines, depot, decimal) for role in numeric}
+    columns = {role: Column(header[1][column], text[role]) for role, column in roles.items()}
+    services = [read_service(columns[role], lines, grid.delimiter) for role in ("service", "dwell") if role in roles]
+    numbers |= {"service": np.sum([times for times, _ in services], axis=0)} if services else {}
+    is_time = "lat" in roles or "dwell" in roles or any(is_time for _, is_time in services)
+    window_columns = {role: columns[role] for role in WINDOW_ROLES if role in roles}
+    windows = read_windows(window_columns, lines, grid.delimiter, in_minutes=is_time) if window_columns else None
     notes = [f"the depot is {quoted(names[depot])}, {how}", *_clear_depot(numbers, depot)]
     if unused := [quoted(header[1][column]) for column in sorted(filled - set(roles.values()))]:
         notes.append(f"columns passed over: {listed(unused)}")
-    return StopTable(names, ids, numbers, depot, notes)
+    return StopTable(names, ids, numbers, depot, notes, windows, is_time)
 
 
 def _data_rows(grid: Grid, header: Row) -> list[Row]:
@@ -84,11 +94,12 @@ def _require_columns(header: Row, roles: dict[str, int], filled: set[int]) -> No
             both = f"{quoted(cells[roles['demand']])} and {quoted(cells[roles[paired[0]]])}"
             raise LineError(line, f"the columns {both} conflict: give a demand, or pickups and drop-offs")
         del roles["demand"]
-    if roles.get("dwell") in filled:
-        raise refusal(line, f"the column {quoted(cells[roles['dwell']])}", ["a dwell time for each stop (see --dwell)"])
-    for role in ("service", "capacity"):
+    for role in ("service", "dwell", "capacity", *WINDOW_ROLES):
         if roles.get(role) not in filled:
             roles.pop(role, None)
+    if "window" in roles and (bound := next((role for role in ("earliest", "latest") if role in roles), None)):
+        both = f"{quoted(cells[roles['window']])} and {quoted(cells[roles[bound]])}"
+        raise LineError(line, f"the columns {both} conflict: give time windows as ranges, or in two columns")
 
 
 def _require_distinct(ids: list[str], rows: list[Row]) -> None:
@@ -125,7 +136,7 @@ def _column(role: str, cells: list[str], lines: list[int], depot: int, decimal: 
     position, title = role in ("x", "y", "lat", "lon"), {"lat": "latitude", "lon": "longitude"}.get(role, role)
     values = np.zeros(len(cells))
     for row, (line, cell) in enumerate(zip(lines, cells, strict=True)):
-        if cell in ("", "-") and not position and (row == depot or role in ("service", "capacity")):
+        if cell in ("", "-") and not position and (row == depot or role == "capacity"):
             continue
         values[row] = parse_number(cell.removesuffix("°"), line, f"the {title}", decimal=decimal, signed=position)
         if abs(values[row]) > (bound := {"lat": 90, "lon": 180}.get(role, np.inf)):

@@ -6,15 +6,16 @@ from dataclasses import replace
 import numpy as np
 
 from island_de.formats.numbers import parse_whole
+from island_de.formats.solomon import is_solomon, solomon_entries
 from island_de.formats.text import LineError
-from island_de.formats.tsplib_keywords import dimension, inspect_keyword, problem_type, refuse_solomon
+from island_de.formats.tsplib_keywords import WINDOW_TYPES, dimension, inspect_keyword, problem_type
 from island_de.formats.tsplib_matrix import parse_word, read_matrix
 from island_de.formats.tsplib_nodes import NodeSections
 from island_de.formats.tsplib_syntax import Entry, split_entries
-from island_de.formats.unsupported import refusal
 from island_de.problem.distances import Distances, Kind, Rounding
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
+from island_de.problem.timing import Timing
 from island_de.problem.wording import number, quoted
 
 EDGE_WEIGHT_TYPES: dict[str, tuple[Kind, Rounding]] = {
@@ -29,17 +30,16 @@ EDGE_WEIGHT_TYPES: dict[str, tuple[Kind, Rounding]] = {
     "EXPLICIT": ("matrix", "exact"),
 }
 _EXACT_SETS = re.compile(r"(golden|li)[_ -]?\d{1,2}|cmt\d{1,2}[a-z]?|tai(\d{2,3}[a-d]|385)", re.IGNORECASE)
-_PICKUPS = "PICKUP_AND_DELIVERY_SECTION"
+_PICKUPS, _WINDOWS = "PICKUP_AND_DELIVERY_SECTION", "TIME_WINDOW_SECTION"
 # LKH-3's files close their windows at 10,000,000 to say that they have none.
 _NO_WINDOW = 1e6
 
 
 def parse_tsplib(content: str, stem: str) -> Instance:
-    refuse_solomon(content)
-    entries = split_entries(content, inspect_keyword)
+    entries = solomon_entries(content) if is_solomon(content) else split_entries(content, inspect_keyword)
     nodes = dimension(entries)
     sections = NodeSections(entries, nodes)
-    tour_only = problem_type(entries) in ("TSP", "ATSP") and "DEMAND_SECTION" not in entries
+    tour_only = problem_type(entries) in ("TSP", "ATSP", "TSPTW") and "DEMAND_SECTION" not in entries
     if not tour_only and "DEMAND_SECTION" not in entries and _PICKUPS not in entries:
         raise InputError("DEMAND_SECTION is missing; the file may be truncated")
     sections.ids = sections.ids or list(range(1, nodes + 1))
@@ -50,12 +50,14 @@ def parse_tsplib(content: str, stem: str) -> Instance:
     stated = re.search(r"trucks:\s*(\d{1,6})\b", entries.get("COMMENT", Entry(0)).value) or re.search(
         r"-k(\d{1,6})$", name
     )
+    timing = _timing(entries, sections, order, service)
     instance = Instance(
         name=name,
         distances=_distances(entries, sections, order),
         delivery=delivery,
         pickup=pickup,
-        service=service,
+        service=service if timing is None or _optional(entries, "DISTANCE") else np.zeros(nodes),
+        timing=timing,
         capacity=_optional(entries, "CAPACITY") or float(tour_only),
         max_vehicles=_vehicles(entries) or (1 if tour_only else None),
         max_length=_optional(entries, "DISTANCE") or None,
@@ -67,7 +69,10 @@ def parse_tsplib(content: str, stem: str) -> Instance:
             f"the depot is node {sections.ids[depot]}; the others are stops 1 to {nodes - 1}, by id"
         )
     header_rounds = (instance.distances.kind, instance.distances.rounding) == EDGE_WEIGHT_TYPES["EUC_2D"]
-    if header_rounds and (_EXACT_SETS.fullmatch(name) or _EXACT_SETS.fullmatch(stem)):
+    if header_rounds and timing and timing.has_windows:
+        instance = replace(instance, distances=replace(instance.distances, rounding="dimacs"))
+        instance = instance.noting("distances are truncated to one decimal, as is usual with time windows (--rounding)")
+    elif header_rounds and (_EXACT_SETS.fullmatch(name) or _EXACT_SETS.fullmatch(stem)):
         instance = replace(instance, distances=replace(instance.distances, rounding="exact"))
         instance = instance.noting("the header says EUC_2D, but this set is published with exact distances")
     return instance
@@ -91,14 +96,32 @@ def _amounts(entries: dict[str, Entry], sections: NodeSections, depot: int) -> t
     service = sections.values.get("SERVICE_TIME_SECTION", zeros + _optional(entries, "SERVICE_TIME"))[:, 0]
     if _PICKUPS in entries:
         source = _PICKUPS
-        _, earliest, latest, own_service, pickup, delivery = sections.values[source].T
-        if len(windows := np.flatnonzero((earliest > 0) | (latest < _NO_WINDOW) & latest.any())):
-            raise refusal(sections.lines[source][windows[0]], source, ["time windows"])
+        own_service, pickup, delivery = sections.values[source].T[3:]
         service = own_service if own_service.any() else service
     if amount := max(delivery[depot], pickup[depot]):
         cause = f"the depot, node {sections.ids[depot]}, has a demand of {number(amount)}, not 0"
         raise LineError(sections.lines[source][depot], cause)
     return delivery, pickup, np.where(np.arange(len(service)) == depot, 0.0, service)
+
+
+def _timing(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray, service: np.ndarray) -> Timing | None:
+    timing = replace(Timing.unlimited(len(order)), service=service)
+    if _WINDOWS in entries:
+        earliest, latest = sections.values[_WINDOWS][order].T.copy()
+        timing = replace(timing, earliest=earliest, latest=latest)
+    elif _PICKUPS in entries:
+        earliest, latest = sections.values[_PICKUPS][order].T[1:3].copy()
+        timing = replace(
+            timing, earliest=earliest, latest=np.where((latest < _NO_WINDOW) & latest.any(), latest, np.inf)
+        )
+    elif problem_type(entries) in WINDOW_TYPES:
+        raise InputError(f"{_WINDOWS} is missing; the file may be truncated")
+    if len(backwards := np.flatnonzero(timing.earliest > timing.latest)):
+        row = order[backwards[0]]
+        line = sections.lines[_WINDOWS if _WINDOWS in entries else _PICKUPS][row]
+        raise LineError(line, f"the time window of node {sections.ids[row]} ends before it starts")
+    timing = replace(timing, max_duration=_optional(entries, "VEHICLES_MAX_DURATION") or None)
+    return timing if timing.has_windows or timing.max_duration else None
 
 
 def _distances(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray) -> Distances:

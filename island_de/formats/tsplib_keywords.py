@@ -1,7 +1,5 @@
 """Which keywords a TSPLIB or VRPLIB file may hold. Any other could be a constraint, so it is refused."""
 
-import re
-
 from island_de.formats.numbers import parse_whole
 from island_de.formats.text import LineError
 from island_de.formats.tsplib_nodes import COLUMNS
@@ -11,20 +9,16 @@ from island_de.problem.errors import InputError
 from island_de.problem.validation import require_size
 from island_de.problem.wording import quoted, suggestion
 
-_TYPES = {"CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "VRPSPD", "TSP", "ATSP"}
+WINDOW_TYPES = ("VRPTW", "CVRPTW", "ACVRPTW", "VRPSPDTW", "TSPTW")
+_TYPES = {"CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "VRPSPD", "TSP", "ATSP", *WINDOW_TYPES}
 _PASSED_OVER = {"SCALE", "DISPLAY_DATA_TYPE", "EOF", "AUTHOR", "DATE", "SOURCE", "BEST_KNOWN", "OPTIMAL_VALUE"}
 _KNOWN = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
+    "VEHICLES_MAX_DURATION",
     *COLUMNS,
     *_PASSED_OVER,
 }
-_SOLOMON = re.compile(r"CUST\s*NO.*READY\s*TIME", re.IGNORECASE)
-
-
-def refuse_solomon(content: str) -> None:
-    if match := _SOLOMON.search(content, 0, 2000):
-        raise refusal(content.count("\n", 0, match.start()) + 1, "Solomon's format", ["time windows"])
 
 
 def inspect_keyword(key: str, entries: dict[str, Entry]) -> None:

@@ -13,13 +13,14 @@ COLUMNS = {
     "DISPLAY_DATA_SECTION": ("x", "y"),
     "DEMAND_SECTION": ("demand",),
     "SERVICE_TIME_SECTION": ("service time",),
+    "TIME_WINDOW_SECTION": ("earliest time", "latest time"),
     "PICKUP_AND_DELIVERY_SECTION": ("demand", "earliest time", "latest time", "service time", "pickup", "delivery"),
 }
 
 
 def _signed_columns(section: str) -> int:
     """How many of its first columns may be negative."""
-    return 2 if len(COLUMNS[section]) > 1 else 0
+    return {"x": 2, "demand": len(COLUMNS[section]) > 1}.get(COLUMNS[section][0], 0)
 
 
 class NodeSections:

@@ -5,11 +5,7 @@ import re
 from island_de.formats.text import LineError
 
 _BY_WORDS = {
-    "time windows": (
-        r"time ?windows?|tw( .*)?|[a-z]*tw|(ready|due|release|start|end|arrival|departure) ?(times?|dates?)"
-        r"|(earliest|latest|deadline|opening|closing)( .*)?|ready|due|opens?|closes?|open (time|from|hours)"
-        r"|close time|(.* )?window( .*)?|time (from|to)|(from|to) time|deliver (by|before|after)"
-    ),
+    "release times": r"release ?(times?|dates?)|[a-z]*twr",
     "several depots": r"md[a-z]*vrp[a-z]*|vehicles? depot|depots|(home|assigned) depot",
     "a mixed fleet": (
         r"hf?vrp[a-z]*|fsm[a-z]*|sdvrp|vehicles? (types?|capacit(y|ies)|fixed cost|unit distance cost|allowed.*)"

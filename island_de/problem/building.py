@@ -1,5 +1,6 @@
 """Builds an instance from arrays."""
 
+import datetime
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -7,12 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.distances import Distances
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.options import PROBLEM_OPTIONS, ProblemOptions
 from island_de.problem.precision import as_typed, widened
+from island_de.problem.time_options import with_durations
+from island_de.problem.timing import Timing
 from island_de.problem.validation import require_size, require_well_formed
 from island_de.problem.values import require_known, require_number
 
@@ -27,6 +31,9 @@ def build_instance(
     pickup: ArrayLike | None = None,
     dropoff: ArrayLike | None = None,
     poisson: bool = False,
+    time_windows: ArrayLike | None = None,
+    service_times: ArrayLike | None = None,
+    duration_matrix: ArrayLike | None = None,
     names: Sequence[str] | None = None,
     name: str = "instance",
     best_known: float | None = None,
@@ -42,6 +49,10 @@ def build_instance(
         In a matrix, `inf` is a missing road, and the diagonal is ignored.
     demand, pickup, dropoff
         Either a demand for each node, or pickups and drop-offs. With `poisson` they are means.
+    time_windows, service_times, duration_matrix
+        An (earliest, latest) start of service for each node, how long each takes, and travel times from row
+        to column. The depot's window is its opening hours. A bound may be None, or a clock time such as "8:30".
+        Without `duration_matrix` or `speed`, travel time equals distance.
     **options
         The problem options of `island-de run`, such as `max_vehicles` or `load_rule`.
 
@@ -70,9 +81,43 @@ def build_instance(
         single_demand=demand is not None,
         names=None if names is None else tuple(map(str, names)),
     )
+    if time_windows is not None or service_times is not None:
+        instance = replace(instance, timing=_timing(nodes, time_windows, service_times, lat_lon is not None))
+    if duration_matrix is not None:
+        require_size(nodes, matrix=True)
+        instance = with_durations(instance, _matrix("duration_matrix", duration_matrix, nodes))
     instance = ProblemOptions(capacity=capacity, demand="poisson" if poisson else "fixed", **options).apply(instance)
     require_well_formed(instance)
     return replace(instance, best_known=as_typed(best_known))
+
+
+def _timing(nodes: int, windows: ArrayLike | None, service: ArrayLike | None, geographic: bool) -> Timing:
+    timing = replace(Timing.unlimited(nodes), in_minutes=geographic)
+    if service is not None:
+        if len(times := _array("service_times", service, None)) != nodes or times[0]:
+            raise InputError(f"service_times must have {nodes} entries, and 0 for the depot first")
+        timing = replace(timing, service=times)
+    if windows is None:
+        return timing
+    try:
+        rows: Any = windows.to_numpy() if hasattr(windows, "to_numpy") else windows
+        pairs = [(None, None) if row is None else tuple(row) for row in rows]
+        bounds = [[_bound(first, 0.0), _bound(last, np.inf)] for first, last in pairs]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"time_windows must hold an earliest and a latest time for each node: {error}") from None
+    array = _shaped("time_windows", bounds, (nodes, 2))
+    is_valid = _in_range(array, 0) | ((array == np.inf) & [False, True])
+    earliest, latest = _checked("time_windows", array, is_valid, f"from 0 to {MAX_MAGNITUDE:g}, or None").T.copy()
+    clock = any(isinstance(bound, str | datetime.time) for pair in pairs for bound in pair)
+    return replace(timing, earliest=earliest, latest=latest, clock=clock, in_minutes=geographic or clock)
+
+
+def _bound(value: Any, unlimited: float) -> float:
+    if not isinstance(value, str | datetime.time):
+        return unlimited if value is None else float(as_typed(value))
+    if (minutes := clock_minutes(str(value))) is None:
+        raise ValueError(f"{value!r} is no clock time")
+    return MINUTES_A_DAY if unlimited and minutes == 0 else minutes
 
 
 def _distances(nodes: int, xy: ArrayLike | None, lat_lon: ArrayLike | None, matrix: ArrayLike | None) -> Distances:
@@ -84,15 +129,15 @@ def _distances(nodes: int, xy: ArrayLike | None, lat_lon: ArrayLike | None, matr
         if len(wrong := np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1))):
             raise InputError(f"lat_lon[{wrong[0]}] is impossible: latitudes run to 90 and longitudes to 180")
     if matrix is not None:
-        return Distances("matrix", "exact", points, _matrix(matrix, nodes), lat_lon is not None)
+        return Distances("matrix", "exact", points, _matrix("matrix", matrix, nodes), lat_lon is not None)
     return Distances("euclidean" if lat_lon is None else "great-circle", "exact", points, None, lat_lon is not None)
 
 
-def _matrix(values: ArrayLike, nodes: int) -> np.ndarray:
-    matrix = _shaped("matrix", values, (nodes, nodes))
+def _matrix(name: str, values: ArrayLike, nodes: int) -> np.ndarray:
+    matrix = _shaped(name, values, (nodes, nodes))
     np.fill_diagonal(matrix, np.where(_in_range(matrix.diagonal(), 0), matrix.diagonal(), 0))
     rule = f"from 0 to {MAX_MAGNITUDE:g}, or inf where there is no road"
-    return _checked("matrix", matrix, _in_range(matrix, 0) | (matrix == np.inf), rule)
+    return _checked(name, matrix, _in_range(matrix, 0) | (matrix == np.inf), rule)
 
 
 def _array(name: str, values: ArrayLike, shape: tuple[int, int] | None, *, signed: bool = False) -> np.ndarray:

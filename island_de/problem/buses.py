@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from island_de.problem.checker import Verdict, exceeds
 from island_de.problem.instance import Instance
+from island_de.problem.schedule import Schedule
 
 _MOST_STEPS = 50_000
 _MOST_TRIPS_SEARCHED = 200
@@ -14,8 +15,25 @@ def buses_of(instance: Instance, verdict: Verdict) -> list[list[int]] | None:
     """Each bus's trips, as route numbers from 1; None without a timetable, or if a route cannot be driven."""
     if instance.timetable is None or math.isinf(verdict.distance):
         return None
-    buses = pack_trips([route.minutes or 0.0 for route in verdict.routes], instance.timetable.horizon)
+    if instance.timing and instance.timing.has_windows:
+        buses = _by_the_clock(
+            [route.schedule for route in verdict.routes if route.schedule], instance.timetable.horizon
+        )
+    else:
+        buses = pack_trips([route.minutes or 0.0 for route in verdict.routes], instance.timetable.horizon)
     return [[trip + 1 for trip in bus] for bus in buses]
+
+
+def _by_the_clock(trips: list[Schedule], horizon: float) -> list[list[int]]:
+    """Each trip keeps its times, and goes to the first bus that is back by then and whose day it does not overrun."""
+    buses: list[list[int]] = []
+    for index, trip in sorted(enumerate(trips), key=lambda numbered: numbered[1].departure):
+        free = (bus for bus in buses if trips[bus[-1]].end <= trip.departure)
+        if bus := next((bus for bus in free if not exceeds(trip.end - trips[bus[0]].departure, horizon)), None):
+            bus.append(index)
+        else:
+            buses.append([index])
+    return buses
 
 
 def pack_trips(minutes: Sequence[float], horizon: float) -> list[list[int]]:

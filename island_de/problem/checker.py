@@ -11,6 +11,7 @@ from island_de.problem.instance import TOLERANCE, Instance, Routes
 from island_de.problem.loads import leg_loads
 from island_de.problem.poisson import success_probability
 from island_de.problem.roads import suspect_legs
+from island_de.problem.schedule import Schedule, schedule_of, time_faults
 from island_de.problem.wording import apart, counted, listed, number
 
 
@@ -23,6 +24,7 @@ class CheckedRoute:
     """The load on each leg; under Poisson demand, with every count at its mean."""
     success_probability: float | None
     minutes: float | None
+    schedule: Schedule | None
 
     @property
     def distance(self) -> float:
@@ -66,9 +68,12 @@ def measure_route(instance: Instance, stops: list[int]) -> CheckedRoute:
     probability = minutes = None
     if instance.service_level is not None:
         probability = success_probability(instance.load_rule, pickup, delivery, instance.capacity)
-    if instance.timetable is not None:
+    schedule = schedule_of(instance, stops)
+    if instance.timetable is not None and instance.times is None:
         minutes = instance.timetable.minutes(math.fsum(legs), len(stops))
-    return CheckedRoute(stops, legs, leg_loads(instance.load_rule, pickup, delivery), probability, minutes)
+    elif instance.timetable is not None:
+        minutes = schedule.duration if schedule else math.inf
+    return CheckedRoute(stops, legs, leg_loads(instance.load_rule, pickup, delivery), probability, minutes, schedule)
 
 
 def route_faults(instance: Instance, route: CheckedRoute) -> list[str]:
@@ -88,14 +93,16 @@ def route_faults(instance: Instance, route: CheckedRoute) -> list[str]:
     length = route.distance + math.fsum(instance.service[route.stops])
     if instance.max_length is not None and exceeds(length, instance.max_length):
         faults.append("is {} long, service included, above the limit of {}".format(*apart(length, instance.max_length)))
-    if instance.timetable and route.minutes is not None and exceeds(route.minutes, instance.timetable.horizon):
+    if route.schedule:
+        faults += time_faults(instance, route.stops, route.schedule)
+    elif instance.timetable and route.minutes is not None and exceeds(route.minutes, instance.timetable.horizon):
         faults.append(
             "takes {} minutes, beyond the horizon of {}".format(*apart(route.minutes, instance.timetable.horizon))
         )
     return faults
 
 
-def exceeds(value: float | np.ndarray, limit: float) -> Any:
+def exceeds(value: float | np.ndarray, limit: float | np.ndarray) -> Any:
     return value > limit * (1 + TOLERANCE)
 
 

@@ -10,12 +10,14 @@ from numpy.typing import ArrayLike
 from island_de.problem.wording import counted
 
 Kind = Literal["euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle", "matrix"]
-Rounding = Literal["exact", "nearest", "up", "down"]
+Rounding = Literal["exact", "nearest", "up", "down", "dimacs"]
 
 EARTH_RADIUS_KM = 6371.0088
 # TSPLIB fixes its own values for GEO; published costs depend on them.
 TSPLIB_RADIUS_KM = 6378.388
 TSPLIB_PI = 3.141592
+# Keeps a value that is a whole number of tenths, but for rounding error, from losing one.
+DIMACS_NUDGE = 1e-9
 _ROWS_AT_ONCE = 256
 
 
@@ -87,7 +89,11 @@ class Distances:
         return self.coordinates
 
     def describe(self) -> str:
-        how = {"exact": "not rounded", "nearest": "rounded to the nearest integer"}
+        how = {
+            "exact": "not rounded",
+            "nearest": "rounded to the nearest integer",
+            "dimacs": "truncated to one decimal",
+        }
         source = "from a matrix" if self.kind == "matrix" else self.kind
         unit = " kilometres" if self.kind == "great-circle" else ""
         missing = f", with {counted(self.missing_roads, 'missing road')}" if self.missing_roads else ""
@@ -97,6 +103,8 @@ class Distances:
 def rounded(values: np.ndarray, rounding: Rounding) -> np.ndarray:
     if rounding == "nearest":
         return np.floor(values + 0.5)  # TSPLIB rounds halves up; numpy.rint would not.
+    if rounding == "dimacs":
+        return np.floor(10 * values + DIMACS_NUDGE) / 10
     if rounding == "up":
         return np.ceil(values)
     return np.floor(values) if rounding == "down" else values

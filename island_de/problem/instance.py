@@ -1,11 +1,13 @@
 """A routing problem: the nodes, what they ask for, and the rules that every route obeys."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal, TypeVar
 
 import numpy as np
 
 from island_de.problem.distances import Distances
+from island_de.problem.timing import Timing
 
 LoadRule = Literal["simultaneous", "onboard", "cumulative"]
 Routes = list[list[int]]
@@ -17,13 +19,17 @@ TOLERANCE = 1e-12
 
 @dataclass(frozen=True)
 class Timetable:
-    """Speed in distance units an hour; the dwell at each stop and the planning horizon in minutes."""
+    """Speed in distance units an hour; the dwell at each stop and the planning horizon in minutes.
 
-    speed: float
+    An instance with times of its own takes only the horizon from here.
+    """
+
+    speed: float | None
     dwell: float
     horizon: float
 
     def minutes(self, distance: Amount, stops: int) -> Amount:
+        assert self.speed
         return 60 * distance / self.speed + self.dwell * stops
 
 
@@ -55,10 +61,22 @@ class Instance:
     best_known: float | None = None
     notes: tuple[str, ...] = ()
     """What a user should know about how the input was read."""
+    timing: Timing | None = None
 
     @property
     def stops(self) -> int:
         return len(self.delivery) - 1
+
+    @property
+    def times(self) -> Timing | None:
+        """The timing, unless it lacks the travel times."""
+        return self.timing if self.timing and self.timing.knows_travel else None
+
+    @property
+    def longest_duration(self) -> float:
+        """Of a route with times."""
+        horizon = self.timetable.horizon if self.timetable else math.inf
+        return min(horizon, (self.timing and self.timing.max_duration) or math.inf)
 
     @property
     def additive_load(self) -> np.ndarray | None:

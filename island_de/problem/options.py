@@ -5,10 +5,12 @@ from typing import Any, Literal
 
 import numpy as np
 
+from island_de.problem.distances import Rounding
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance, LoadRule, Timetable
+from island_de.problem.instance import Instance, LoadRule
 from island_de.problem.limits import MAX_STOPS
 from island_de.problem.precision import as_typed
+from island_de.problem.time_options import with_times
 from island_de.problem.values import require_choice, require_number, require_whole
 from island_de.problem.wording import number
 
@@ -20,7 +22,7 @@ _HIGHEST_SERVICE_LEVEL = 0.999999999
 class ProblemOptions:
     """None keeps what the instance says."""
 
-    rounding: Literal["nearest", "exact"] | None = None
+    rounding: Literal["nearest", "exact", "dimacs"] | None = None
     capacity: float | None = None
     max_vehicles: int | None = None
     max_length: float | None = None
@@ -31,24 +33,22 @@ class ProblemOptions:
     speed: float | None = None
     dwell: float | None = None
     horizon: float | None = None
+    max_duration: float | None = None
 
     def __post_init__(self) -> None:
         for name in PROBLEM_OPTIONS:
             object.__setattr__(self, name, as_typed(getattr(self, name)))
-        require_choice("rounding", self.rounding, ("nearest", "exact"))
+        require_choice("rounding", self.rounding, ("nearest", "exact", "dimacs"))
         require_choice("load_rule", self.load_rule, ("simultaneous", "onboard", "cumulative"))
         require_choice("demand", self.demand, ("fixed", "poisson"))
         require_whole("max_vehicles", self.max_vehicles, 1, MAX_STOPS)
-        for name in ("capacity", "max_length", "speed", "horizon"):
+        for name in ("capacity", "max_length", "speed", "horizon", "max_duration"):
             require_number(name, getattr(self, name), zero=False)
         for name in ("service_time", "dwell"):
             require_number(name, getattr(self, name), zero=True)
         require_number("service_level", self.service_level, zero=True, most=1)
         if self.service_level is not None and not 0.01 <= self.service_level <= _HIGHEST_SERVICE_LEVEL:
             raise InputError(f"--service-level must be at least 0.01 and below 1, not {self.service_level}")
-        timed = (self.speed, self.dwell, self.horizon) != (None, None, None)
-        if timed and (self.speed is None or self.horizon is None):
-            raise InputError("a timetable needs both --speed and --horizon (--dwell is optional)")
 
     def apply(self, instance: Instance) -> Instance:
         changed = replace(
@@ -59,12 +59,7 @@ class ProblemOptions:
             load_rule=self.load_rule or instance.load_rule,
             service_level=self._service_level(instance),
         )
-        if self.speed and self.horizon:
-            changed = replace(changed, timetable=Timetable(self.speed, self.dwell or 0.0, self.horizon))
-        if self.service_time is not None:
-            if changed.max_length is None:
-                raise InputError("--service-time counts towards a route's length, so it needs --max-length")
-            changed = replace(changed, service=np.append(0.0, np.full(instance.stops, float(self.service_time))))
+        changed = with_times(changed, self)
         if not _same_rules(instance, changed):
             changed = replace(changed, best_known=None)
             if instance.best_known is not None:
@@ -94,7 +89,7 @@ def problem_options(options: dict[str, Any]) -> ProblemOptions:
     return ProblemOptions(**{name: options[name] for name in PROBLEM_OPTIONS if name in options})
 
 
-def _with_rounding(instance: Instance, rounding: Literal["nearest", "exact"]) -> Instance:
+def _with_rounding(instance: Instance, rounding: Rounding) -> Instance:
     if instance.distances.kind == "great-circle" and rounding == "nearest":
         return instance.noting("--rounding nearest is not applied: great-circle kilometres are never rounded")
     # A warning that the reader gave about the best-known cost may be answered by this very option.
@@ -111,7 +106,7 @@ def _with_rounding(instance: Instance, rounding: Literal["nearest", "exact"]) ->
 
 def _same_rules(a: Instance, b: Instance) -> bool:
     """The fleet aside, which does not change what a routing costs."""
-    limits = [(each.capacity, each.service_level, each.max_length, each.timetable) for each in (a, b)]
+    limits = [(each.capacity, each.service_level, each.max_length, each.timetable, each.timing) for each in (a, b)]
     return (
         limits[0] == limits[1]
         and (a.single_demand or a.load_rule == b.load_rule)

@@ -1,17 +1,28 @@
 """Names a stop that no route can reach, for want of roads or within the limits on length and time."""
 
+import functools
+import math
+from collections.abc import Callable
+
 import numpy as np
 
 from island_de.problem.checker import exceeds
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
+from island_de.problem.timing import Timing
 from island_de.problem.wording import apart, counted
 
 
 def require_each_stop_in_reach(instance: Instance) -> None:
-    if instance.max_length is None and instance.timetable is None and not instance.distances.missing_roads:
-        return
-    out, back = _shortest_ways(instance)
+    if instance.max_length or instance.timetable or instance.distances.missing_roads:
+        _require_roads(instance)
+    if timing := instance.times:
+        _require_time(instance, timing)
+
+
+def _require_roads(instance: Instance) -> None:
+    distances = instance.distances
+    out, back = _shortest_ways(distances.between, np.zeros(instance.stops + 1), distances.matrix is not None)
     _refuse(instance, np.isinf(out), "cannot be reached", "no road leads to it from the depot, even by other stops")
     _refuse(instance, np.isinf(back), "cannot be left", "no road leads back to the depot, even by other stops")
     if instance.distances.missing_roads:
@@ -21,11 +32,34 @@ def require_each_stop_in_reach(instance: Instance) -> None:
         longest, limit = apart(length.max(), instance.max_length)
         cause = f"the shortest route to it is {longest} long, service included, above the limit of {limit}"
         _refuse(instance, length * exceeds(length, instance.max_length), "cannot be served even alone", cause)
-    if timetable := instance.timetable:
+    if (timetable := instance.timetable) and not instance.times:
         minutes = timetable.minutes(out + back, 1)
         longest, limit = apart(minutes.max(), timetable.horizon)
         cause = f"the shortest route to it takes {longest} minutes, beyond the horizon of {limit}"
         _refuse(instance, minutes * exceeds(minutes, timetable.horizon), "cannot be served even alone", cause)
+
+
+def _require_time(instance: Instance, timing: Timing) -> None:
+    service, travel = (
+        timing.time_at(np.arange(instance.stops + 1)),
+        functools.partial(timing.travel, instance.distances),
+    )
+    out, back = _shortest_ways(travel, service, (timing.durations or instance.distances).matrix is not None)
+    arrivals, moment = timing.earliest[0] + out, timing.moment
+    late = np.where(exceeds(arrivals, timing.latest), arrivals - timing.latest, 0)
+    there, closing = moment(arrivals[late.argmax()]), moment(timing.latest[late.argmax()])
+    cause = f"a vehicle gets there at {there} at the earliest, but it closes at {closing}"
+    _refuse(instance, late, "cannot be reached in time", cause)
+    returns = np.maximum(arrivals, timing.earliest) + service + back
+    home, closing = moment(returns[1:].max()), moment(timing.latest[0])
+    cause = f"a vehicle is back at {home} at the earliest, but the depot closes at {closing}"
+    _refuse(instance, returns * exceeds(returns, timing.latest[0]), "cannot be served in time", cause)
+    durations, limit = out + service + back, instance.longest_duration
+    if limit < math.inf:
+        cause = (
+            f"the quickest route to it takes {timing.span(durations.max())}, beyond the limit of {timing.span(limit)}"
+        )
+        _refuse(instance, durations * exceeds(durations, limit), "cannot be served even alone", cause)
 
 
 def _refuse(instance: Instance, badness: np.ndarray, fault: str, cause: str) -> None:
@@ -44,15 +78,18 @@ def _require_no_dead_end(instance: Instance) -> None:
     _refuse(instance, (linked.sum(axis=1) == 1) & ~linked[0], "is a dead end", cause)
 
 
-def _shortest_ways(instance: Instance) -> tuple[np.ndarray, np.ndarray]:
+def _shortest_ways(
+    between: Callable[..., np.ndarray], delays: np.ndarray, is_matrix: bool
+) -> tuple[np.ndarray, np.ndarray]:
     """From and to the depot. In a matrix the way through other stops may be shorter than the direct one."""
-    nodes, between = np.arange(instance.stops + 1), instance.distances.between
+    nodes = np.arange(len(delays))
     out, back = between(0, nodes), between(nodes, 0)
-    if instance.distances.matrix is not None:
+    if is_matrix:
         for ways, outward in ((out, True), (back, False)):
             unsettled = np.ones(len(nodes), bool)
             for _ in nodes:
                 node = np.argmin(np.where(unsettled, ways, np.inf))
                 unsettled[node] = False
-                np.minimum(ways, ways[node] + (between(node, nodes) if outward else between(nodes, node)), out=ways)
+                onward = between(node, nodes) if outward else between(nodes, node)
+                np.minimum(ways, ways[node] + delays[node] + onward, out=ways)
     return out, back

@@ -29,12 +29,25 @@ def require_well_formed(instance: Instance) -> None:
         raise InputError("the vehicle capacity is not given: add --capacity")
     if instance.delivery[0] or instance.pickup[0]:
         raise InputError(f"the depot has a demand of {number(max(instance.delivery[0], instance.pickup[0]))}, not 0")
+    _require_sound_times(instance)
     too_large = instance.capacity > limits.MAX_POISSON_CAPACITY or instance.stops > limits.MAX_POISSON_STOPS
     if too_large and instance.service_level is not None and instance.additive_load is None:
         raise InputError(
             f"Poisson demand under the {instance.load_rule} rule is limited to a capacity of "
             f"{limits.MAX_POISSON_CAPACITY:,} and {limits.MAX_POISSON_STOPS:,} stops"
         )
+
+
+def _require_sound_times(instance: Instance) -> None:
+    if (timing := instance.timing) is None:
+        return
+    if len(backwards := np.flatnonzero(timing.earliest > timing.latest)):
+        node = int(backwards[0])
+        window = f"{timing.moment(timing.earliest[node])} to {timing.moment(timing.latest[node])}"
+        hint = "; write 26:00 for 2 in the morning of the next day" * timing.clock
+        raise InputError(f"the time window of {instance.label(node)} ends before it starts: {window}{hint}")
+    if not timing.knows_travel and (timing.has_windows or instance.longest_duration < math.inf):
+        raise InputError("the times are in minutes, so travel needs them too: add --speed or --duration-matrix")
 
 
 def require_solvable(instance: Instance) -> None:

@@ -127,17 +127,18 @@ def _read_study(path: Path, file: h5py.File) -> Study:
 
 def _read_results(group: h5py.Group, later: Callable[..., Any]) -> InstanceResults:
     problem, runs, unfinished = read_attributes(group), [], None
-    best_known = problem.get("best_known")
+    best_known, settings = problem.get("best_known"), _read_settings(group)
+    priced = {"vehicle_cost": settings["vehicle_cost"]}
     for values in zip(*(group["results"][name][()].tolist() for name in RUN_COLUMNS), strict=True):
         row = dict(zip(RUN_COLUMNS, values, strict=True))
         run = group[f"runs/{row['run']}"]
-        runs.append(_read_run(run, row, best_known, functools.partial(later, run.name, _read_details)))
+        runs.append(_read_run(run, row | priced, best_known, functools.partial(later, run.name, _read_details)))
     if "unfinished" in group:
         # The next checkpoint replaces it, so it is read whole.
         run = group["unfinished"]
-        unfinished = _read_run(run, {"finished": False}, best_known, Ready(_read_details(run)))
+        unfinished = _read_run(run, {"finished": False} | priced, best_known, Ready(_read_details(run)))
     instance = functools.partial(later, group.name, read_instance)
-    return InstanceResults(problem["name"], best_known, _read_settings(group), problem, runs, instance, unfinished)
+    return InstanceResults(problem["name"], best_known, settings, problem, runs, instance, unfinished)
 
 
 def _read_run(group: h5py.Group, row: dict[str, Any], best_known: float | None, details: Callable[[], Details]) -> Run:

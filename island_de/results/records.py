@@ -64,6 +64,12 @@ class Run:
     _details: Callable[[], Details] = field(repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
     finished: bool = True
+    vehicle_cost: float = field(default=0.0, repr=False)
+
+    @property
+    def cost(self) -> float:
+        """The distance and the cost of the vehicles."""
+        return self.distance + self.vehicle_cost * len(self.routes)
 
     @cached_property
     def _loaded(self) -> Details:

@@ -12,7 +12,7 @@ from island_de.results.records import Study
 from island_de.results.stored_instance import describe
 
 _RULES = ("rounding", "capacity", "max_vehicles", "max_length", "load_rule", "demand", "service_level")
-_TIMETABLE = ("speed", "dwell", "horizon")
+_TIMETABLE = ("speed", "dwell", "horizon", "max_duration")
 
 
 def resumed_settings(study: Study, instances: list[Instance], settings: Settings, own_islands: bool) -> Settings:
@@ -36,7 +36,9 @@ def resumed_settings(study: Study, instances: list[Instance], settings: Settings
                 if results.problem.get(name) != about.get(name)
             ]
             if any(results.problem[name] != about[name] for name in ("fingerprint", "distance_kind")):
-                differences.append(f"the coordinates, distances or demands of the instance {results.name} have changed")
+                differences.append(
+                    f"the coordinates, distances, demands or times of the instance {results.name} have changed"
+                )
     if differences:
         raise InputError(f"cannot resume {study.path}: {'; '.join(differences[:6])}")
     return settings

@@ -9,9 +9,12 @@ import numpy as np
 
 from island_de.problem.distances import Distances
 from island_de.problem.instance import Instance, Timetable
+from island_de.problem.timing import Timing
 from island_de.results.hdf5_values import read_attributes, storable, write_array, write_attributes
 
 _AMOUNTS = ("delivery", "pickup", "service")
+_TIMES = ("earliest", "latest", "service")
+_TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock")
 _PLAIN = (
     "name",
     "capacity",
@@ -27,6 +30,9 @@ _PLAIN = (
 def _arrays(instance: Instance) -> dict[str, np.ndarray]:
     arrays = {"coordinates": instance.distances.coordinates, "matrix": instance.distances.matrix}
     arrays |= {name: getattr(instance, name) for name in _AMOUNTS}
+    if timing := instance.timing:
+        arrays |= {f"times/{name}": getattr(timing, name) for name in _TIMES}
+        arrays["times/durations"] = timing.durations.matrix if timing.durations else None
     return {name: values for name, values in arrays.items() if values is not None}
 
 
@@ -49,6 +55,7 @@ def describe(instance: Instance) -> dict[str, Any]:
         "notes": list(instance.notes),
         "fingerprint": digest.hexdigest(),
     }
+    about |= {name: getattr(instance.timing, name) for name in _TIMING} if instance.timing else {}
     about |= asdict(instance.timetable) if instance.timetable else {}
     return {name: value for name, value in about.items() if value is not None}
 
@@ -61,12 +68,19 @@ def write_instance(group: h5py.Group, instance: Instance) -> None:
         group.create_dataset("names", data=[storable(name) for name in instance.names], dtype=h5py.string_dtype())
 
 
+def _read_timing(group: h5py.Group, about: dict[str, Any]) -> Timing:
+    durations = Distances("matrix", "exact", None, group["durations"][()]) if "durations" in group else None
+    facts = {name: about[name] for name in _TIMING if name in about}
+    return Timing(**{name: group[name][()] for name in _TIMES}, **facts, durations=durations)
+
+
 def read_instance(group: h5py.Group) -> Instance:
     about = read_attributes(group)
     coordinates, matrix = (group[name][()] if name in group else None for name in ("coordinates", "matrix"))
     return Instance(
         distances=Distances(about["distance_kind"], about["rounding"], coordinates, matrix, bool(about["geographic"])),
-        timetable=Timetable(about["speed"], about["dwell"], about["horizon"]) if "speed" in about else None,
+        timetable=Timetable(about.get("speed"), about["dwell"], about["horizon"]) if "horizon" in about else None,
+        timing=_read_timing(group["times"], about) if "times" in group else None,
         single_demand=bool(about["single_demand"]),
         names=tuple(group["names"].asstr()[()]) if "names" in group else None,
         notes=tuple(about["notes"]),

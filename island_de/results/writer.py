@@ -12,7 +12,7 @@ import numpy as np
 
 from island_de.evolution.settings import Settings
 from island_de.problem.instance import Instance
-from island_de.results.hdf5_values import LIBVER, mark, write_array, write_attributes
+from island_de.results.hdf5_values import FORMAT_VERSIONS, LIBVER, mark, write_array, write_attributes
 from island_de.results.records import RUN_COLUMNS, Run, columns_of
 from island_de.results.statistics import statistics_of
 from island_de.results.stored_instance import write_instance
@@ -39,6 +39,7 @@ class ResultWriter:
 
     def record_resumption(self, runs: int, launch: dict[str, Any]) -> None:
         with self._open("r+") as file:
+            file.attrs.modify("format_version", FORMAT_VERSIONS["result"])
             for group in (file, *file["instances"].values()):
                 group["settings"].attrs.modify("runs", runs)
             file["launches"].resize((len(file["launches"]) + 1,))

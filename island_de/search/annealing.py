@@ -1,26 +1,38 @@
-"""Simulated annealing over ruin-and-recreate moves, on one region. Broken rules have a price that adapts."""
+"""Simulated annealing over ruin-and-recreate moves, on one region. Broken rules have prices that adapt."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.barriers import levy, true_length
+from island_de.search.absences import change_in_prizes, conclude, recall
+from island_de.search.barriers import levy, true_cost
 from island_de.search.compiling import hot_kernel, inlined
-from island_de.search.costs import Prices, refresh, route_cost, settle, trace_loads
+from island_de.search.costs import refresh, route_cost, settle, undo
 from island_de.search.integers import uint16
-from island_de.search.plan import EXCESS, LENGTH, PRICE, REMOVED, TOUCHED, Move, Plan, claim_stops, end_move, restore
-from island_de.search.random import below, uniform
-from island_de.search.reconnect import exchange_tails, turn_part, turn_route
+from island_de.search.plan import (
+    DISTANCE_COST,
+    EXCESS,
+    FIXED_COST,
+    LATENESS,
+    LENGTH,
+    PRICE,
+    TIME_PRICE,
+    TOUCHED,
+    Move,
+    Plan,
+    end_move,
+    fill,
+    write_tour,
+)
+from island_de.search.random import uniform
+from island_de.search.reconnect import reconnect
 from island_de.search.recreate import recreate
 from island_de.search.region import POSITIONS, Region
-from island_de.search.risk import Risk
 from island_de.search.ruin import ruin
-from island_de.search.rules import Rules
+from island_de.search.rules.risk import Risk
 
 _MOVES_PER_STEP = 32
-# The shares of moves that also exchange two tails, turn a part of a route round, or turn a whole route round.
-_TAILS, _TURN_PART, _TURN_ROUTE = 0.15, 0.03, 0.03
 # Late in a search that has met no feasible plan, the price on each offending route rises by this factor a step.
 _URGENCY = 1.02
 # The toll aims at this share of plans that are clear of barriers. It changes less often the more barriers there are.
@@ -39,9 +51,8 @@ class Schedule(NamedTuple):
     """The result is the best plan met from this move on."""
     lowest_price: float
     highest_price: float
-    vehicle_price: float
     price_step: float
-    """How fast the price of excess follows the share of feasible plans."""
+    """How fast each price follows the share of plans that keep its rules."""
     feasible_share: float
     leg: float
     """A typical one."""
@@ -49,151 +60,126 @@ class Schedule(NamedTuple):
 
 
 @inlined
-def _fill(plan: Plan, move: Move, tour: np.ndarray) -> None:
-    """Loads a tour into the plan; the nodes that it lacks count as removed."""
-    for route in range(plan.routes):
-        plan.stops[route, 0] = plan.stops[route, 1] = 0
-    route, routed = 0, 0
-    for node in tour:
-        plan.stops[route, plan.sizes[route] + 1] = node
-        if node == 0:
-            claim_stops(plan, route)
-            route += 1
-        else:
-            plan.sizes[route] += 1
-            routed += 1
-    for node in range(routed + 1, len(plan.route_of)):
-        move.removed[move.counts[REMOVED]] = node
-        move.counts[REMOVED] += 1
-
-
-@inlined
-def _write_tour(plan: Plan, tour: np.ndarray) -> None:
-    size = 0
-    for route in range(plan.routes):
-        for i in range(1, plan.sizes[route] + 2):
-            tour[size] = plan.stops[route, i]
-            size += 1
-
-
-@inlined
-def _standing(region: Region, plan: Plan, vehicle_price: float) -> tuple[float, float, bool]:
-    """The excess, the cost, and whether the plan is clear of barriers."""
-    excess, length, vehicles, is_clear = 0.0, 0.0, 0, True
+def _standing(region: Region, plan: Plan) -> tuple[float, float, float, bool]:
+    """The excess, the lateness, the cost, and whether the plan is clear of barriers."""
+    excess, lateness, driving, fixed, is_clear = 0.0, 0.0, 0.0, 0.0, True
     for route in range(plan.routes):
         excess += plan.totals[route, EXCESS]
-        length += plan.totals[route, LENGTH]
-        vehicles += plan.sizes[route] > 0
+        lateness += plan.totals[route, LATENESS]
+        driving += plan.terms[route, DISTANCE_COST] * plan.totals[route, LENGTH]
+        fixed += plan.terms[route, FIXED_COST] if plan.sizes[route] > 0 else 0.0
     if len(region.barriers.lengths):
-        length, is_clear = true_length(region.barriers, plan)
-    return excess, length + vehicle_price * vehicles, is_clear
+        driving, is_clear = true_cost(region.barriers, plan)
+    return excess, lateness, driving + fixed, is_clear
 
 
 @inlined
-def _change(plan: Plan, move: Move, prices: Prices) -> float:
-    change = 0.0
+def _change(region: Region, plan: Plan, move: Move) -> float:
+    change = change_in_prizes(region.absences)
     for i in range(move.counts[TOUCHED]):
         route = move.touched[i]
-        change += route_cost(plan, prices, route) - route_cost(plan, prices, uint16(plan.routes + route))
+        change += route_cost(region, plan, route, route) - route_cost(region, plan, route, uint16(plan.routes + route))
     return change
 
 
 @inlined
-def _reconnect(region: Region, rules: Rules, plan: Plan, move: Move, stream: np.ndarray, ordered: bool) -> None:
-    draw = uniform(stream)
-    if draw < _TAILS:
-        if move.counts[TOUCHED] > 1:
-            exchange_tails(region, rules, plan, move, stream)
-    elif draw < _TAILS + _TURN_PART:
-        if region.symmetric:
-            turn_part(region, rules, plan, move)
-    elif draw > 1 - _TURN_ROUTE and (ordered or not region.symmetric):
-        turn_route(region, plan, move)
+def _reprice(plan: Plan, schedule: Schedule, price: int, measure: int, share: float, urgency: float) -> None:
+    """`share` of the latest plans had nothing of this measure."""
+    factor = math.exp(schedule.price_step * (schedule.feasible_share - share))
+    for route in range(plan.routes):
+        value = plan.terms[route, price] * factor * (urgency if plan.totals[route, measure] > 0 else 1.0)
+        plan.terms[route, price] = min(max(value, schedule.lowest_price), schedule.highest_price)
 
 
 @inlined
-def _reprice(plan: Plan, schedule: Schedule, factor: float, offenders_factor: float) -> None:
+def _try_move(
+    risk: Risk | None, region: Region, plan: Plan, move: Move, stream: np.ndarray, threshold: float, credit: float
+) -> bool:
+    """Completes a move that has ruined its routes, and takes it back unless it costs less than the threshold."""
+    caution = 1.25 * uniform(stream) if risk is not None else 0.0
+    for i in range(move.counts[TOUCHED]):
+        refresh(region, plan, move.touched[i], caution)
+    accepted = recreate(region, plan, move, stream, threshold + credit - _change(region, plan, move), caution)
+    if accepted and (risk is not None or credit > 0):
+        for i in range(move.counts[TOUCHED]):
+            settle(risk, region, plan, move.scratch, move.touched[i], False)
+        accepted = _change(region, plan, move) <= threshold
+    for i in range(0 if accepted else move.counts[TOUCHED]):
+        undo(region, plan, move.touched[i])
+    end_move(move)
+    return accepted
+
+
+@inlined
+def _is_confirmed(risk: Risk | None, region: Region, plan: Plan, move: Move) -> bool:
+    """Whether a plan that seems feasible is so. Only an estimate of risk can be wrong."""
+    if risk is None:
+        return True
+    excess = 0.0
     for route in range(plan.routes):
-        price = plan.totals[route, PRICE] * factor * (offenders_factor if plan.totals[route, EXCESS] > 0 else 1.0)
-        plan.totals[route, PRICE] = min(max(price, schedule.lowest_price), schedule.highest_price)
+        settle(risk, region, plan, move.scratch, uint16(route), True)
+        excess += plan.totals[route, EXCESS]
+    return excess == 0
 
 
 @hot_kernel
 def anneal(
-    region: Region,
-    rules: Rules,
-    amounts: np.ndarray,
-    risk: Risk | None,
-    plan: Plan,
-    profile: np.ndarray | None,
-    move: Move,
-    schedule: Schedule,
-    stream: np.ndarray,
-    centres: np.ndarray,
-    tour: np.ndarray,
-    best_tour: np.ndarray,
-) -> None:
-    """Completes `tour` and improves it by moves around `centres`. The plan keeps the adapted prices."""
-    prices = Prices(schedule.vehicle_price, 1.0)
-    _fill(plan, move, tour)
-    mean_size = len(plan.route_of) / max(1, len(tour) + move.counts[REMOVED] + 1 - len(plan.route_of))
+    region: Region, plan: Plan, move: Move, schedule: Schedule, stream: np.ndarray, tour: np.ndarray, best: np.ndarray
+) -> int:
+    """Completes `tour`, improves it, and writes the result to `best`. Returns the number of moves made."""
+    mean_size = len(plan.route_of) / max(1, fill(plan, move, tour))
     temperature = schedule.first_temperature
     cooling = (schedule.last_temperature / temperature) ** (_MOVES_PER_STEP / (schedule.moves + 1))
-    best_excess, best_cost, excess, cost, feasible_moves = np.inf, np.inf, 0.0, 0.0, 0
-    toll, is_clear, clear_moves, stands_in, next_levy = schedule.first_toll, True, 0.0, False, 0
+    best_excess, best_cost, stands_in = np.inf, np.inf, False
+    excess, lateness, cost, is_clear = 0.0, 0.0, 0.0, True
+    light_moves, punctual_moves, clear_moves = 0, 0, 0
+    toll, next_levy = schedule.first_toll, 0
     levy_interval = max(_MOVES_PER_STEP, len(region.barriers.legs) // _BARRIERS_A_MOVE)
     for count in range(schedule.moves + 1):
         if count == next_levy:
             if count > 0:
-                toll *= math.exp(_TOLL_STEP * (_CLEAR_SHARE - clear_moves / levy_interval))
-                toll = max(toll, schedule.leg / 16)
-            clear_moves, next_levy = 0.0, count + levy_interval if len(region.barriers.legs) else -1
+                toll = max(
+                    schedule.leg / 16, toll * math.exp(_TOLL_STEP * (_CLEAR_SHARE - clear_moves / levy_interval))
+                )
+            clear_moves, next_levy = 0, count + levy_interval if len(region.barriers.legs) else -1
             levy(region.barriers, toll, POSITIONS, region.outward, region.inward)
             for route in range(plan.routes):
-                refresh(region, rules, plan, profile, prices, uint16(route))
-                settle(region, rules, plan, amounts, risk, move.scratch, uint16(route), False)
+                refresh(region, plan, uint16(route), 1.0)
+                settle(region.risk, region, plan, move.scratch, uint16(route), False)
         # Move 0 only inserts the stops that the tour lacks, at any cost.
         threshold = np.inf
         if count > 0:
             threshold = -temperature * math.log(1 - uniform(stream))
-            if risk is not None:
-                prices = Prices(prices.vehicle, 1.25 * uniform(stream))
-            ruin(region, plan, move, stream, centres[below(stream, len(centres))], mean_size)
-            _reconnect(region, rules, plan, move, stream, profile is not None)
-            for i in range(move.counts[TOUCHED]):
-                refresh(region, rules, plan, profile, prices, move.touched[i])
+            ruin(region, plan, move, stream, mean_size)
+            reconnect(region, plan, move, stream)
+            recall(region.absences, move)
         credit = _CREDIT * (toll + schedule.leg) if next_levy > 0 else 0.0
-        allowance = threshold + credit - _change(plan, move, prices)
-        accepted = recreate(region, rules, plan, profile, move, prices, stream, allowance)
-        if risk is not None and accepted:
-            for i in range(move.counts[TOUCHED]):
-                settle(region, rules, plan, amounts, risk, move.scratch, move.touched[i], False)
-        if accepted and (risk is not None or credit > 0):
-            accepted = _change(plan, move, prices) <= threshold
+        accepted = _try_move(region.risk, region, plan, move, stream, threshold, credit)
         if accepted:
-            excess, cost, is_clear = _standing(region, plan, prices.vehicle)
-        else:
-            for i in range(move.counts[TOUCHED]):
-                restore(plan, move.touched[i])
-                trace_loads(region, rules, plan, profile, move.touched[i])
-        end_move(move)
+            excess, lateness, cost, is_clear = _standing(region, plan)
+        if conclude(region.absences, accepted):
+            write_tour(plan, best)
+            return count
 
         is_cheaper = cost < best_cost or (stands_in and is_clear)
-        if risk is not None and count >= schedule.keep_from and excess == 0 and (best_excess > 0 or is_cheaper):
-            for route in range(plan.routes):
-                settle(region, rules, plan, amounts, risk, move.scratch, uint16(route), True)
-            excess = _standing(region, plan, prices.vehicle)[0]
-        if count >= schedule.keep_from and (excess < best_excess or (excess == best_excess and is_cheaper)):
-            best_excess, best_cost, stands_in = excess, cost, False
-            _write_tour(plan, best_tour)
-        feasible_moves += excess == 0
-        clear_moves += is_clear
-        # In case none follows, the latest feasible plan stands in; any later one replaces it.
-        if count < schedule.keep_from and excess == 0 and is_clear and count % _MOVES_PER_STEP == 0:
+        if count >= schedule.keep_from:
+            seems_best = excess + lateness == 0 and (best_excess > 0 or is_cheaper)
+            if seems_best and not _is_confirmed(region.risk, region, plan, move):
+                excess = _standing(region, plan)[0]
+            if excess + lateness < best_excess or (excess + lateness == best_excess and is_cheaper):
+                best_excess, best_cost, stands_in = excess + lateness, cost, False
+                write_tour(plan, best)
+        elif count % _MOVES_PER_STEP == 0 and excess + lateness == 0 and is_clear:
+            # In case none follows, the latest feasible plan stands in; any later one replaces it.
             best_excess, best_cost, stands_in = 0.0, cost, True
-            _write_tour(plan, best_tour)
+            write_tour(plan, best)
+
+        light_moves, punctual_moves = light_moves + (excess == 0), punctual_moves + (lateness == 0)
+        clear_moves += is_clear
         if count % _MOVES_PER_STEP == _MOVES_PER_STEP - 1:
-            factor = math.exp(schedule.price_step * (schedule.feasible_share - feasible_moves / _MOVES_PER_STEP))
-            urgent = stands_in or best_excess > 0
-            _reprice(plan, schedule, factor, _URGENCY if urgent and 4 * count > 3 * schedule.moves else 1.0)
-            temperature, feasible_moves = temperature * cooling, 0
+            urgency = _URGENCY if (stands_in or best_excess > 0) and 4 * count > 3 * schedule.moves else 1.0
+            _reprice(plan, schedule, PRICE, EXCESS, light_moves / _MOVES_PER_STEP, urgency)
+            if region.price_kinds > 1:
+                _reprice(plan, schedule, TIME_PRICE, LATENESS, punctual_moves / _MOVES_PER_STEP, urgency)
+            temperature, light_moves, punctual_moves = temperature * cooling, 0, 0
+    return schedule.moves

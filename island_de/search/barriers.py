@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import inlined, kernel
-from island_de.search.plan import Plan
+from island_de.search.plan import DISTANCE_COST, Plan
 
 # In the region's longest ordinary legs: the least that a huge leg is scaled to, and the most that any leg then costs.
 _LEAST_SCALED, _CEILING = 32, 2048
@@ -94,12 +94,12 @@ def levy(barriers: Barriers, toll: float, step: int, outward: np.ndarray, inward
 
 
 @inlined
-def true_length(barriers: Barriers, plan: Plan) -> tuple[float, bool]:
-    """And whether the plan is clear of barriers."""
-    length, is_clear = 0.0, True
+def true_cost(barriers: Barriers, plan: Plan) -> tuple[float, bool]:
+    """Of the plan's legs; and whether it is clear of barriers."""
+    cost, is_clear = 0.0, True
     for route in range(plan.routes):
         for leg in range(plan.sizes[route] + 1):
             origin, destination = plan.stops[route, leg], plan.stops[route, leg + 1]
-            length += barriers.lengths[origin, destination]
+            cost += plan.terms[route, DISTANCE_COST] * barriers.lengths[origin, destination]
             is_clear &= not barriers.is_barrier[origin, destination]
-    return length, is_clear
+    return cost, is_clear

@@ -6,31 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.search.absences import no_absences
 from island_de.search.annealing import Schedule, anneal
-from island_de.search.barriers import NO_BARRIERS, with_barriers
-from island_de.search.model import BORROWED, Model
-from island_de.search.plan import PRICE, empty_plan
+from island_de.search.folding import free_stops, unfold
+from island_de.search.metric import distances_from
+from island_de.search.model import Model
+from island_de.search.plan import CAPACITY, DISTANCE_COST, FIXED_COST, Plan, empty_plan
 from island_de.search.random import new_stream
-from island_de.search.region import (
-    LOCKED,
-    Region,
-    distances_from,
-    free_stops,
-    local_lengths,
-    local_neighbours,
-    number_nodes,
-    unfold,
-    whole_numbers,
-)
+from island_de.search.region import Region, cut_out
 from island_de.search.routing import Routing
-from island_de.search.rules import ADDITIVE, DWELL, SERVICE, Rules
 
-_REGION_STOPS = 350
+# Travel times are a second matrix, so a region with them is smaller, to stay in the processor's cache.
+_REGION_STOPS, _TIMED_REGION_STOPS = 350, 260
 _REGION_ROUTES = 80
 _WHOLE_ROUTE_STOPS = 50
 _SPARE_ROUTES = 2
 # The price of excess at first, at least and at most, in round trips for a vehicle's load.
 _FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 5.0, 1e-3, 1e6
+# A price that no prize outweighs.
+_FORBIDDING_PRICE = 1e12
 
 
 class Effort(NamedTuple):
@@ -46,16 +40,24 @@ class Effort(NamedTuple):
     feasible_share: float = 0.3
 
 
+class Prizes(NamedTuple):
+    """Lets the search leave stops out. It then breaks no rule, and ends as soon as all stops are served."""
+
+    values: np.ndarray
+    """For each stop, in typical legs. The search adds `growth` for each move that leaves the stop out."""
+    growth: float
+
+
 class LocalSearch:
     def __init__(self, model: Model) -> None:
-        self.model = model
+        self.model, self.moves = model, 0
         self.moves_had = np.zeros(model.stops + 1)
         """The moves that each stop has had."""
 
     @cached_property
     def log_prices(self) -> np.ndarray:
-        """The price of excess near each stop, in distance; it adapts from call to call, and NaN is not yet known."""
-        return np.full(self.model.stops + 1, np.nan)
+        """Each kind of price near each stop, in distance. It adapts from call to call, and NaN is not yet known."""
+        return np.full((self.model.stops + 1, self.model.price_kinds), np.nan)
 
     def around(self, centre: int) -> np.ndarray:
         """Nodes by their distance from a stop, at least as many as a region can hold."""
@@ -73,55 +75,57 @@ class LocalSearch:
         focus: np.ndarray | None = None,
         vehicle_cost: float = 0.0,
         max_routes: int | None = None,
+        prizes: Prizes | None = None,
     ) -> Routing:
         """Routes every missing stop and improves the region of the first `wanted` stops.
 
-        Moves start from the stops in `focus`, or from any free stop.
+        Moves start from the stops in `focus`, or from any free stop. `vehicle_cost` adds to that of every vehicle.
         """
         model = self.model
         # Probabilities need every stop of a route, so random demand allows no folding.
-        whole_up_to = _WHOLE_ROUTE_STOPS if model.risk is None else model.stops
-        stops = _REGION_STOPS if focus is None else min(_REGION_STOPS, 60 + 2 * int(focus.sum()))
+        whole_up_to = _WHOLE_ROUTE_STOPS if model.rules.risk is None else model.stops
+        stops = _REGION_STOPS if model.rules.windows is None or prizes else _TIMED_REGION_STOPS
+        stops = stops if focus is None or prizes else min(stops, 60 + 2 * int(focus.sum()))
         free, taken = free_stops(routing, model.anchors, wanted, stops, _REGION_ROUTES, whole_up_to)
-        tour, nodes, amounts, pinned = number_nodes(
-            model.metric, model.rules, model.amounts, routing.tour_of(taken), free
-        )
-        region = self._region(nodes, amounts, pinned)
-        spare = min(_SPARE_ROUTES, (max_routes or model.max_routes) - routing.routes)
-        plan, move = empty_plan(max(1, int(taken.sum()) + max(0, spare)), len(nodes))
-        profile = None if model.rules.load_rule == ADDITIVE else np.empty((plan.routes, len(nodes) + 1, 3))
-        centres = np.flatnonzero(free[nodes])
+        spare = max(int(not taken.any()), min(_SPARE_ROUTES, (max_routes or model.max_routes) - routing.routes))
+        kinds = len(model.rules.fleet.capacities)
+        vehicles = np.concatenate([routing.vehicles[taken], np.arange(spare, dtype=np.int32) % kinds])
+        region, tour = cut_out(model, routing.tour_of(taken), free, len(vehicles))
+        nodes = region.nodes
         if focus is not None and len(focused := np.flatnonzero((free & focus)[nodes])):
-            centres = focused
+            region = region._replace(centres=focused)
         schedule = self._schedule(region, tour, effort, vehicle_cost, rng)
-        first_price = schedule.lowest_price * _FIRST_PRICE / _LOWEST_PRICE / region.unit
-        log_price = np.nan_to_num(self.log_prices[nodes[1:]], nan=np.log(first_price)).mean()
-        plan.totals[:, PRICE] = np.exp(log_price) * region.unit
-        rules, stream = _in_units(model.rules, region.unit), new_stream(rng)
+        plan, move = empty_plan(len(vehicles), len(nodes))
+        self._set_terms(plan, region, schedule, vehicles, vehicle_cost)
+        if may_leave_out(model):
+            values, growth = (prizes.values[nodes], prizes.growth) if prizes else (np.full(len(nodes), np.inf), 0.0)
+            region = region._replace(absences=no_absences(values * schedule.leg, growth * schedule.leg))
+        if prizes:
+            price = plan.terms[:, : model.price_kinds] = schedule.lowest_price * _FORBIDDING_PRICE / _LOWEST_PRICE
+            schedule = schedule._replace(keep_from=effort.moves, lowest_price=price, highest_price=price)
         best = np.zeros(len(nodes) - 1 + plan.routes, np.int32)
-        anneal(region, rules, model.amounts, model.risk, plan, profile, move, schedule, stream, centres, tour, best)
-        self.log_prices[nodes] = np.log(plan.totals[plan.route_of, PRICE] / region.unit)
-        self.moves_had[nodes[centres]] += effort.moves / len(centres)
-        return model.joined((routing, ~taken), tour=unfold(best, nodes, pinned, routing.successor))
+        moves = anneal(region, plan, move, schedule, new_stream(rng), tour, best)
+        if prizes and region.absences:
+            prizes.values[nodes] = region.absences.prizes / schedule.leg
+        else:
+            self.log_prices[nodes] = np.log(plan.terms[plan.route_of, : model.price_kinds] / region.unit)
+        self.moves += max(1, moves)
+        self.moves_had[nodes[region.centres]] += moves / len(region.centres)
+        unfolded = unfold(best, nodes, region.pinned, routing.successor)
+        return model.joined((routing, ~taken), tour=unfolded, vehicles=vehicles)
 
-    def _region(self, nodes: np.ndarray, amounts: np.ndarray, pinned: np.ndarray) -> Region:
-        model, metric = self.model, self.model.metric
-        lengths, barriers = local_lengths(metric, nodes), NO_BARRIERS
-        # A borrowed stretch pays for its ways from and to the depot, although these are locked.
-        borrowed, folded = np.flatnonzero(model.anchors[nodes] == BORROWED), np.flatnonzero(pinned == 1)
-        amounts[borrowed[::2], SERVICE : DWELL + 1] += (lengths[0, borrowed[::2]] + lengths[borrowed[1::2], 0])[:, None]
-        ends = np.concatenate([folded, np.zeros_like(borrowed)]), np.concatenate([folded + 1, borrowed])
-        if model.huge < math.inf:
-            lengths[ends] = lengths[ends[::-1]] = np.minimum(lengths[ends], model.huge / 4)
-            lengths, barriers = with_barriers(lengths, model.huge, metric.missing)
-        outward, unit = whole_numbers(lengths)
-        outward[ends] = outward[ends[::-1]] = LOCKED
-        inward = outward if metric.symmetric else np.ascontiguousarray(outward.T)
-        amounts[:, SERVICE : DWELL + 1] *= unit
-        neighbours = local_neighbours(self.model.neighbours, nodes, pinned).astype(np.uint16)
-        return Region(
-            nodes, outward, inward, metric.symmetric, amounts, pinned, neighbours, unit, barriers.in_units(unit)
+    def _set_terms(
+        self, plan: Plan, region: Region, schedule: Schedule, vehicles: np.ndarray, vehicle_cost: float
+    ) -> None:
+        fleet, first_price = self.model.rules.fleet, schedule.lowest_price * _FIRST_PRICE / _LOWEST_PRICE
+        known = self.log_prices[region.nodes[1:]]
+        log_prices = np.where(np.isnan(known), math.log(first_price / region.unit), known).mean(axis=0)
+        plan.terms[:, : len(log_prices)] = np.exp(log_prices) * region.unit
+        plan.terms[:, CAPACITY], plan.terms[:, DISTANCE_COST] = (
+            fleet.capacities[vehicles],
+            fleet.distance_costs[vehicles],
         )
+        plan.terms[:, FIXED_COST] = (fleet.fixed_costs[vehicles] + vehicle_cost) * region.unit
 
     def _schedule(
         self, region: Region, tour: np.ndarray, effort: Effort, vehicle_cost: float, rng: np.random.Generator
@@ -134,7 +138,7 @@ class LocalSearch:
         toll = float((barriers.most / barriers.weights).max()) if is_barred and rng.random() < 0.5 else leg
         round_trips = region.outward[0] + region.inward[0]
         round_trip = max(leg, float(np.median(round_trips[round_trips >= 0]))) + abs(vehicle_cost) * region.unit
-        route_per_load = round_trip / self.model.rules.capacity
+        route_per_load = round_trip / self.model.rules.load.capacity
         return Schedule(
             moves=effort.moves,
             first_temperature=effort.first_temperature * leg,
@@ -142,18 +146,16 @@ class LocalSearch:
             keep_from=int(effort.keep_from * effort.moves),
             lowest_price=_LOWEST_PRICE * route_per_load,
             highest_price=_HIGHEST_PRICE * route_per_load,
-            vehicle_price=vehicle_cost * region.unit,
             price_step=effort.price_step,
-            feasible_share=effort.feasible_share,
+            feasible_share=effort.feasible_share ** (1 / region.price_kinds),
             leg=leg,
             first_toll=toll,
         )
 
 
-def _in_units(rules: Rules, unit: float) -> Rules:
-    return rules._replace(
-        max_length=rules.max_length * unit, horizon=rules.horizon * unit, overtime_weight=rules.overtime_weight / unit
-    )
+def may_leave_out(model: Model) -> bool:
+    """Only time windows need it, to take vehicles out; other problems are spared its cost."""
+    return model.rules.windows is not None
 
 
 def _typical_leg(region: Region, tour: np.ndarray) -> float:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.distances import EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances, tsplib_radians
-from island_de.search.compiling import inlined
+from island_de.problem.distances import DIMACS_NUDGE, EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances, tsplib_radians
+from island_de.search.compiling import inlined, kernel
 
 # A TABLE is a matrix whose entries are finite and need no rounding, and whose diagonal is zero.
 MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE, TABLE, SUBMATRIX = range(9)
-EXACT, NEAREST, UP, DOWN = range(4)
+EXACT, NEAREST, UP, DOWN, DIMACS = range(5)
 _KINDS = ("matrix", "euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle")
-_ROUNDINGS = ("exact", "nearest", "up", "down")
+_ROUNDINGS = ("exact", "nearest", "up", "down", "dimacs")
 
 # Up to here a table of all distances is small enough to be faster than computing them.
 _TABULATED_NODES = 600
@@ -123,6 +123,16 @@ def distance(metric: Metric, a: int, b: int) -> float:
         value = _computed(metric.kind, metric.points, a, b)
     if metric.rounding == EXACT:
         return value
+    if metric.rounding == DIMACS:
+        return np.floor(10 * value + DIMACS_NUDGE) / 10
     if metric.rounding == UP:
         return np.ceil(value)
     return np.floor(value + 0.5 if metric.rounding == NEAREST else value)
+
+
+@kernel
+def distances_from(metric: Metric, centre: int, nodes: int) -> np.ndarray:
+    away = np.empty(nodes)
+    for node in range(nodes):
+        away[node] = distance(metric, centre, node)
+    return away

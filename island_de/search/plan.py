@@ -8,8 +8,10 @@ from island_de.search.compiling import inlined
 from island_de.search.integers import uint32
 
 # The columns of `Plan.totals`. MARGIN is the load that a route keeps free against random demand.
-LENGTH, EXCESS, PRICE, SERVICE_SUM, DWELL_SUM, MARGIN = range(6)
+LENGTH, EXCESS, LATENESS, SERVICE_SUM, DWELL_SUM, MARGIN = range(6)
 TOTALS = 6
+# The columns of `Plan.terms`: the prices of excess and of lateness, and what the route's vehicle carries and costs.
+PRICE, TIME_PRICE, CAPACITY, FIXED_COST, DISTANCE_COST = range(5)
 
 
 class Plan(NamedTuple):
@@ -24,6 +26,7 @@ class Plan(NamedTuple):
     sizes: np.ndarray
     loads: np.ndarray
     totals: np.ndarray
+    terms: np.ndarray
     route_of: np.ndarray
 
 
@@ -54,6 +57,7 @@ def empty_plan(routes: int, nodes: int) -> tuple[Plan, Move]:
         sizes=np.zeros(2 * routes, np.uint32),
         loads=np.zeros(2 * routes),
         totals=np.zeros((2 * routes, TOTALS)),
+        terms=np.zeros((routes, DISTANCE_COST + 1)),
         route_of=np.zeros(nodes, np.uint16),
     )
     move = Move(
@@ -94,6 +98,38 @@ def touch(plan: Plan, move: Move, route: int) -> None:
 def claim_stops(plan: Plan, route: int) -> None:
     for i in range(1, plan.sizes[route] + 1):
         plan.route_of[plan.stops[route, i]] = route
+
+
+@inlined
+def fill(plan: Plan, move: Move, tour: np.ndarray) -> int:
+    """Loads a tour into the plan, and counts its routes. The nodes that it lacks count as removed."""
+    for route in range(plan.routes):
+        plan.stops[route, 0] = plan.stops[route, 1] = 0
+    route, routed = 0, 0
+    for node in tour:
+        plan.stops[route, plan.sizes[route] + 1] = node
+        if node == 0:
+            claim_stops(plan, route)
+            route += 1
+        else:
+            plan.sizes[route] += 1
+            routed += 1
+    for node in range(routed + 1, len(plan.route_of)):
+        move.removed[move.counts[REMOVED]] = node
+        move.counts[REMOVED] += 1
+    return route
+
+
+@inlined
+def write_tour(plan: Plan, tour: np.ndarray) -> None:
+    """With its empty routes. Zeros fill the room of any stops that are left out."""
+    size = 0
+    for route in range(plan.routes):
+        for i in range(1, plan.sizes[route] + 2):
+            tour[size] = plan.stops[route, i]
+            size += 1
+    for rest in range(size, len(tour)):
+        tour[rest] = 0
 
 
 @inlined

@@ -4,10 +4,14 @@ import numpy as np
 
 from island_de.search.compiling import inlined
 from island_de.search.integers import int64
-from island_de.search.plan import TOUCHED, Move, Plan, claim_stops
-from island_de.search.random import below
+from island_de.search.plan import CAPACITY, TOUCHED, Move, Plan, claim_stops
+from island_de.search.random import below, uniform
 from island_de.search.region import LOCKED, Region
-from island_de.search.rules import ADDITIVE, DELIVERY, ONBOARD, Rules
+from island_de.search.rules.load import DELIVERY, ONBOARD
+from island_de.search.rules.windows import timely_cut
+
+# The shares of moves that also exchange two tails, turn a part of a route round, or turn a whole route round.
+_TAILS, _TURN_PART, _TURN_ROUTE = 0.15, 0.03, 0.03
 
 
 @inlined
@@ -30,16 +34,16 @@ def _has_lock(region: Region, plan: Plan, route: int, first: int, last: int) -> 
 
 
 @inlined
-def _may_turn(region: Region, rules: Rules, plan: Plan, route: int, first: int, last: int) -> bool:
+def _may_turn(region: Region, plan: Plan, route: int, first: int, last: int) -> bool:
     """Under an ordered rule, the ends of a folded stretch stand for it in one direction only."""
-    return rules.load_rule == ADDITIVE or not _has_lock(region, plan, route, first, last)
+    return region.ordered is None or not _has_lock(region, plan, route, first, last)
 
 
 @inlined
 def _split_load(region: Region, plan: Plan, route: int, cut: int) -> tuple[float, float]:
     head, whole = 0.0, 0.0
     for i in range(plan.sizes[route] + 1):
-        whole += region.amounts[plan.stops[route, i], DELIVERY]
+        whole += region.load.amounts[plan.stops[route, i], DELIVERY]
         head = whole if i == cut else head
     return head, whole - head
 
@@ -59,10 +63,11 @@ def _swap_tails(plan: Plan, move: Move, a: int, cut_a: int, b: int, cut_b: int) 
 
 
 @inlined
-def exchange_tails(region: Region, rules: Rules, plan: Plan, move: Move, stream: np.ndarray) -> None:
+def _exchange_tails(region: Region, plan: Plan, move: Move, stream: np.ndarray) -> None:
     """2-opt* between the first ruined route and another, if the loads leave it a chance."""
     other = 1 + below(stream, move.counts[TOUCHED] - 1)
     a, cut_a, b, cut_b = move.touched[0], move.cuts[0], move.touched[other], move.cuts[other]
+    cut_b = timely_cut(region.windows, plan, a, cut_a, b, cut_b)
     if _leg(region, plan, a, cut_a) == LOCKED or _leg(region, plan, b, cut_b) == LOCKED:
         return
     # A borrowed stretch, known by its locked way from the depot, must keep both its ends.
@@ -70,10 +75,11 @@ def exchange_tails(region: Region, rules: Rules, plan: Plan, move: Move, stream:
         return
     head_a, tail_a = _split_load(region, plan, a, cut_a)
     head_b, tail_b = _split_load(region, plan, b, cut_b)
-    room = np.inf if rules.load_rule == ONBOARD else rules.capacity
-    straight = max(head_a + tail_b, head_b + tail_a) <= room
-    turned = region.symmetric and max(head_a + head_b, tail_a + tail_b) <= room
-    turned = turned and _may_turn(region, rules, plan, b, 1, int64(plan.sizes[b]))
+    beyond = np.inf if region.load.kind == ONBOARD else 0.0
+    room_a, room_b = plan.terms[a, CAPACITY] + beyond, plan.terms[b, CAPACITY] + beyond
+    straight = head_a + tail_b <= room_a and head_b + tail_a <= room_b
+    turned = region.symmetric and region.windows is None and head_a + head_b <= room_a and tail_a + tail_b <= room_b
+    turned = turned and _may_turn(region, plan, b, 1, int64(plan.sizes[b]))
     if turned and (not straight or below(stream, 2) == 0):
         _reverse(plan, b, 1, int64(plan.sizes[b]))
         cut_b = plan.sizes[b] - cut_b
@@ -83,7 +89,7 @@ def exchange_tails(region: Region, rules: Rules, plan: Plan, move: Move, stream:
 
 
 @inlined
-def turn_part(region: Region, rules: Rules, plan: Plan, move: Move) -> None:
+def _turn_part(region: Region, plan: Plan, move: Move) -> None:
     """2-opt on the first ruined route: from its gap to the leg where that costs least."""
     route, cut = move.touched[0], move.cuts[0]
     if _leg(region, plan, route, cut) == LOCKED:
@@ -96,13 +102,27 @@ def turn_part(region: Region, rules: Rules, plan: Plan, move: Move) -> None:
         if change < best and abs(leg - cut) > 1:
             best, best_leg = change, leg
     first, last = min(cut, best_leg) + 1, max(cut, best_leg)
-    if _may_turn(region, rules, plan, route, first, last):
+    if _may_turn(region, plan, route, first, last):
         _reverse(plan, route, first, last)
 
 
 @inlined
-def turn_route(region: Region, plan: Plan, move: Move) -> None:
+def _turn_route(region: Region, plan: Plan, move: Move) -> None:
     """Drives the first ruined route the other way round, which changes its loads under ordered rules."""
     route = move.touched[0]
     if not _has_lock(region, plan, route, 0, int64(plan.sizes[route])):
         _reverse(plan, route, 1, int64(plan.sizes[route]))
+
+
+@inlined
+def reconnect(region: Region, plan: Plan, move: Move, stream: np.ndarray) -> None:
+    draw = uniform(stream)
+    if draw < _TAILS:
+        if move.counts[TOUCHED] > 1:
+            _exchange_tails(region, plan, move, stream)
+    elif move.counts[TOUCHED] > 0:
+        if draw < _TAILS + _TURN_PART:
+            if region.symmetric:
+                _turn_part(region, plan, move)
+        elif draw > 1 - _TURN_ROUTE and (region.ordered is not None or not region.symmetric):
+            _turn_route(region, plan, move)

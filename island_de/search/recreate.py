@@ -2,35 +2,32 @@
 
 import numpy as np
 
+from island_de.search.absences import leave_out, prize_of
 from island_de.search.compiling import inlined
-from island_de.search.costs import Prices, cheapest_insertion, insert, least_surcharge, route_cost
+from island_de.search.costs import cheapest_insertion, insert, least_surcharge, route_cost
 from island_de.search.integers import uint16, uint32
 from island_de.search.plan import INSERTIONS, REMOVED, TOUCHED, Move, Plan, touch
 from island_de.search.random import below, uniform
 from island_de.search.region import Region
-from island_de.search.rules import DELIVERY, PICKUP, Rules
 
 # Most moves try only the routes of so many nearest stops, besides the ruined ones.
 _NEAR_STOPS = 10
 _SCAN_ALL_ROUTES = 0.1
 _OVERLOOK = 0.01
+# Stops go back at random in four moves for each order that `Region.orders` lists.
+_RANDOM_ORDERS = 4
 
 
 @inlined
 def _order_removed(region: Region, move: Move, stream: np.ndarray) -> None:
-    """At random, heavy first, far first or near first, in the ratio 4:4:2:1."""
-    way = below(stream, 11)
+    way = below(stream, _RANDOM_ORDERS + len(region.orders)) - _RANDOM_ORDERS
     for count in range(move.counts[REMOVED]):
         stop = move.removed[count]
-        if way < 4:
+        if way < 0:
             other = below(stream, count + 1)
             move.removed[count], move.removed[other] = move.removed[other], stop
             continue
-        if way < 8:
-            key = -(region.amounts[stop, DELIVERY] + region.amounts[stop, PICKUP]) * (1 + 1e-3 * uniform(stream))
-        else:
-            key = float(region.outward[0, stop] if way == 10 else -region.outward[0, stop])
-        at = count
+        key, at = region.orders[uint32(way), stop] * (1 + 1e-3 * uniform(stream)), count
         while at > 0 and move.sort_keys[uint32(at - 1)] > key:
             here, before = uint32(at), uint32(at - 1)
             move.sort_keys[here], move.removed[here] = move.sort_keys[before], move.removed[before]
@@ -40,17 +37,7 @@ def _order_removed(region: Region, move: Move, stream: np.ndarray) -> None:
 
 @inlined
 def _best_place(
-    region: Region,
-    rules: Rules,
-    plan: Plan,
-    profile: np.ndarray | None,
-    move: Move,
-    prices: Prices,
-    stop: int,
-    bound: float,
-    near: int,
-    skipped_route: int,
-    skipped_leg: int,
+    region: Region, plan: Plan, move: Move, stop: int, bound: float, near: int, skipped: tuple[int, int], caution: float
 ) -> tuple[int, int]:
     """The route and leg of the cheapest insertion below `bound`; the route is -1 if there is none."""
     best_route, best_leg = -1, 0
@@ -60,48 +47,45 @@ def _best_place(
     for turn in range(move.counts[TOUCHED]):
         route = move.touched[turn]
         move.tried_at[route] = insertion
-        if least_surcharge(region, rules, plan, profile, prices, route, stop) < bound:
-            skipped = skipped_leg if route == skipped_route else -1
-            cost, leg = cheapest_insertion(region, rules, plan, profile, prices, route, stop, skipped)
+        if least_surcharge(region, plan, route, stop) < bound:
+            skipped_leg = skipped[1] if route == skipped[0] else -1
+            cost, leg = cheapest_insertion(region, plan, route, stop, skipped_leg, bound, caution)
             if cost < bound:
                 bound, best_route, best_leg = cost, route, leg
     everywhere = near == 0 or region.outward[0, stop] + region.inward[0, stop] < bound
     for turn in range(plan.routes if everywhere else near):
         route = uint16(turn) if everywhere else plan.route_of[region.neighbours[stop, turn + 1]]
-        promising = least_surcharge(region, rules, plan, profile, prices, route, stop) < bound
+        promising = least_surcharge(region, plan, route, stop) < bound
         if promising & (move.tried_at[route] != insertion):
             move.tried_at[route] = insertion
-            skipped = skipped_leg if route == skipped_route else -1
-            cost, leg = cheapest_insertion(region, rules, plan, profile, prices, route, stop, skipped)
+            skipped_leg = skipped[1] if route == skipped[0] else -1
+            cost, leg = cheapest_insertion(region, plan, route, stop, skipped_leg, bound, caution)
             if cost < bound:
                 bound, best_route, best_leg = cost, route, leg
     return best_route, best_leg
 
 
 @inlined
-def recreate(
-    region: Region,
-    rules: Rules,
-    plan: Plan,
-    profile: np.ndarray | None,
-    move: Move,
-    prices: Prices,
-    stream: np.ndarray,
-    allowance: float,
-) -> bool:
-    """Gives up as soon as the insertions cost more than the allowance."""
+def recreate(region: Region, plan: Plan, move: Move, stream: np.ndarray, allowance: float, caution: float) -> bool:
+    """Gives up as soon as the insertions, and the prizes of stops that are left out, cost more than the allowance."""
     _order_removed(region, move, stream)
     near = 0 if uniform(stream) < _SCAN_ALL_ROUTES else min(_NEAR_STOPS, region.neighbours.shape[1] - 1)
     for i in range(move.counts[REMOVED]):
         stop = move.removed[i]
-        route, leg = -1, 0
+        route, leg, prize = -1, 0, prize_of(region.absences, stop)
         for _ in range(2 if allowance < np.inf and uniform(stream) < _OVERLOOK else 1):
-            route, leg = _best_place(region, rules, plan, profile, move, prices, stop, allowance, near, route, leg)
+            route, leg = _best_place(region, plan, move, stop, min(allowance, prize), near, (route, leg), caution)
             if route < 0:
+                break
+        if route < 0:
+            if prize >= allowance:
                 return False
+            leave_out(region.absences, stop)
+            allowance -= prize
+            continue
         chosen = uint16(route)
         touch(plan, move, chosen)
-        allowance += route_cost(plan, prices, chosen)
-        insert(region, rules, plan, profile, prices, chosen, stop, uint32(leg))
-        allowance -= route_cost(plan, prices, chosen)
+        allowance += route_cost(region, plan, chosen, chosen)
+        insert(region, plan, chosen, stop, uint32(leg), caution)
+        allowance -= route_cost(region, plan, chosen, chosen)
     return allowance >= 0

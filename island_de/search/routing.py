@@ -8,8 +8,7 @@ import numpy as np
 from island_de.problem.instance import Routes
 from island_de.search.compiling import kernel
 from island_de.search.metric import Metric, distance
-from island_de.search.risk import Risk
-from island_de.search.rules import Rules, route_excess
+from island_de.search.rules.route import Rules, route_excess
 
 UNROUTED = -1
 NO_TOUR = np.zeros(0, np.int32)
@@ -22,9 +21,14 @@ class Routing(NamedTuple):
     """Route r, with its closing 0, is tour[starts[r]:starts[r + 1]]."""
     route_of: np.ndarray
     successor: np.ndarray
+    vehicles: np.ndarray
+    """Each route's kind of vehicle."""
     lengths: np.ndarray
+    costs: np.ndarray
     excesses: np.ndarray
     distance: float
+    cost: float
+    """What is minimised: each vehicle's fixed cost, and its distance at its own rate."""
     excess: float
 
     @property
@@ -34,6 +38,10 @@ class Routing(NamedTuple):
     @property
     def sizes(self) -> np.ndarray:
         return self.starts[1:] - self.starts[:-1] - 1
+
+    @property
+    def unvisited(self) -> np.ndarray:
+        return np.flatnonzero(self.route_of[1:] == UNROUTED) + 1
 
     def tour_of(self, chosen: np.ndarray) -> np.ndarray:
         """The tour of the routes that a mask picks."""
@@ -58,50 +66,40 @@ def split_tours(joined: np.ndarray, sizes: np.ndarray) -> list[np.ndarray]:
 
 
 @kernel
-def measure(
-    metric: Metric,
-    rules: Rules,
-    amounts: np.ndarray,
-    risk: Risk | None,
-    raw_tour: np.ndarray,
-    known_lengths: np.ndarray,
-    known_excesses: np.ndarray,
-) -> tuple:
-    """The fields of a Routing; empty routes vanish. The measures of the first routes may be known."""
-    tour, starts = np.empty(len(raw_tour), np.int32), np.zeros(len(raw_tour) + 1, np.int32)
-    route_of, successor = np.full(len(amounts), UNROUTED, np.int32), np.zeros(len(amounts), np.int32)
-    lengths, excesses = np.empty(len(raw_tour)), np.empty(len(raw_tour))
-    size, routes, previous = 0, 0, 0
-    length, total_length, total_excess = 0.0, 0.0, 0.0
+def measure(metric: Metric, rules: Rules, raw_tour: np.ndarray, raw_vehicles: np.ndarray, known: np.ndarray) -> tuple:
+    """The fields of a Routing; empty routes vanish, and routes beyond `raw_vehicles` get the first kind.
+
+    `known` holds the lengths and the excesses of the first routes.
+    """
+    nodes, most = len(rules.load.amounts), len(raw_tour) - np.count_nonzero(raw_tour)
+    tour, starts = np.empty(len(raw_tour), np.int32), np.zeros(most + 1, np.int32)
+    route_of, successor = np.full(nodes, UNROUTED, np.int32), np.zeros(nodes, np.int32)
+    vehicles, lengths, costs, excesses = np.zeros(most, np.int32), np.empty(most), np.empty(most), np.empty(most)
+    size, routes, raw_routes, previous = 0, 0, 0, 0
+    length, total_length, total_cost, total_excess = 0.0, 0.0, 0.0, 0.0
     for node in raw_tour:
+        raw_routes += node == 0
         if node == 0 and previous == 0:
             continue
         tour[size] = node
         size += 1
-        if routes >= len(known_lengths):
+        if routes >= known.shape[1]:
             length += distance(metric, previous, node)
-        successor[previous] = node
-        previous = node
+        successor[previous], previous = node, node
         if node != 0:
             route_of[node] = routes
             continue
-        if routes < len(known_lengths):
-            lengths[routes], excesses[routes] = known_lengths[routes], known_excesses[routes]
+        vehicle = vehicles[routes] = raw_vehicles[raw_routes - 1] if raw_routes <= len(raw_vehicles) else 0
+        if routes < known.shape[1]:
+            length, excess = known[0, routes], known[1, routes]
         else:
-            lengths[routes] = length
-            excesses[routes] = route_excess(rules, amounts, risk, tour[starts[routes] : size - 1], length)
-        total_length += lengths[routes]
-        total_excess += excesses[routes]
+            excess = route_excess(rules, vehicle, tour[starts[routes] : size - 1], length)
+        cost = rules.fleet.fixed_costs[vehicle] + rules.fleet.distance_costs[vehicle] * length
+        lengths[routes], costs[routes], excesses[routes] = length, cost, excess
+        total_length, total_cost, total_excess = total_length + length, total_cost + cost, total_excess + excess
         routes += 1
         starts[routes], length = size, 0.0
     successor[0] = 0
-    return (
-        tour[:size],
-        starts[: routes + 1].copy(),
-        route_of,
-        successor,
-        lengths[:routes].copy(),
-        excesses[:routes].copy(),
-        total_length,
-        total_excess,
-    )
+    tour, starts, vehicles = tour[:size], starts[: routes + 1], vehicles[:routes]
+    lengths, costs, excesses = lengths[:routes], costs[:routes], excesses[:routes]
+    return tour, starts, route_of, successor, vehicles, lengths, costs, excesses, total_length, total_cost, total_excess

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from island_de.search.absences import is_absent
 from island_de.search.compiling import inlined
 from island_de.search.integers import int64, uint32
 from island_de.search.plan import REMOVED, TOUCHED, Move, Plan, position_of, touch
@@ -43,13 +44,14 @@ def _cut_string(region: Region, plan: Plan, move: Move, stream: np.ndarray, stop
 
 
 @inlined
-def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, centre: int, mean_size: float) -> None:
+def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, mean_size: float) -> None:
     """Leaves the touched routes to be refreshed."""
+    centre = region.centres[below(stream, len(region.centres))]
     longest = min(_LONGEST_STRING, mean_size)
     strings = int(1 + uniform(stream) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     for rank in range(region.neighbours.shape[1]):
         stop = region.neighbours[centre, rank]
         if stop == 0 or move.counts[TOUCHED] >= strings:
             break
-        if not move.is_touched[plan.route_of[stop]]:
+        if not (move.is_touched[plan.route_of[stop]] or is_absent(region.absences, stop)):
             _cut_string(region, plan, move, stream, stop, longest)

@@ -7,9 +7,9 @@ import numpy as np
 from island_de.search.compiling import inlined, kernel
 from island_de.search.metric import Metric, distance
 from island_de.search.model import Model
-from island_de.search.risk import Risk
 from island_de.search.routing import Routing
-from island_de.search.rules import DELIVERY, ONBOARD, Rules, route_excess
+from island_de.search.rules.load import DELIVERY, ONBOARD
+from island_de.search.rules.route import Rules, route_excess
 
 # Beyond this many stops only neighbours are paired, which keeps time and memory linear.
 _ALL_PAIRS_STOPS = 300
@@ -46,7 +46,7 @@ def _joined(
     savings = _savings(model.metric, lasts, firsts, shape) + vehicle_cost
     worthwhile = np.flatnonzero(savings >= 0)
     order = worthwhile[np.argsort(-savings[worthwhile], kind="stable")]
-    return _join(model.metric, model.rules, model.amounts, model.risk, tour, lasts[order], firsts[order])
+    return _join(model.metric, model.rules, tour, lasts[order], firsts[order])
 
 
 @kernel
@@ -90,19 +90,12 @@ def _link(
 
 
 @kernel
-def _join(
-    metric: Metric,
-    rules: Rules,
-    amounts: np.ndarray,
-    risk: Risk | None,
-    tour: np.ndarray,
-    lasts: np.ndarray,
-    firsts: np.ndarray,
-) -> np.ndarray:
+def _join(metric: Metric, rules: Rules, tour: np.ndarray, lasts: np.ndarray, firsts: np.ndarray) -> np.ndarray:
+    amounts, may_turn = rules.load.amounts, metric.symmetric and rules.windows is None
     links, other_end = np.zeros((2, len(amounts)), np.int32), np.zeros(len(amounts), np.int32)
     stops, start = np.zeros(2 * len(amounts), np.int32), 0
     # Most joins fail on the deliveries alone, which each route keeps at its ends.
-    delivered, room = np.zeros(len(amounts)), np.inf if rules.load_rule == ONBOARD else rules.capacity * (1 + 1e-9)
+    delivered, room = np.zeros(len(amounts)), np.inf if rules.load.kind == ONBOARD else rules.load.capacity * (1 + 1e-9)
     for end in range(len(tour)):
         if tour[end] == 0:
             _link(links, other_end, delivered, amounts, tour[start:end])
@@ -111,15 +104,15 @@ def _join(
         last, first = lasts[pair], firsts[pair]
         in_order = links[1, last] == 0 and links[0, first] == 0
         at_ends = min(links[0, last], links[1, last]) == 0 and min(links[0, first], links[1, first]) == 0
-        if not (at_ends if metric.symmetric else in_order) or last == first or other_end[last] == first:
+        if not (at_ends if may_turn else in_order) or last == first or other_end[last] == first:
             continue
         if delivered[last] + delivered[first] > room:
             continue
         size = _walk(links, first, stops, _walk(links, other_end[last], stops, 0))
         length = _road(metric, 0, stops[0]) + _road(metric, stops[size - 1], 0)
-        for i in range(size - 1 if rules.timed else 0):
+        for i in range(size - 1 if rules.length is not None else 0):
             length += _road(metric, stops[i], stops[i + 1])
-        if route_excess(rules, amounts, risk, stops[:size], length) == 0:
+        if route_excess(rules, 0, stops[:size], length) == 0:
             _link(links, other_end, delivered, amounts, stops[:size])
     size = 0
     for stop in range(1, len(amounts)):

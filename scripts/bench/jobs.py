@@ -63,6 +63,7 @@ def execute(job: Job, data: Path, cores: list[int]) -> dict:
         "key": job.key,
         "costs": costs,
         "gaps": [None if cost is None else 100 * (cost / case.best_known - 1) for cost in costs],
+        "routes": [len(run["routes"]) for run in runs],
         "best_known": case.best_known,
         "first_feasible": [run.get("first_feasible_seconds") for run in runs],
         "evaluations": [run.get("evaluations") for run in runs],

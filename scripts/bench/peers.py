@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench.reference import Reference, read_reference
+from bench.reference import Reference, read_reference, timed_data
 
 Routes = list[list[int]]
 
@@ -15,6 +15,14 @@ def pyvrp_routes(case: Reference, seconds: float, seed: int) -> Routes:
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
+    data = timed_data(case.timed) if case.timed else _pyvrp_data(case)
+    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
+    return [[visit.idx + 1 for visit in route if visit.is_client()] for route in best.routes()]
+
+
+def _pyvrp_data(case: Reference) -> object:
+    import pyvrp
+
     size = len(case.delivery)
     matrix = case.full_matrix()
     if case.matrix is None and not case.rounded:
@@ -22,7 +30,7 @@ def pyvrp_routes(case: Reference, seconds: float, seed: int) -> Routes:
     # Loads get the same factor as distances, which keeps PyVRP's penalties in their usual range.
     unit = 1000 if case.matrix is None and not case.rounded else 1
     points = case.coordinates if case.coordinates is not None else np.zeros((size, 2))
-    data = pyvrp.ProblemData(
+    return pyvrp.ProblemData(
         locations=[pyvrp.Location(float(x), float(y)) for x, y in points],
         clients=[
             pyvrp.Client(i, delivery=[int(case.delivery[i]) * unit], pickup=[int(case.pickup[i]) * unit])
@@ -33,8 +41,6 @@ def pyvrp_routes(case: Reference, seconds: float, seed: int) -> Routes:
         distance_matrices=[matrix.astype(np.int64)],
         duration_matrices=[np.zeros((size, size), np.int64)],
     )
-    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
-    return [[visit.idx + 1 for visit in route if visit.is_client()] for route in best.routes()]
 
 
 def _hygese_input(case: Reference) -> dict:

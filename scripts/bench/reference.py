@@ -5,9 +5,13 @@ import math
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 import vrplib
+
+if TYPE_CHECKING:
+    import pyvrp
 
 
 @dataclass
@@ -20,6 +24,8 @@ class Reference:
     capacity: int
     vehicles: int | None
     best_known: float
+    timed: Path | None = None
+    """The file, if it has time windows. PyVRP then reads it and judges the routing."""
 
     def distance(self, a: int, b: int) -> float:
         if self.matrix is not None:
@@ -35,6 +41,8 @@ class Reference:
 
     def cost(self, routes: list[list[int]]) -> float | None:
         """The length of a routing, or None if it breaks a rule."""
+        if self.timed:
+            return _timed_cost(self.timed, routes)
         if sorted(stop for route in routes for stop in route) != list(range(1, len(self.delivery))):
             return None
         if self.vehicles and len(routes) > self.vehicles:
@@ -44,6 +52,19 @@ class Reference:
             if self.delivery[route].sum() + max(0, change.cumsum().max()) > self.capacity:
                 return None
         return sum(self.distance(a, b) for route in routes for a, b in pairwise([0, *route, 0]))
+
+
+def timed_data(path: Path) -> "pyvrp.ProblemData":
+    import pyvrp
+
+    return pyvrp.read(path, round_func="dimacs")
+
+
+def _timed_cost(path: Path, routes: list[list[int]]) -> float | None:
+    import pyvrp
+
+    solution = pyvrp.Solution(timed_data(path), [[stop - 1 for stop in route] for route in routes])
+    return solution.distance() / 10 if solution.is_feasible() else None
 
 
 def read_reference(path: Path) -> Reference:
@@ -68,4 +89,5 @@ def read_reference(path: Path) -> Reference:
         capacity=data["capacity"],
         vehicles=data.get("vehicles"),
         best_known=best_known,
+        timed=path if "time_window" in data else None,
     )

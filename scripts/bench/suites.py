@@ -17,6 +17,7 @@ SET_A_RUNS = 5
 DETHLOFF_STOPS = 50
 # The suites that compare us with ourselves use the instances of X up to this size, to fit a small machine.
 SMALL_X = 302
+FEWEST_VEHICLES = {"R101": 19, "R112": 9, "RC108": 10, "R211": 2}
 GHENT, FLANDERS, TRENTINO = "XXL/Ghent1.vrp", "XXL/Flanders2.vrp", "Italy/Trentino-Alto-Adige.vrp"
 
 
@@ -132,6 +133,20 @@ class Suites:
         leuven = [Job(US, "XXL/Leuven1.vrp", 60.0, seed) for seed in self.seeds]
         return {US: [*leuven, Job(US, FLANDERS, 300.0, ranks=2)]}
 
+    def solomon(self) -> dict[str, list[Job]]:
+        return {solver: self.timed(solver, self.instances("VRPTW", 100), 0.05) for solver in (US, "pyvrp")}
+
+    def windows(self) -> dict[str, list[Job]]:
+        larger = [pair for pair in self.instances("VRPTW") if pair[0] > 100]
+        return {solver: self.timed(solver, larger, 0.05) for solver in (US, "pyvrp")}
+
+    def worth_windows(self) -> dict[str, list[Job]]:
+        return self.divided([name for stops, name in self.instances("VRPTW") if stops == 1000][::2], (16,), (4, 16))
+
+    def fewest_vehicles(self) -> dict[str, list[Job]]:
+        jobs = [(f"VRPTW/{name}.vrp", seed) for seed in self.seeds for name in FEWEST_VEHICLES]
+        return {US: [Job(US, name, 30.0, seed, options="--vehicle-cost 10000") for name, seed in jobs]}
+
     def dethloff(self) -> dict[str, list[Job]]:
         small = self.instances("vrpspd", DETHLOFF_STOPS)
         return {solver: self.timed(solver, small, 2 / DETHLOFF_STOPS) for solver in (US, "pyvrp")}
@@ -145,6 +160,7 @@ SUITES: dict[str, Callable[[Suites], dict[str, list[Job]]]] = {
     name.replace("_", "-"): getattr(Suites, name)
     for name in (
         *("x", "x_long", "set_a", "two_ranks", "islands", "ablation", "large", "dethloff", "vrpspd"),
+        *("solomon", "windows", "worth_windows", "fewest_vehicles"),
         *(
             "worth_large",
             "worth_flanders",

@@ -1,5 +1,6 @@
 """Each suite's table, and whether it meets its targets."""
 
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 from itertools import combinations, pairwise
@@ -8,7 +9,7 @@ from statistics import fmean
 
 from scipy.stats import wilcoxon
 
-from bench.suites import US
+from bench.suites import FEWEST_VEHICLES, US
 from bench.worth import ISLANDS, alone_title, islands_title, plot_scaling, worth
 
 Entries = dict[str, list[dict]]
@@ -146,6 +147,26 @@ def _vrpspd(results: Results) -> Verdicts:
     yield _ratio(mean_gap(results[US]), mean_gap(results["pyvrp"]), "pyvrp's", 0.5)
 
 
+def _solomon(results: Results) -> Verdicts:
+    yield f"a mean gap of {mean_gap(results[US]):.3f} %; target 0.05", mean_gap(results[US]) <= 0.05
+
+
+def _windows(results: Results) -> Verdicts:
+    """An infeasible run has an infinite gap."""
+    for size in ("_4_", "_10_"):
+        ours, theirs = ({name: runs for name, runs in results[each].items() if size in name} for each in (US, "pyvrp"))
+        yield _ratio(mean_gap(ours), mean_gap(theirs), f"pyvrp's on {size.strip('_')}00 stops,", 0.5)
+
+
+def _fewest_vehicles(results: Results) -> Verdicts:
+    for name, entries in results[US].items():
+        counts, target = [count for entry in entries for count in entry["routes"]], FEWEST_VEHICLES[Path(name).stem]
+        yield (
+            f"{Path(name).stem}: {counts} vehicles; target {target}",
+            max(counts) <= target and max(gaps(entries)) < math.inf,
+        )
+
+
 TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "x": _x,
     "x-long": _x_long,
@@ -156,6 +177,10 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "large": _large,
     "dethloff": _dethloff,
     "vrpspd": _vrpspd,
+    "solomon": _solomon,
+    "windows": _windows,
+    "worth-windows": partial(_worth, 16, 6),
+    "fewest-vehicles": _fewest_vehicles,
     "worth-large": partial(_worth_of_each, 16, 12),
     "worth-flanders": partial(_worth, 64, 32),
     "worth-middling": partial(_worth, 16, 8),

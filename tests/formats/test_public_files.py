@@ -43,8 +43,6 @@ def test_the_faulty_published_solution_is_exposed(data):
 @pytest.mark.parametrize(
     ("name", "constraint"),
     [
-        ("C101.txt", "time windows"),
-        ("cdp101.vrpspdtw", "time windows"),
         ("X101-FSMFD.vrp", "mixed fleet"),
         ("PR11A.vrp", "several depots"),
     ],

@@ -135,7 +135,7 @@ def test_matrix_labels_overrule_its_order():
         (",20,", ",,", "line 4: the pickup is empty"),
         (",20,", ",-20,", "line 4: the pickup is negative"),
         (",20,", ",inf,", "line 4: the pickup is not finite"),
-        ("phone", "Time window", "line 1: .*time windows"),
+        ("phone", "Time window", "line 2: .*is not a time window"),
         ("phone", "vehicle type", "line 1: .*mixed fleet"),
         ("Mercato", "Mercato, north", "line 4: this row has 7 cells"),
         ("lon,", "elevation,", "line 1: .*none for lon"),

@@ -79,7 +79,7 @@ def test_h5dump_reads_it(results):
     assert "OPAQUE" not in dump
 
 
-@pytest.mark.parametrize("rule", ["asymmetric", "length", "horizon", "poisson-onboard"])
+@pytest.mark.parametrize("rule", ["asymmetric", "length", "horizon", "poisson-onboard", "windows-asymmetric-duration"])
 def test_the_stored_instance_judges_routes_as_the_original(rule):
     instance, routes = random_instance(1, 9, **RULES[rule]), [list(range(1, 10))]
     stored = solve(instance, algorithm="savings", runs=1).instance

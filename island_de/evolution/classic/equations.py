@@ -20,8 +20,7 @@ from island_de.search.compiling import hot_kernel, inlined
 from island_de.search.integers import int64, uint32
 from island_de.search.metric import Metric
 from island_de.search.random import below, uniform
-from island_de.search.risk import Risk
-from island_de.search.rules import Rules
+from island_de.search.rules.route import Rules
 
 _NEVER = 2**60
 _FEW_KEYS = 8
@@ -93,8 +92,6 @@ def _cross(pop: Population, variation: Variation, others: tuple, target: int, fo
 def evolve(
     metric: Metric,
     rules: Rules,
-    amounts: np.ndarray,
-    risk: Risk | None,
     objective: Objective,
     pop: Population,
     variation: Variation,
@@ -111,11 +108,11 @@ def evolve(
             promising = True
             if variation.screened and variation.until_crossing[0] >= pop.keys.shape[1]:
                 key = _mutant_key(pop, variation.scale, others, forced)
-                promising = could_win(metric, rules, amounts, objective, pop, uint32(target), forced, key)
+                promising = could_win(metric, rules, objective, pop, uint32(target), forced, key)
             if promising and _cross(pop, variation, others, target, int64(forced)):
-                evaluate(metric, rules, amounts, risk, objective, pop, trial)
+                evaluate(metric, rules, objective, pop, trial)
                 keep_if_best(pop, trial)
                 if pop.scores[trial, FITNESS] < pop.scores[target, FITNESS]:
                     copy_vector(pop, trial, target)
-                    evaluate(metric, rules, amounts, risk, objective, pop, target)
+                    evaluate(metric, rules, objective, pop, target)
             variation.until_crossing[0] -= pop.keys.shape[1]

@@ -31,7 +31,7 @@ class ClassicIsland(Island):
         size, penalty = settings.population, float(settings.penalty or 0)
         vehicles = max(settings.encoded_vehicles or 1, len(start or ()))
         longest = model.longest_distance if model.metric.missing == np.inf else model.metric.missing
-        slack = 1e-11 * (longest + penalty * model.rules.capacity)
+        slack = 1e-11 * (longest + penalty * model.rules.load.capacity)
         objective = Objective(_POWERS[settings.fitness], penalty, float(settings.vehicle_cost), slack)
         rng = random_source(settings.seed, run, index)
         self.generation, self.evaluations, self._size = 0, size, size
@@ -39,7 +39,7 @@ class ClassicIsland(Island):
         self.variation = Variation(
             float(settings.scale or 0), float(settings.crossover or 0), new_stream(rng), np.array([-1]), True
         )
-        self._problem = (model.metric, model.rules, model.amounts, model.risk, objective, self.population)
+        self._problem = (model.metric, model.rules, objective, self.population)
         self._scores = self.population.scores[:size]
         keys = self.population.keys
         keys[:size] = initial_keys(rng, size, keys.shape[1], settings.initialisation == "spread")

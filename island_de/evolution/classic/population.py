@@ -7,8 +7,8 @@ import numpy as np
 from island_de.search.compiling import helper, hot_kernel, inlined
 from island_de.search.integers import int64, uint16, uint32
 from island_de.search.metric import Metric, distance
-from island_de.search.risk import Risk
-from island_de.search.rules import DELIVERY, ONBOARD, Rules, route_excess
+from island_de.search.rules.load import DELIVERY, ONBOARD
+from island_de.search.rules.route import Rules, route_excess
 
 # The columns of `Population.scores`.
 FITNESS, DISTANCE, EXCESS, ROUTES = range(4)
@@ -81,9 +81,9 @@ def fitness_factor(objective: Objective, routes: int) -> float:
 
 
 @inlined
-def least_load(rules: Rules, amounts: np.ndarray, stop: int) -> float:
+def least_load(rules: Rules, stop: int) -> float:
     """Summed over a route, never more than its peak load; exactly that where loads add up."""
-    return 0.0 if rules.load_rule == ONBOARD else amounts[stop, DELIVERY]
+    return 0.0 if rules.load.kind == ONBOARD else rules.load.amounts[stop, DELIVERY]
 
 
 @inlined
@@ -153,8 +153,6 @@ def _decode(population: Population, row: int) -> int:
 def evaluate(
     metric: Metric,
     rules: Rules,
-    amounts: np.ndarray,
-    risk: Risk | None,
     objective: Objective,
     pop: Population,
     row: int,
@@ -168,12 +166,12 @@ def evaluate(
         for at in range(first, last + 1):
             stop = visits[uint32(at)]
             length += distance(metric, previous, stop)
-            load += least_load(rules, amounts, stop)
+            load += least_load(rules, stop)
             pop.route_at[row, uint32(at)], previous = route, stop
         length += distance(metric, previous, 0)
         facts = pop.route_facts[row, route]
         facts[LOAD], facts[CLOSING] = load, closing(metric, previous, visits[last + 1])
-        facts[ROUTE_EXCESS] = route_excess(rules, amounts, risk, visits[first : last + 1], length)
+        facts[ROUTE_EXCESS] = route_excess(rules, 0, visits[first : last + 1], length)
         total, excess, first = total + length, excess + facts[ROUTE_EXCESS], last + 1
     scores = pop.scores[row]
     scores[FITNESS] = fitness(objective, total + objective.penalty * excess, routes)
@@ -203,8 +201,6 @@ def keep_if_best(pop: Population, row: int) -> None:
 def evaluate_rows(
     metric: Metric,
     rules: Rules,
-    amounts: np.ndarray,
-    risk: Risk | None,
     objective: Objective,
     pop: Population,
     first: int,
@@ -212,5 +208,5 @@ def evaluate_rows(
 ) -> None:
     for row in range(first, end):
         sort_keys(pop.keys[row], pop.order[row], pop.scratch)
-        evaluate(metric, rules, amounts, risk, objective, pop, row)
+        evaluate(metric, rules, objective, pop, row)
         keep_if_best(pop, row)

@@ -23,7 +23,7 @@ from island_de.evolution.classic.population import (
 from island_de.search.compiling import inlined
 from island_de.search.integers import int64, uint16, uint32
 from island_de.search.metric import Metric, distance
-from island_de.search.rules import Rules
+from island_de.search.rules.route import Rules
 
 
 @inlined
@@ -36,7 +36,6 @@ def _source(at: int, old: int, new: int) -> int:
 def _bound_for_moved_stop(
     metric: Metric,
     rules: Rules,
-    amounts: np.ndarray,
     objective: Objective,
     pop: Population,
     row: int,
@@ -56,10 +55,10 @@ def _bound_for_moved_stop(
         end = int64(pop.ends[row, route])
         last, first = visits[_source(end, old, new)], visits[_source(end + 1, old, new)]
         length += closing(metric, last, first) - pop.route_facts[row, route, CLOSING]
-        swapped = least_load(rules, amounts, last if old < new else first) - least_load(rules, amounts, stop)
+        swapped = least_load(rules, last if old < new else first) - least_load(rules, stop)
         gained = swapped * ((low <= end) & (end < high)) * (1.0 if old < new else -1.0)
         load, passed_on = pop.route_facts[row, route, LOAD] + gained - passed_on, gained
-        excess += max(0.0, load - rules.capacity) - pop.route_facts[row, route, ROUTE_EXCESS]
+        excess += max(0.0, load - rules.load.capacity) - pop.route_facts[row, route, ROUTE_EXCESS]
     return fitness(objective, (length + objective.penalty * excess) - objective.slack, int(pop.scores[row, ROUTES]))
 
 
@@ -87,7 +86,6 @@ def _new_ends(pop: Population, row: int, promoted: int, demoted: int) -> int:
 def _bound_for_moved_separator(
     metric: Metric,
     rules: Rules,
-    amounts: np.ndarray,
     objective: Objective,
     pop: Population,
     row: int,
@@ -107,8 +105,8 @@ def _bound_for_moved_separator(
         for at in range(start, end):
             stop = uint16(_relabelled(pop, row, order[_source(at, old, new)], promoted, demoted))
             cost += distance(metric, previous, stop)
-            load, previous = load + least_load(rules, amounts, stop), stop
-        cost += distance(metric, previous, 0) + objective.penalty * max(0.0, load - rules.capacity)
+            load, previous = load + least_load(rules, stop), stop
+        cost += distance(metric, previous, 0) + objective.penalty * max(0.0, load - rules.load.capacity)
         if cost > most:
             return np.inf
         start = end
@@ -119,7 +117,6 @@ def _bound_for_moved_separator(
 def could_win(
     metric: Metric,
     rules: Rules,
-    amounts: np.ndarray,
     objective: Objective,
     pop: Population,
     row: int,
@@ -137,7 +134,7 @@ def could_win(
     if old == new or min(old, new) >= stops:
         return False
     if max(old, new) < stops:
-        bound = _bound_for_moved_stop(metric, rules, amounts, objective, pop, row, old + 1, new + 1)
+        bound = _bound_for_moved_stop(metric, rules, objective, pop, row, old + 1, new + 1)
     else:
-        bound = _bound_for_moved_separator(metric, rules, amounts, objective, pop, row, old, new)
+        bound = _bound_for_moved_separator(metric, rules, objective, pop, row, old, new)
     return bound < pop.scores[row, FITNESS] * (1 + 1e-11)

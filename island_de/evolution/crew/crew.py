@@ -56,7 +56,7 @@ class Crew:
         first = within_fleet(model, first, random_source(*self._seed))
         self.population = Population(Judge(model, settings.fitness, settings.vehicle_cost), first)
         self.population.members = [first] * self.course.population
-        self.log_prices = np.full((self.course.lineages, self.model.stops + 1), np.nan, np.float32)
+        self.log_prices = np.full((self.course.lineages, self.model.stops + 1, model.price_kinds), np.nan, np.float32)
         self.epoch = self.moves = 0
         self.progress, self.out_of_time = 0.0, False
         # These are worked out once an epoch, however many of the crew's islands this rank hosts.
@@ -127,12 +127,12 @@ class Crew:
         return workers
 
     def add(self, contributions: list[Contribution]) -> None:
-        population, course = self.population, self.course
+        population, course, kinds = self.population, self.course, self.model.price_kinds
         self.moves += self.epoch_moves
         changes: dict[int, list[Change]] = {}
         for each in contributions:
             changes.setdefault(each.seat, []).extend(each.changes)
-            self.log_prices[each.seat % course.lineages, each.priced_stops] = each.log_prices
+            self.log_prices[each.seat % course.lineages, each.priced_stops] = each.log_prices.reshape(-1, kinds)
         for seat, some in changes.items():
             before = self.routing(seat)
             after = add_changes(self.model, before, some)

@@ -70,4 +70,4 @@ class Shift:
     def prices(self) -> tuple[np.ndarray, np.ndarray]:
         search = self._improver.search
         worked = search.moves_had > 0
-        return self.sector.nodes[worked], search.log_prices[worked].astype(np.float32)
+        return self.sector.nodes[worked], search.log_prices[worked].astype(np.float32).ravel()

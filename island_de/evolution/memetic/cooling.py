@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.evolution.memetic.course import Course
+from island_de.evolution.memetic.course import SMALL_STOPS, Course
 from island_de.evolution.memetic.fleet import Shrunk, dissolved_route, without_a_route
 from island_de.evolution.memetic.improver import Improver
+from island_de.evolution.memetic.reduction import reduced_at_once
 from island_de.evolution.memetic.selection import Judge
 from island_de.search.local_search import Effort
 from island_de.search.routing import Routing
@@ -26,7 +27,11 @@ _STEADY = (Recipe(1.3, 0.5, 0.005), Recipe(1.3, 1.0, 0.005), Recipe(1.3, 0.2, 0.
 _SHAKING = (Recipe(2.0, 0.0, 0.04), Recipe(2.6, 0.0, 0.1))
 # Shaking packs tight vehicles better, but only a small instance settles again in time.
 _FOR_SMALL = (Recipe(1.5, 0.3, 0.3), Recipe(2.6, 0.0, 0.1), Recipe(0.7, 0.1, 1.0), Recipe(2.0, 0.5, 0.1))
-_SMALL_STOPS = 120
+# Time windows make a rougher landscape, which takes more heat.
+_TIMED = (Recipe(5.0, 1.5, 0.04), Recipe(5.0, 0.5, 0.02))
+_TIMED_FOR_SMALL = (Recipe(1.5, 0.0, 0.02), Recipe(4.0, 0.0, 0.05))
+# Under windows, further routes often shorten a routing, unless the vehicles are at least this full.
+_FULL_FLEET = 0.8
 # Routes of more stops than this take more heat to rearrange, in proportion.
 _USUAL_ROUTE_STOPS = 15
 _MOST_HEAT_FACTOR = 8
@@ -35,6 +40,8 @@ _SURCHARGE_FADES_BY = 0.6
 _FEASIBLE_SHARE = 0.4
 # Beyond so many stops, this share of steps tries to spread a route over distant ones that have room.
 _DISSOLVING_FROM_STOPS, _DISSOLVING_SHARE = 1000, 0.1
+# Under windows, this share of steps tries to do without a route while vehicles have a price.
+_REDUCING_SHARE = 0.15
 
 
 @dataclass(frozen=True)
@@ -50,17 +57,25 @@ class Cooling:
     def step(self, target: Routing, progress: float, rng: np.random.Generator) -> Routing:
         cooled, recipe = progress / self.course.cooling_share, self._recipe()
         surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
+        if self._is_timed and self.judge.model.fewest_routes < _FULL_FLEET * target.routes:
+            surcharge = 0.0
         price = self.judge.vehicle_price(target) + surcharge * self._mean_route(target)
         return self._successor(target, self._effort(recipe, cooled), price, rng) or target
+
+    @property
+    def _is_timed(self) -> bool:
+        return self.judge.model.rules.windows is not None
 
     def _mean_route(self, routing: Routing) -> float:
         """The median stands in where a huge leg could sway the mean."""
         if self.judge.model.huge < np.inf:
-            return min(float(np.median(routing.lengths)), self.judge.model.huge)
-        return routing.distance / routing.routes
+            return min(float(np.median(routing.costs)), self.judge.model.huge)
+        return routing.cost / routing.routes
 
     def _recipe(self) -> Recipe:
-        recipes = _FOR_SMALL if self.course.stops < _SMALL_STOPS else _STEADY + _SHAKING[: self.course.lineages // 4]
+        recipes: tuple[Recipe, ...] = _TIMED if self._is_timed else _STEADY + _SHAKING[: self.course.lineages // 4]
+        if self.course.stops < SMALL_STOPS:
+            recipes = _TIMED_FOR_SMALL if self._is_timed else _FOR_SMALL
         return recipes[self.lineage % len(recipes)]
 
     def _effort(self, recipe: Recipe, cooled: float) -> Effort:
@@ -82,13 +97,16 @@ class Cooling:
             trial = improver.improve(
                 fewer, centre, effort, rng, vehicle_cost=price, focus=focus, max_routes=fewer.routes
             )
-            saved = target.distance - trial.distance + price * (target.routes - trial.routes)
+            saved = target.cost - trial.cost + price * (target.routes - trial.routes)
             return trial if trial.excess == 0 and saved > 0 else None
         trial = improver.improve(target, improver.centre(target, rng), effort, rng, vehicle_cost=price)
         is_sound = trial.excess < target.excess or trial.distance - target.distance < self.judge.model.huge / 2
         return trial if trial.excess <= target.excess and is_sound else None
 
     def _with_a_vehicle_less(self, target: Routing, rng: np.random.Generator) -> Shrunk | None:
+        if self._is_timed:
+            fewer = reduced_at_once(self.improver, target, rng) if rng.random() < _REDUCING_SHARE else None
+            return fewer and Shrunk(fewer, int(rng.choice(np.flatnonzero(fewer.successor != target.successor))))
         if rng.random() < (0.25 if self.judge.vehicle_price(target) > 0 else 0.05):
             return without_a_route(self.judge.model, target, rng)
         if self.course.stops > _DISSOLVING_FROM_STOPS and rng.random() < _DISSOLVING_SHARE:

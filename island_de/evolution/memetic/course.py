@@ -4,12 +4,16 @@ import math
 from dataclasses import dataclass
 
 from island_de.evolution.island import Budget
+from island_de.search.model import Model
 
 # Only to size the population of a timed run; the clock, not this figure, then sets the pace.
-_MOVES_A_SECOND = 700_000
+_MOVES_A_SECOND, _TIMED_MOVES_A_SECOND = 700_000, 300_000
 # One lineage gains little beyond this many moves times n², so a larger budget buys more lineages instead.
 _LINEAGE_MOVES = 20
 _MOST_LINEAGES = 60
+SMALL_STOPS = 120
+# Under time windows, most lineages of a small instance end in one trap, so many short ones beat a few long ones.
+_TIMED_LINEAGE_FACTOR = 6
 _LEAST_POPULATION = 4
 _LAST_POPULATION = 3
 _COOLING_SHARE = 0.72
@@ -21,9 +25,10 @@ def generation_moves(stops: int) -> int:
     return 100 * min(max(stops, 10), 2000)
 
 
-def planned_moves(budget: Budget, stops: int) -> float:
+def planned_moves(budget: Budget, model: Model) -> float:
+    stops, rate = model.stops, _MOVES_A_SECOND if model.rules.windows is None else _TIMED_MOVES_A_SECOND
     by_count = math.inf if budget.generations is None else budget.generations * generation_moves(stops)
-    by_clock = math.inf if budget.seconds is None else budget.seconds * _MOVES_A_SECOND / budget.sharers
+    by_clock = math.inf if budget.seconds is None else budget.seconds * rate / budget.sharers
     return max(1.0, min(by_count, by_clock))
 
 
@@ -53,6 +58,12 @@ class Course:
         lineages = population or max(1, round(useful_lineages(stops, moves)))
         share = min(0.95, max(0.3, _COOLING_SHARE - 0.16 * math.log(_richness(stops, moves))))
         return cls(stops, moves, lineages, max(_LEAST_POPULATION, lineages), share)
+
+    @classmethod
+    def of(cls, model: Model, moves: float, population: int | None) -> "Course":
+        if model.rules.windows is not None and model.stops < SMALL_STOPS and population is None:
+            population = min(_MOST_LINEAGES, max(1, round(_TIMED_LINEAGE_FACTOR * useful_lineages(model.stops, moves))))
+        return cls.planned(model.stops, moves, population)
 
     def with_lineages(self, lineages: int) -> "Course":
         """For a crew. Its DE improves one routing only and soon gains little, so each lineage cools as if alone."""

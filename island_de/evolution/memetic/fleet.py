@@ -4,10 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.search.metric import distances_from
 from island_de.search.model import BORROWED, Model
-from island_de.search.region import distances_from
 from island_de.search.routing import Routing
-from island_de.search.rules import DELIVERY, PICKUP
 
 # These keep a dissolved route and its hosts within one region of the local search.
 _MOST_DISSOLVED_STOPS, _MOST_HOSTS, _HOST_STOPS = 150, 70, 120
@@ -24,7 +23,7 @@ class Shrunk(NamedTuple):
 
 def without_a_route(model: Model, routing: Routing, rng: np.random.Generator) -> Shrunk:
     """Appends a light route to a light one nearby, whatever rule that breaks."""
-    amounts = model.amounts[1:, DELIVERY] + model.amounts[1:, PICKUP] + 1e-9 * model.rules.capacity
+    amounts = model.rules.load.amounts[1:].sum(axis=1) + 1e-9 * model.rules.load.capacity
     loads = np.bincount(routing.route_of[1:], amounts) * rng.uniform(1, 1.2, routing.routes)
     # A borrowed stretch is no vehicle of this sector's.
     loads[model.anchors[routing.tour[routing.starts[:-1]]] == BORROWED] = np.inf
@@ -43,11 +42,11 @@ def dissolved_route(model: Model, routing: Routing, rng: np.random.Generator) ->
 
     Among nearly full routes, the room for one more lies scattered far beyond a region. None if there is too little.
     """
-    load = np.maximum(*(np.bincount(routing.route_of[1:], model.amounts[1:, column]) for column in (DELIVERY, PICKUP)))
+    load = np.maximum(*(np.bincount(routing.route_of[1:], column) for column in model.rules.load.amounts[1:].T))
     anchored = np.bincount(routing.route_of[1:], model.anchors[1:]) > 0
     light = int(np.where(anchored, np.inf, load * rng.uniform(1, 1.5, routing.routes)).argmin())
     # Room that an average stop would not fit in is mostly lost.
-    room = np.maximum(0, model.rules.capacity - load - load.sum() / model.stops / 4)
+    room = np.maximum(0, model.rules.fleet.capacities[routing.vehicles] - load - load.sum() / model.stops / 4)
     room[light] = 0
     if anchored[light] or room.sum() <= load[light] or routing.sizes[light] > _MOST_DISSOLVED_STOPS:
         return None

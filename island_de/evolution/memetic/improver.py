@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from island_de.search.local_search import Effort, LocalSearch
+from island_de.search.local_search import Effort, LocalSearch, Prizes
 from island_de.search.model import Model
 from island_de.search.routing import Routing
 
@@ -43,6 +43,7 @@ class Improver:
         vehicle_cost: float,
         focus: np.ndarray | None = None,
         max_routes: int | None = None,
+        prizes: Prizes | None = None,
     ) -> Routing:
         started = time.monotonic()
         left = min(self.last_move - self.moves, (self.deadline - started) / self._seconds_a_move)
@@ -51,10 +52,11 @@ class Improver:
         wanted = self.search.around(centre)
         if focus is not None:
             wanted = np.concatenate([np.flatnonzero(focus).astype(np.int32), wanted])
-        effort = effort._replace(moves=moves)
+        effort, before = effort._replace(moves=moves), self.search.moves
         improved = self.search.improve(
-            routing, wanted, effort, rng, focus=focus, vehicle_cost=vehicle_cost, max_routes=max_routes
+            routing, wanted, effort, rng, focus=focus, vehicle_cost=vehicle_cost, max_routes=max_routes, prizes=prizes
         )
+        moves = self.search.moves - before
         self.moves += moves
         if moves > _TIMED_FROM_MOVES:
             self._seconds_a_move = max(1e-9, (time.monotonic() - started) / moves)

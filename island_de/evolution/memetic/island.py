@@ -12,11 +12,15 @@ from island_de.evolution.memetic.course import Course, generation_moves, planned
 from island_de.evolution.memetic.fleet import within_fleet
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.population import Population
+from island_de.evolution.memetic.reduction import Reduction
 from island_de.evolution.memetic.selection import Judge
 from island_de.evolution.random_keys import decode, encode
 from island_de.evolution.settings import Settings
 from island_de.search.model import Model
 from island_de.search.routing import Routing
+
+# Where vehicles are dear, taking them out gets this share of the moves, for so much of the run; more while it must.
+_REDUCING_SHARE, _REDUCING_UNTIL, _URGENT_SHARE = 0.75, 0.7, 0.9
 
 
 class MemeticIsland(Island):
@@ -28,6 +32,7 @@ class MemeticIsland(Island):
         self._judge = Judge(model, settings.fitness, settings.vehicle_cost)
         self._population, self._improver = Population(self._judge, first), Improver(model)
         self._adaptation = Adaptation(settings.scale, settings.crossover)
+        self._reduction = Reduction(self._judge, self._improver, first)
         self._course: Course | None = None
         self._progress = 0.0
 
@@ -39,11 +44,25 @@ class MemeticIsland(Island):
             rng = random_source(self._settings.seed, self._run, self._index, self.generation)
             while improver.moves < (self.generation + 1) * work and budget.seconds_left() > 0:
                 self._turn, self._progress = self._turn + 1, max(self._progress, budget.progress(improver.moves / work))
-                if course.is_cooling(self._progress):
+                if self._is_reducing():
+                    self._reduce(rng)
+                elif course.is_cooling(self._progress):
                     self._cool(course, self._turn % course.lineages, rng)
                 else:
                     combining.step(self._turn, self._progress, rng)
             self.generation, self.evaluations = self.generation + 1, improver.moves
+
+    def _is_reducing(self) -> bool:
+        """Until the fleet limit is met, there is nothing better to do."""
+        best, reduction = self._population.best, self._reduction
+        has_time = self._progress < _REDUCING_UNTIL and reduction.moves <= _REDUCING_SHARE * self._improver.moves
+        is_urgent = not self.has_feasible() and reduction.moves <= _URGENT_SHARE * self._improver.moves
+        return (has_time or is_urgent) and reduction.is_wanted(best)
+
+    def _reduce(self, rng: np.random.Generator) -> None:
+        if (fewer := self._reduction.step(rng)) and fewer.routes <= self._model.max_routes:
+            self._population.remember(fewer)
+            self._population.spread(fewer)
 
     def _cool(self, course: Course, seat: int, rng: np.random.Generator) -> None:
         population, target = self._population, self._population.members[seat]
@@ -57,7 +76,7 @@ class MemeticIsland(Island):
         model, population = self._model, self._population
         rng = random_source(self._settings.seed, self._run, self._index)
         population.best = within_fleet(model, population.best, rng)
-        self._course = Course.planned(model.stops, planned_moves(budget, model.stops), self._settings.population)
+        self._course = Course.of(model, planned_moves(budget, model), self._settings.population)
         population.members = [population.best] * self._course.population
         return self._course
 
@@ -79,6 +98,8 @@ class MemeticIsland(Island):
         for keys in migrants:
             migrant, before, seated = self._model.routing(decode(keys, self._model.stops)), population.best, False
             population.remember(migrant)
+            if self._reduction.moves and self._judge.is_feasible(migrant):
+                population.spread(migrant)
             if course and not course.is_cooling(self._progress):
                 seated = population.place(migrant, population.ranked()[-1], course.niche(self._progress))
             accepted += seated or population.best is not before
@@ -92,14 +113,15 @@ class MemeticIsland(Island):
             "tours": tours,
             "tour_sizes": tour_sizes,
             "adaptation": self._adaptation.memory.flatten(),
-            "log_prices": self._improver.search.log_prices.copy(),
-        }
+            "log_prices": self._improver.search.log_prices.flatten(),
+        } | self._reduction.state()
 
     def restore(self, state: State) -> None:
         """Each generation seeds its own random stream, so the generation's number is the random state."""
         self.generation, self.evaluations, self._turn = state["counters"].tolist()
         moves, self._progress = state["course"].tolist()
-        self._course = Course.planned(self._model.stops, moves, self._settings.population) if moves else None
+        self._course = Course.of(self._model, moves, self._settings.population) if moves else None
         self._population.restore(state["tours"], state["tour_sizes"])
+        self._reduction.restore(state)
         self._adaptation.memory[:] = state["adaptation"].reshape(-1, 2)
-        self._improver.moves, self._improver.search.log_prices[:] = self.evaluations, state["log_prices"]
+        self._improver.moves, self._improver.search.log_prices.flat[:] = self.evaluations, state["log_prices"]

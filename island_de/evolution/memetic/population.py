@@ -18,6 +18,13 @@ class Population:
     def remember(self, routing: Routing) -> None:
         self.best = self.judge.winner(self.best, routing)
 
+    def spread(self, fewer: Routing) -> None:
+        """A routing takes the seats of all worse members that have more routes or break a rule."""
+        standing = self.judge.standing
+        for seat, member in enumerate(self.members):
+            if (member.routes > fewer.routes or member.excess > 0) and standing(fewer) < standing(member):
+                self.members[seat] = fewer
+
     def keep_earlier_state(self, lineage: int, lineages: int, cooled: float) -> None:
         """Seats beyond the lineages' own hold their earlier states, spread over the late part of the cooling."""
         if spare := len(self.members) - lineages:
@@ -58,7 +65,7 @@ class Population:
         return [encode(member.tour) for member in ranked[:count]]
 
     def _others(self, members: list[Routing]) -> list[Routing]:
-        return [member for member in members if member.distance != self.best.distance]
+        return [member for member in members if member.cost != self.best.cost]
 
     def tours(self) -> tuple[np.ndarray, np.ndarray]:
         return join_tours([routing.tour for routing in (self.best, *self.members)])

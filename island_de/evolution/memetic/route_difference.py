@@ -8,7 +8,7 @@ from island_de.search.model import Model
 from island_de.search.routing import UNROUTED, Routing
 from island_de.search.savings import savings_routing
 
-_SAME_LENGTH = 1e-14
+_SAME_COST = 1e-14
 
 
 @kernel
@@ -20,7 +20,7 @@ def difference(a: Routing, b: Routing) -> np.ndarray:
         twin = b.route_of[stops[0]]
         if twin == UNROUTED or b.starts[twin + 1] - b.starts[twin] - 1 != len(stops):
             continue
-        same = abs(a.lengths[route] - b.lengths[twin]) <= _SAME_LENGTH * a.lengths[route]
+        same = abs(a.costs[route] - b.costs[twin]) <= _SAME_COST * a.costs[route]
         same &= (a.excesses[route] > 0) == (b.excesses[twin] > 0)
         for stop in stops:
             same &= b.route_of[stop] == twin
@@ -113,14 +113,14 @@ def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple:
     excess, cost, size = np.zeros(len(parts)), np.zeros(len(parts)), np.zeros(len(parts))
     for route in range(len(parts)):
         part = parts[route]
-        length = a.lengths[route] if route < count else b.lengths[route - count]
+        own = a.costs[route] if route < count else b.costs[route - count]
         excess[part] += a.excesses[route] if route < count else -b.excesses[route - count]
-        cost[part] += length + vehicle_cost if route < count else -length - vehicle_cost
-        size[part] += length
+        cost[part] += own + vehicle_cost if route < count else -own - vehicle_cost
+        size[part] += own
     taken = np.empty(len(parts), np.bool_)
     for route in range(len(parts)):
         part = parts[route]
-        b_wins = excess[part] > 0 or (excess[part] == 0 and cost[part] > _SAME_LENGTH * size[part])
+        b_wins = excess[part] > 0 or (excess[part] == 0 and cost[part] > _SAME_COST * size[part])
         taken[route] = b_wins == (route >= count)
     return taken[:count], taken[count:]
 

@@ -15,7 +15,7 @@ class Judge:
     vehicle_cost: float
 
     def fitness(self, routing: Routing) -> float:
-        return fitness_of(self.kind, routing.distance, routing.routes, self.vehicle_cost)
+        return fitness_of(self.kind, routing.cost, routing.routes, self.vehicle_cost)
 
     def standing(self, routing: Routing) -> tuple[int, float, float]:
         """Lower is better: the fleet limit first, then the other rules, then fitness."""
@@ -26,7 +26,7 @@ class Judge:
 
     def vehicle_price(self, routing: Routing) -> float:
         """The distance that one route more is worth near this routing, which lets the search add costs up."""
-        mean_route = routing.distance / routing.routes
+        mean_route = routing.cost / routing.routes
         if self.kind == "fit1":
             return -mean_route
         return self.vehicle_cost + (mean_route + self.vehicle_cost if self.kind == "fit2" else 0.0)

@@ -19,16 +19,19 @@ class SharedInstances:
         self._world = world
         self._windows: list[Any] = []
         big = {
-            index: matrix
+            (index, role): matrix
             for index, instance in enumerate(instances)
-            if world.comm and (matrix := instance.distances.matrix) is not None and matrix.nbytes >= _SHARED_FROM_BYTES
+            for role, matrix in _matrices(instance).items()
+            if world.comm and matrix is not None and matrix.nbytes >= _SHARED_FROM_BYTES
         }
-        light = [_with_matrix(each, None) if index in big else each for index, each in enumerate(instances)]
+        light = list(instances)
         instances.clear()
+        for index, role in big:
+            light[index] = _with_matrix(light[index], role, None)
         self.instances, shared = world.broadcast((light, list(big)))
-        for index in shared:
-            instance = self.instances[index]
-            self.instances[index] = _with_matrix(instance, self._share(big.pop(index, None), instance.stops + 1))
+        for index, role in shared:
+            matrix = self._share(big.pop((index, role), None), self.instances[index].stops + 1)
+            self.instances[index] = _with_matrix(self.instances[index], role, matrix)
 
     def _share(self, original: np.ndarray | None, nodes: int) -> np.ndarray:
         mpi, world = load_mpi(), self._world
@@ -52,5 +55,12 @@ class SharedInstances:
             window.Free()
 
 
-def _with_matrix(instance: Instance, matrix: np.ndarray | None) -> Instance:
+def _matrices(instance: Instance) -> dict[str, np.ndarray | None]:
+    durations = instance.timing.durations if instance.timing else None
+    return {"distances": instance.distances.matrix, "durations": durations.matrix if durations else None}
+
+
+def _with_matrix(instance: Instance, role: str, matrix: np.ndarray | None) -> Instance:
+    if role == "durations" and (timing := instance.timing) and timing.durations:
+        return replace(instance, timing=replace(timing, durations=replace(timing.durations, matrix=matrix)))
     return replace(instance, distances=replace(instance.distances, matrix=matrix))

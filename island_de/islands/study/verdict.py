@@ -68,6 +68,7 @@ def run_record(instance: Instance, settings: Settings, run: int, islands: dict[i
         seconds=float(seconds.max()),
         first_feasible_seconds=float(np.nanmin(first_feasible)) if feasible else None,
         best_island=best,
+        vehicle_cost=settings.vehicle_cost,
         warnings=verdict.warnings,
         _details=Ready(Details(vector, trace)),
     )

@@ -13,9 +13,10 @@ import numpy as np
 
 from island_de.search.compiling import helper, kernel
 from island_de.search.metric import Metric, distance
-from island_de.search.region import fold
 from island_de.search.routing import Routing
-from island_de.search.rules import ADDITIVE, DELIVERY, DWELL, ONBOARD, PICKUP, SERVICE, Rules, peak_load
+from island_de.search.rules import length, load
+from island_de.search.rules.length import DWELL, SERVICE, Length
+from island_de.search.rules.load import ADDITIVE, DELIVERY, ONBOARD, PICKUP, Load, peak_load
 
 # Relative to a limit, and well inside its tolerance: keeps rounding from making a full route look overloaded.
 _ROUNDING = 2e-14
@@ -34,14 +35,14 @@ class Loans(NamedTuple):
 
 
 @helper
-def _lend_load(rules: Rules, entering: float, spare: float, owned: np.ndarray, borrowed: np.ndarray) -> None:
+def _lend_load(rule: Load, entering: float, spare: float, owned: np.ndarray, borrowed: np.ndarray) -> None:
     """`owned` holds the folded stretch; `borrowed` the anchors' own amounts."""
-    room, dust = rules.capacity * (1 - _ROUNDING), rules.capacity * _ROUNDING
+    room, dust = rule.capacity * (1 - _ROUNDING), rule.capacity * _ROUNDING
     rise, delivered, leaving = owned[0, PICKUP], owned[1, DELIVERY], owned[1, PICKUP]
-    if rules.load_rule == ADDITIVE:
+    if rule.kind == ADDITIVE:
         owned[1, DELIVERY] += spare - dust
         borrowed[0, DELIVERY] += room - delivered - spare
-    elif rules.load_rule == ONBOARD:
+    elif rule.kind == ONBOARD:
         # The owner may bring the bus to the stretch fuller by half the share, and the borrower add the other half.
         leaving += max(0.0, entering + rise - delivered)
         borrowed[0, PICKUP] += max(0.0, entering + spare / 2 - borrowed[0, DELIVERY])
@@ -57,41 +58,45 @@ def _lend_load(rules: Rules, entering: float, spare: float, owned: np.ndarray, b
         borrowed[1, PICKUP] += delivered - leaving
 
 
-@helper
-def _sum(amounts: np.ndarray, stops: np.ndarray, column: int) -> float:
-    total = 0.0
-    for stop in stops:
-        total += amounts[stop, column]
-    return total
-
-
 @kernel
-def anchor_amounts(metric: Metric, rules: Rules, amounts: np.ndarray, routing: Routing, loans: Loans) -> tuple:
-    """The amounts of each loan's two anchors as the owner sees them, and as the borrower does."""
-    owned, borrowed = np.zeros((len(loans.starts), 2, 4)), np.zeros((len(loans.starts), 2, 4))
-    route, at, entering, spare_load, spare_length, spare_horizon = -1, 0, 0.0, 0.0, 0.0, 0.0
+def anchor_loads(rule: Load, routing: Routing, loans: Loans) -> np.ndarray:
+    """[as the owner sees them or as the borrower does, loan, anchor, column]"""
+    amounts = rule.amounts
+    seen, route, at, entering, spare = np.zeros((2, len(loans.starts), 2, 2)), -1, 0, 0.0, 0.0
     for loan in range(len(loans.starts)):
         if loans.routes[loan] != route:
             route = loans.routes[loan]
             at, entering = routing.starts[route], 0.0
-            stops = routing.tour[at : routing.starts[route + 1] - 1]
-            spare_load = max(0.0, rules.capacity * (1 - 4 * _ROUNDING) - peak_load(rules, amounts, stops))
-            spare_length = rules.max_length - routing.lengths[route] - _sum(amounts, stops, SERVICE)
-            spare_horizon = rules.horizon - routing.lengths[route] - _sum(amounts, stops, DWELL)
-        while rules.load_rule == ONBOARD and at < loans.starts[loan]:
+            peak = peak_load(rule, routing.tour[at : routing.starts[route + 1] - 1])
+            spare = max(0.0, rule.capacity * (1 - 4 * _ROUNDING) - peak)
+        while rule.kind == ONBOARD and at < loans.starts[loan]:
             stop, at = routing.tour[at], at + 1
             entering = max(0.0, entering - amounts[stop, DELIVERY]) + amounts[stop, PICKUP]
-        stretch = routing.tour[loans.starts[loan] : loans.ends[loan]]
+        stretch, owned, borrowed = routing.tour[loans.starts[loan] : loans.ends[loan]], seen[0, loan], seen[1, loan]
+        load.fold(rule, stretch, owned)
+        for column in (DELIVERY, PICKUP):
+            borrowed[0, column], borrowed[1, column] = amounts[stretch[0], column], amounts[stretch[-1], column]
+        _lend_load(rule, entering, loans.load_shares[loan] * spare, owned, borrowed)
+        at, entering = loans.ends[loan], owned[1, PICKUP]
+    return seen
+
+
+@kernel
+def anchor_lengths(rule: Length, metric: Metric, routing: Routing, loans: Loans) -> np.ndarray:
+    """As `anchor_loads`."""
+    seen, route, used = np.zeros((2, len(loans.starts), 2, 2)), -1, (0.0, 0.0)
+    for loan in range(len(loans.starts)):
+        if loans.routes[loan] != route:
+            route = loans.routes[loan]
+            used = length.sums_of(rule, routing.tour[routing.starts[route] : routing.starts[route + 1] - 1])
+        stretch, owned, borrowed = routing.tour[loans.starts[loan] : loans.ends[loan]], seen[0, loan], seen[1, loan]
         first, last = stretch[0], stretch[-1]
-        fold(metric, rules, amounts, stretch, owned[loan])
-        for column in range(4):
-            borrowed[loan, 0, column], borrowed[loan, 1, column] = amounts[first, column], amounts[last, column]
-        _lend_load(rules, entering, loans.load_shares[loan] * spare_load, owned[loan], borrowed[loan])
-        at, entering = loans.ends[loan], owned[loan, 1, PICKUP]
-        for column, limit, spare in ((SERVICE, rules.max_length, spare_length), (DWELL, rules.horizon, spare_horizon)):
+        length.fold(rule, metric, stretch, owned)
+        for column, limit in ((SERVICE, rule.max_length), (DWELL, rule.horizon)):
+            borrowed[0, column], borrowed[1, column] = rule.amounts[first, column], rule.amounts[last, column]
             if limit < math.inf:
-                allowance = owned[loan, 0, column] + loans.time_shares[loan] * spare
-                owned[loan, 0, column] = allowance - distance(metric, first, last) - limit * _ROUNDING
+                allowance = owned[0, column] + loans.time_shares[loan] * (limit - routing.lengths[route] - used[column])
+                owned[0, column] = allowance - distance(metric, first, last) - limit * _ROUNDING
                 to_and_fro = distance(metric, 0, first) + distance(metric, last, 0)
-                borrowed[loan, 0, column] += limit * (1 - _ROUNDING) - allowance - to_and_fro
-    return owned, borrowed
+                borrowed[0, column] += limit * (1 - _ROUNDING) - allowance - to_and_fro
+    return seen

@@ -7,7 +7,7 @@ import numpy as np
 from island_de.search.model import Model
 from island_de.search.routing import Routing
 from island_de.search.sectors.bisection import bisect, centres_of
-from island_de.search.sectors.loans import Loans, anchor_amounts
+from island_de.search.sectors.loans import Loans, anchor_lengths, anchor_loads
 
 # Routes are cut into about so many pieces a sector, so that its border follows a line rather than whole routes.
 _PIECES_A_SECTOR = 50
@@ -20,13 +20,13 @@ class Partition(NamedTuple):
     owners: np.ndarray
     """Each route's sector."""
     loans: Loans
-    owned_anchors: np.ndarray
-    borrowed_anchors: np.ndarray
+    anchor_loads: np.ndarray
+    anchor_lengths: np.ndarray | None
 
 
 def may_lend(model: Model) -> bool:
-    """A route's probability of success needs all its stops."""
-    return model.risk is None
+    """A route's probability of success needs all its stops, and its slack in time cannot be shared out."""
+    return model.rules.risk is None and model.rules.windows is None
 
 
 def partition(
@@ -48,7 +48,8 @@ def partition(
     winners = _best_of_each(routes, rng.random(len(routes)) ** (1 / sizes), starts)
     load_shares = np.where(rng.random(routing.routes)[routes] < 0.5, winners[routes] == starts, fair)
     loans = Loans(*(column[lent] for column in (starts, starts + sizes, routes, homes, load_shares, fair)))
-    return Partition(routing, owners, loans, *anchor_amounts(model.metric, model.rules, model.amounts, routing, loans))
+    lengths = model.rules.length and anchor_lengths(model.rules.length, model.metric, routing, loans)
+    return Partition(routing, owners, loans, anchor_loads(model.rules.load, routing, loans), lengths)
 
 
 def _has_roads(model: Model, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray | bool:

@@ -4,11 +4,9 @@ import math
 
 import numpy as np
 
+from island_de.search.folding import local_neighbours
 from island_de.search.model import BORROWED, LENT, MOVABLE, Model
-from island_de.search.region import local_neighbours
-from island_de.search.risk import risk_among
 from island_de.search.routing import Routing
-from island_de.search.rules import ADDITIVE, DELIVERY, ONBOARD, PICKUP
 from island_de.search.savings import savings_routing
 from island_de.search.sectors.changes import Change, add_changes, splice
 from island_de.search.sectors.partition import Partition, partition
@@ -33,25 +31,18 @@ class Sector(Model):
         self.stops = len(self.nodes) - 1
         self._numbers = np.zeros(whole.stops + 1, np.int32)
         self._numbers[self.nodes] = np.arange(len(self.nodes))
-        self.metric, self.rules, self.amounts = whole.metric.among(self.nodes), whole.rules, whole.amounts[self.nodes]
-        self.huge, self.risk = whole.huge, None if whole.risk is None else risk_among(whole.risk, self.nodes)
+        self.metric, self.rules, self.huge = whole.metric.among(self.nodes), whole.rules.among(self.nodes), whole.huge
         self.anchors = np.full(len(self.nodes), MOVABLE, np.uint8)
-        for role, chosen, amounts in (
-            (LENT, lent, partition.owned_anchors),
-            (BORROWED, borrowed, partition.borrowed_anchors),
-        ):
+        for side, (role, chosen) in enumerate(((LENT, lent), (BORROWED, borrowed))):
             anchors = self._numbers[routing.tour[np.column_stack([loans.starts[chosen], loans.ends[chosen] - 1])]]
-            self.anchors[anchors], self.amounts[anchors] = role, amounts[chosen]
+            self.anchors[anchors], self.rules.load.amounts[anchors] = role, partition.anchor_loads[side, chosen]
+            if self.rules.length and partition.anchor_lengths is not None:
+                self.rules.length.amounts[anchors] = partition.anchor_lengths[side, chosen]
         self.neighbours = local_neighbours(whole.neighbours, self.nodes, self.anchors)
-        self.start = self.routing(self._numbers[tour])
+        self.start = self.routing(self._numbers[tour], routing.vehicles[self._owned])
         self.max_routes = self.start.routes + spare_vehicles
-        self.fewest_routes = max(self._fewest_by_load(), 1 + int(borrowed.sum()))
-
-    def _fewest_by_load(self) -> int:
-        delivered, picked = self.amounts[:, DELIVERY].sum(), self.amounts[:, PICKUP].sum()
-        if self.rules.load_rule != ADDITIVE:
-            delivered = picked - delivered if self.rules.load_rule == ONBOARD else max(delivered, picked)
-        return math.ceil(delivered / self.rules.capacity)
+        by_load = math.ceil(self.rules.load.carried() / self.rules.load.capacity)
+        self.fewest_routes = max(by_load, 1 + int(borrowed.sum()))
 
     def restricted(self, tour: np.ndarray) -> Routing:
         """A tour of the whole, driven past all stops outside this sector, which must have no loans."""
@@ -64,7 +55,7 @@ class Sector(Model):
         vehicles = int(np.count_nonzero(added) - np.count_nonzero(dropped))
         return Change(
             excess=result.excesses[added].sum() - start.excesses[dropped].sum(),
-            cost=result.lengths[added].sum() - start.lengths[dropped].sum() + vehicle_price * vehicles,
+            cost=result.costs[added].sum() - start.costs[dropped].sum() + vehicle_price * vehicles,
             vehicles=vehicles,
             dropped=self._owned[dropped[: len(self._owned)]].astype(np.int32),
             routes=splice(self.nodes[result.tour_of(added & ~is_borrowed)], self._lent, self._whole.stops),

@@ -8,6 +8,7 @@ import numpy as np
 from island_de.problem.instance import Instance
 from island_de.problem.poisson import poisson_pmf
 from island_de.search.compiling import helper, inlined
+from island_de.search.rules.load import DELIVERY, PICKUP, Load
 
 _MEMO_SLOTS = 1 << 17
 # Chances below this are dropped, which can only lower a route's probability.
@@ -29,6 +30,13 @@ class Risk(NamedTuple):
     memo_values: np.ndarray
     weights: np.ndarray
     """Of `risk_estimate`; empty if every move is judged exactly."""
+    means: np.ndarray
+    """The load's amounts, which a region folds and renumbers."""
+
+    def among(self, nodes: np.ndarray) -> "Risk":
+        """The memo goes by the nodes' numbers, so it starts empty."""
+        memo = {name: np.zeros_like(getattr(self, name)) for name in ("memo_keys", "memo_values")}
+        return self._replace(pmf=self.pmf[nodes], reach=self.reach[nodes], means=self.means[nodes], **memo)
 
 
 def make_risk(instance: Instance) -> Risk | None:
@@ -50,13 +58,8 @@ def make_risk(instance: Instance) -> Risk | None:
         memo_keys=np.zeros(_MEMO_SLOTS, np.uint64),
         memo_values=np.zeros(_MEMO_SLOTS),
         weights=np.zeros(0),
+        means=np.column_stack([instance.delivery, instance.pickup]),
     )
-
-
-def risk_among(risk: Risk, nodes: np.ndarray) -> Risk:
-    """For these nodes alone, numbered from 0. The memo goes by those numbers, so it starts empty."""
-    memo = {name: np.zeros_like(getattr(risk, name)) for name in ("memo_keys", "memo_values")}
-    return risk._replace(pmf=risk.pmf[nodes], reach=risk.reach[nodes], **memo)
 
 
 @inlined
@@ -145,3 +148,17 @@ def headroom(risk: Risk, stops: np.ndarray) -> float:
         risk.memo_keys[slot] = key
         risk.memo_values[slot] = (_score(chance) - risk.needed_score) * math.sqrt(risk.capacity + 1)
     return risk.memo_values[slot]
+
+
+@inlined
+def overload_of(risk: Risk | None, load: Load, stops: np.ndarray, peak: float, capacity: float) -> float:
+    """Positive exactly when the route is overloaded, or misses the service level. Bounds decide the clear cases."""
+    if risk is None:
+        return peak - capacity
+    one_leg_fails = peak > capacity and not risk.onboard
+    if one_leg_fails or peak > capacity + 4 * math.sqrt(risk.capacity + 1):
+        return peak - capacity
+    everyone = 0.0
+    for stop in stops:
+        everyone += load.amounts[stop, PICKUP] + (0.0 if risk.onboard else load.amounts[stop, DELIVERY])
+    return peak - capacity if everyone <= capacity else -headroom(risk, stops)

@@ -1,0 +1,41 @@
+"""Each route's day as a bar: driving, waiting and service."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
+
+from island_de.analysis.drawing import COLOURS
+from island_de.problem.checker import Verdict
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance
+
+_COLOURS = {"driving": "0.75", "waiting": COLOURS[1], "service": COLOURS[0]}
+_TICK_MINUTES = (5, 10, 15, 30, 60, 120, 240, 720)
+
+
+def plot_timeline(axes: Axes, instance: Instance, verdict: Verdict) -> None:
+    timing, schedules = instance.times, [route.schedule for route in verdict.routes if route.schedule]
+    if timing is None:
+        raise InputError(f"{instance.name} has no times, so there is no timeline")
+    spans: dict[str, list[np.ndarray]] = {name: [] for name in _COLOURS}
+    for row, day in enumerate(schedules, 1):
+        bounds = (np.array([day.departure]), day.arrivals[-1:]), (day.arrivals[:-1], day.starts), (day.starts, day.ends)
+        for name, (starts, ends) in zip(_COLOURS, bounds, strict=True):
+            spans[name] += [np.array([(start, row), (end, row)]) for start, end in zip(starts, ends, strict=True)]
+    for name, lines in spans.items():
+        axes.add_collection(LineCollection(lines, colors=_COLOURS[name], linewidths=min(14, 150 / len(schedules))))
+        axes.plot([], [], color=_COLOURS[name], linewidth=6, label=name)
+    # A mark for each stop, as its service may take no time.
+    rows = np.repeat(np.arange(len(schedules)) + 1, [len(day.starts) for day in schedules])
+    starts = np.concatenate([day.starts for day in schedules])
+    axes.plot(starts, rows, "|k", markersize=min(14, 150 / len(schedules)), markeredgewidth=0.5)
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set(ylim=(len(schedules) + 0.6, 0.4 - 0.1 * len(schedules)), ylabel="route", xlabel="time")
+    axes.set_yticks([tick for tick in axes.get_yticks() if 1 <= tick <= len(schedules)])
+    if timing.clock:
+        span = max(day.end for day in schedules) - min(day.departure for day in schedules)
+        if step := next((minutes for minutes in _TICK_MINUTES if span <= 9 * minutes), None):
+            axes.xaxis.set_major_locator(MultipleLocator(step))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: timing.moment(time) if time >= 0 else ""))
+    axes.legend(loc="upper center", ncols=3)

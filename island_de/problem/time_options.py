@@ -1,0 +1,89 @@
+"""Applies the options on time to an instance, and decides what its service times count towards."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from island_de.problem.distances import Distances
+from island_de.problem.errors import InputError
+from island_de.problem.instance import Instance, Timetable
+from island_de.problem.timing import Timing
+
+if TYPE_CHECKING:
+    from island_de.problem.options import ProblemOptions
+
+
+def with_durations(instance: Instance, matrix: np.ndarray) -> Instance:
+    """A leg without a travel time is a missing road."""
+    durations, distances = Distances("matrix", "exact", None, matrix), instance.distances
+    if durations.missing_roads:
+        nodes = np.arange(instance.stops + 1)
+        lengths = np.where(np.isinf(matrix), np.inf, distances.unrounded(nodes[:, None], nodes))
+        distances = replace(distances, kind="matrix", coordinates=distances.map_points, matrix=lengths)
+    timing = replace(instance.timing or Timing.unlimited(instance.stops + 1), durations=durations, speed=None)
+    return replace(instance, distances=distances, timing=timing, best_known=None)
+
+
+def with_times(instance: Instance, options: "ProblemOptions") -> Instance:
+    if options.speed and instance.timing and instance.timing.durations is not None:
+        raise InputError("--speed and --duration-matrix both give the travel times: keep one")
+    instance = _with_service(instance, options)
+    timetable, timing = instance.timetable, instance.timing
+    given = {
+        name: value for name in ("speed", "dwell", "max_duration") if (value := getattr(options, name)) is not None
+    }
+    if timing is None and options.max_duration is not None:
+        timing = _timing_like(instance)
+    if timing is None:
+        if given or options.horizon:
+            if options.speed is None or options.horizon is None:
+                raise InputError(
+                    "without time windows, a timetable needs both --speed and --horizon (--dwell is optional)"
+                )
+            return replace(instance, timetable=Timetable(options.speed, options.dwell or 0.0, options.horizon))
+        return instance
+    timing = replace(timing, **given) if given else timing
+    if horizon := options.horizon or (timetable and timetable.horizon):
+        timetable = Timetable(timing.speed, timing.dwell, horizon)
+    return replace(instance, timing=timing, timetable=timetable)
+
+
+def _with_service(instance: Instance, options: "ProblemOptions") -> Instance:
+    """Service times of no stated unit count towards a limit on length if there is one, and otherwise as time."""
+    service, timing = instance.service, instance.timing
+    counts_as_length = instance.max_length is not None and not (timing and (timing.has_windows or timing.service.any()))
+    is_timed = bool(timing or options.max_duration or options.horizon or instance.timetable)
+    if options.service_time is not None:
+        service = np.append(0.0, np.full(instance.stops, float(options.service_time)))
+        if not (counts_as_length or is_timed):
+            raise InputError(
+                "--service-time has no effect without time windows, --max-duration, --horizon or --max-length"
+            )
+        if counts_as_length:
+            return replace(instance, service=service)
+    elif instance.max_length is not None or not (is_timed and service.any()):
+        return instance
+    if options.horizon and not (options.speed or timing or instance.timetable):
+        raise InputError("--horizon is in minutes, so it needs --speed or --duration-matrix")
+    timing = replace(timing or _timing_like(instance), service=service)
+    return replace(instance, service=np.zeros_like(service), timing=timing)
+
+
+def _timing_like(instance: Instance) -> Timing:
+    """For an instance that has had none."""
+    timing = replace(Timing.unlimited(instance.stops + 1), in_minutes=instance.distances.geographic)
+    return replace(timing, speed=old.speed, dwell=old.dwell) if (old := instance.timetable) else timing
+
+
+def service_note(instance: Instance) -> str | None:
+    """Says where service times have no effect."""
+    if instance.timing and not instance.times:
+        return "service minutes have no effect without time windows, or --speed with --max-duration or --horizon"
+    if not instance.service.any():
+        return None
+    if instance.max_length is None:
+        return "service times have no effect without a limit on route length (--max-length) or on time"
+    if instance.timetable or (instance.timing and not instance.timing.service.any()):
+        return "warning: service times count towards the route's length, not as time; a column of service minutes would"
+    return None

@@ -1,0 +1,108 @@
+"""Chooses the stops of a region and numbers them.
+
+A stretch of a long route that lies outside the region is kept as its two end stops, pinned and joined by a locked leg.
+"""
+
+import numpy as np
+
+from island_de.search.compiling import kernel
+from island_de.search.routing import UNROUTED, Routing
+
+# The values of `pinned`: a stop that may move, the two ends of a stretch, and a stretch of one stop.
+FREE, FIRST, LAST, ALONE = range(4)
+
+
+@kernel
+def free_stops(
+    routing: Routing, anchors: np.ndarray, wanted: np.ndarray, stops: int, routes: int, whole_up_to: int
+) -> tuple:
+    """Frees the unrouted stops, then those wanted, in order, until there are enough stops or routes; never an anchor.
+
+    A route of at most `whole_up_to` stops is freed whole. Returns the masks of free stops and of their routes.
+    """
+    free, taken = np.zeros(len(routing.route_of), np.bool_), np.zeros(len(routing.lengths), np.bool_)
+    for stop in range(1, len(free)):
+        if routing.route_of[stop] == UNROUTED:
+            free[stop] = True
+            stops -= 1
+    for stop in wanted:
+        route = routing.route_of[stop]
+        if free[stop] or anchors[stop] or route == UNROUTED:
+            continue
+        if not taken[route]:
+            taken[route] = True
+            routes -= 1
+        members = routing.tour[routing.starts[route] : routing.starts[route + 1] - 1]
+        if len(members) <= whole_up_to:
+            for member in members:
+                free[member] = anchors[member] == 0
+        free[stop] = True
+        stops -= len(members) if len(members) <= whole_up_to else 1
+        if stops <= 0 or routes <= 0:
+            break
+    return free, taken
+
+
+@kernel
+def number_nodes(tour: np.ndarray, free: np.ndarray) -> tuple:
+    """Numbers the region's nodes along `tour`, then the unrouted ones.
+
+    Returns the local tour, each local node's number in the instance, `pinned`, and each node's place in `tour`.
+    """
+    most = len(tour) + np.count_nonzero(free) + 1
+    local_tour, nodes, places = np.zeros(len(tour), np.int32), np.zeros(most, np.int32), np.zeros(most, np.int64)
+    pinned, placed = np.zeros(most, np.uint8), np.zeros(len(free), np.bool_)
+    count, size, at = 1, 0, 0
+    while at < len(tour):
+        stop, end = tour[at], at + 1
+        while stop != 0 and not free[stop] and tour[end] != 0 and not free[tour[end]]:
+            end += 1
+        if end - at > 1:
+            nodes[count], places[count], pinned[count], local_tour[size] = stop, at, FIRST, count
+            count, size = count + 1, size + 1
+        if stop != 0:
+            nodes[count], places[count], local_tour[size], placed[stop] = tour[end - 1], end - 1, count, True
+            pinned[count] = LAST if end - at > 1 else FREE if free[stop] else ALONE
+            count += 1
+        size, at = size + 1, end
+    for stop in range(1, len(free)):
+        if free[stop] and not placed[stop]:
+            nodes[count] = stop
+            count += 1
+    return local_tour[:size], nodes[:count], pinned[:count], places[:count]
+
+
+@kernel
+def local_neighbours(neighbours: np.ndarray, nodes: np.ndarray, pinned: np.ndarray) -> np.ndarray:
+    local = np.zeros(len(neighbours), np.int32)
+    for node in range(len(nodes)):
+        local[nodes[node]] = 0 if pinned[node] else node
+    near = np.zeros((len(nodes), neighbours.shape[1] + 2), np.int32)
+    for node in range(1, len(nodes)):
+        near[node, 0], count = node, 1
+        for other in neighbours[nodes[node]]:
+            near[node, count] = local[other]
+            count += (local[other] != 0) & (local[other] != node)
+        near[node, count] = 0
+    return near
+
+
+@kernel
+def unfold(local_tour: np.ndarray, nodes: np.ndarray, pinned: np.ndarray, successor: np.ndarray) -> np.ndarray:
+    """A local tour in the instance's numbers, with its stretches spelt out again."""
+    tour, size, at = np.zeros(len(successor) + len(local_tour), np.int32), 0, 0
+    while at < len(local_tour):
+        node = local_tour[at]
+        if pinned[node] == FREE or pinned[node] == ALONE:
+            tour[size] = nodes[node]
+            size, at = size + 1, at + 1
+            continue
+        first, start = min(node, local_tour[at + 1]), size
+        tour[size] = nodes[first]
+        while tour[size] != nodes[first + 1]:
+            tour[size + 1] = successor[tour[size]]
+            size += 1
+        size, at = size + 1, at + 2
+        for i in range((size - start) // 2 if node != first else 0):
+            tour[start + i], tour[size - 1 - i] = tour[size - 1 - i], tour[start + i]
+    return tour[:size]

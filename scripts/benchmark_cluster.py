@@ -27,7 +27,7 @@ STUDIES = {
     "a crew": ("XXL/Ghent1.vrp", "--generations", 5),
 }
 # Islands and their generations; 200 take about a minute.
-CREWS = ((16, 10), (64, 10), (1024, 10), (1024, 200))
+CREWS = ((16, 10), (64, 10), (1024, 200))
 # The projection's network: seconds for each hop and for each message, and bytes a second.
 LATENCY, MESSAGE, BANDWIDTH = 1e-4, 5e-5, 1e9
 

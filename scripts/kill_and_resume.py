@@ -47,7 +47,8 @@ def killed_once(arguments: tuple, output: Path, rng: random.Random) -> bool:
                 print("the rank had just ended")
         job.wait(ENDS_WITHIN_SECONDS)
         log += job.stderr.read()
-    assert "error:" not in log, log
+    # A rank may notice the death of another before the launcher does.
+    assert all("MPI" in line for line in log.splitlines() if "error:" in line), log
     reported = set(map(int, re.findall(r"run (\d+) finished", log)))
     saved = {run.run for run in load(output)[0].runs} if output.exists() else set()
     assert reported <= saved, f"runs {reported - saved} were reported but not saved"

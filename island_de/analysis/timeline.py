@@ -1,20 +1,27 @@
 """Each route's day as a bar: driving, waiting and service."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from island_de.analysis.drawing import COLOURS
-from island_de.problem.checker import Verdict
+from island_de.problem.checker import Verdict, check
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
+from island_de.problem.timing import Timing
 
 _COLOURS = {"driving": "0.75", "waiting": COLOURS[1], "service": COLOURS[0]}
 _TICK_MINUTES = (5, 10, 15, 30, 60, 120, 240, 720)
 
 
 def plot_timeline(axes: Axes, instance: Instance, verdict: Verdict) -> None:
+    if (timetable := instance.timetable) and not instance.times:
+        plain = replace(Timing.unlimited(instance.stops + 1), speed=timetable.speed, dwell=timetable.dwell)
+        instance = replace(instance, timing=plain)
+        verdict = check(instance, [route.stops for route in verdict.routes])
     timing, schedules = instance.times, [route.schedule for route in verdict.routes if route.schedule]
     if timing is None:
         raise InputError(f"{instance.name} has no times, so there is no timeline")
@@ -31,7 +38,11 @@ def plot_timeline(axes: Axes, instance: Instance, verdict: Verdict) -> None:
     starts = np.concatenate([day.starts for day in schedules])
     axes.plot(starts, rows, "|k", markersize=min(14, 150 / len(schedules)), markeredgewidth=0.5)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set(ylim=(len(schedules) + 0.6, 0.4 - 0.1 * len(schedules)), ylabel="route", xlabel="time")
+    axes.set(
+        ylim=(len(schedules) + 0.6, 0.4 - 0.1 * len(schedules)),
+        ylabel="route",
+        xlabel="minutes" if timing.speed and not timing.clock else "time",
+    )
     axes.set_yticks([tick for tick in axes.get_yticks() if 1 <= tick <= len(schedules)])
     if timing.clock:
         span = max(day.end for day in schedules) - min(day.departure for day in schedules)

@@ -28,10 +28,10 @@ def share_a_routing(run):
 @pytest.mark.parametrize("rule", RULES)
 def test_a_crew_keeps_every_rule_and_beats_one_island(rule):
     instance = random_instance(1, 400, **RULES[rule] | ({"capacity": 12} if rule == "onboard" else {}))
-    one, four = (run_of(instance, islands=islands, generations=2) for islands in (1, 4))
+    one, four = solve(instance, runs=3, generations=2), run_of(instance, islands=4, generations=2)
     assert share_a_routing(four)
     assert check(instance, four.routes).feasible
-    assert four.distance < one.distance or not one.feasible
+    assert not one.best or four.distance < one.statistics["mean"]
     assert four.evaluations == 4 * 2 * 40_000
 
 

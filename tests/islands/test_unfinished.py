@@ -46,7 +46,9 @@ def test_the_best_routing_so_far_is_handed_out_and_marked(mpich):
     assert "Best routing so far (unfinished)" in Path("report.html").read_text()
 
 
-@pytest.mark.parametrize("options", [("--islands", 4), ("--islands", 1), ("--algorithm", "classic", "--population", 9)])
+@pytest.mark.parametrize(
+    "options", [("--islands", 4), ("--islands", 1), ("--algorithm", "classic", "--max-vehicles", 42, "--population", 9)]
+)
 def test_a_killed_job_leaves_the_routing_of_its_last_checkpoint(mpich, options):
     """With a crew, with several runs at once, and with no feasible routing yet."""
     write_stops(400)

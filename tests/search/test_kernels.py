@@ -51,7 +51,8 @@ def test_each_route_keeps_to_its_own_vehicle_and_pays_its_costs():
     instance, rng = random_instance(1, 30), np.random.default_rng(1)
     model, fleet = Model(instance), Fleet(np.array([24.0, 12]), np.array([500.0, 20]), np.array([1.0, 0.5]))
     model.rules = model.rules._replace(fleet=fleet)
-    search, routing = LocalSearch(model), savings_routing(model)
+    alone = tour_from_routes([stop] for stop in range(1, 31))
+    search, routing = LocalSearch(model), model.routing(alone, (np.arange(30) > 0).astype(np.int32))
     for _ in range(20):
         routing = search.improve(routing, search.around(1), Effort(2000, 0.5, 0.1), rng)
     routes = check(instance, routes_from_tour(routing.tour)).routes

@@ -92,7 +92,10 @@ class Cooling:
     def _successor(self, target: Routing, effort: Effort, price: float, rng: np.random.Generator) -> Routing | None:
         """An annealed routing may be longer, though not by a huge leg; one that has lost a vehicle must pay."""
         improver, may_shrink = self.improver, target.excess == 0 and target.routes > self.judge.model.fewest_routes
-        if price > 0 and may_shrink and (shrunk := self._with_a_vehicle_less(target, rng)):
+        shrunk = self._with_a_vehicle_less(target, rng) if price > 0 and may_shrink else None
+        if improver.moves >= improver.last_move:
+            return None
+        if shrunk:
             fewer, centre, focus = shrunk
             trial = improver.improve(
                 fewer, centre, effort, rng, vehicle_cost=price, focus=focus, max_routes=fewer.routes

@@ -34,6 +34,7 @@ class Channel:
         self._written_to: set[int] = set()
         self._to_self: list[np.ndarray] = []
         self._put_back: list[tuple[int, Any]] = []
+        self._fault: Exception | None = None
         self._status = None if comm is None else load_mpi().Status()
 
     def send(self, ranks: Iterable[int], message: object) -> None:
@@ -71,7 +72,7 @@ class Channel:
             self._incoming += len(piece)
             self._arriving.setdefault(self._status.source, deque()).append((message.Irecv(piece), piece))
         for source, queue in list(self._arriving.items()):
-            while queue and queue[0][0].Test():
+            while queue and self._is_whole(queue[0][0]):
                 self._incoming -= len(piece := queue.popleft()[1])
                 self._begun.setdefault(source, []).append(piece)
                 if len(piece) < PIECE_BYTES:
@@ -88,6 +89,16 @@ class Channel:
     def is_idle(self) -> bool:
         self._release_sent()
         return not (self._sending or self._arriving)
+
+    def _is_whole(self, request: Any) -> bool:
+        """If its sender dies, a transfer fails once and then passes for done, so the failure must be kept."""
+        try:
+            is_done = self._fault is None and request.Test()
+        except load_mpi().Exception as error:
+            self._fault, is_done = error, False
+        if self._fault:
+            raise self._fault
+        return bool(is_done)
 
     def _probe(self) -> Any:
         return self._comm.Improbe(tag=self._tag, status=self._status)

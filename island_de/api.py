@@ -10,9 +10,8 @@ from typing import Any
 from island_de.evolution.settings import Algorithm
 from island_de.formats.catalogue import find_instances, load_instance
 from island_de.formats.instance_file import FileOptions
-from island_de.islands.mpi.failure import guarding
+from island_de.islands.mpi.failure import guarding, joined
 from island_de.islands.mpi.launcher import detect_launch
-from island_de.islands.mpi.library import start_mpi
 from island_de.islands.study.signals import Signals
 from island_de.problem.errors import InputError, StoppedError
 from island_de.problem.instance import Instance, Routes
@@ -92,7 +91,7 @@ def solve(
     options |= {"time_limit": time_limit, "islands": islands, "initial": initial}
     signals, stop = Signals(), None
     try:
-        with signals, guarding(comm := start_mpi(detect_launch()) if comm is None else comm):
+        with signals, guarding(comm := joined(detect_launch()) if comm is None else comm):
             from island_de.islands.study.calling import solve_together
 
             results = solve_together(comm, instance, options, Path(output) if output else None, signals)

@@ -38,6 +38,13 @@ def test_the_same_from_python(mpich):
     failure(mpich, 1, "h5py", "import island_de; island_de.solve(island_de.read_instance('example'))")
 
 
+def test_a_script_that_dies_for_want_of_mpi_on_one_rank_ends_the_job(mpich):
+    solving = "import island_de; island_de.solve(island_de.read_instance('example'))"
+    job = mpich.start(ranks=2, **script(f"import os\nif {RANK} == 1: {FAULTS['no MPI library']}\n{solving}"))
+    assert f"error: rank 1 on {socket.gethostname()}: no MPI library" in ended(job, 60)[1]
+    assert job.returncode == 1
+
+
 def test_a_launcher_that_names_no_size_must_match_too(mpich, open_mpi):
     by_port, quick = Launcher((*mpich.words, "-pmi-port")), ("run", "--runs", 1, "--generations", 1)
     assert "does not match" in by_port.run(*quick, ranks=2, env=open_mpi.environment, status=2).stderr

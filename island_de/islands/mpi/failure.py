@@ -1,5 +1,6 @@
 """Ends a job in which one rank has failed alone, so that the others would wait for it for ever."""
 
+import atexit
 import contextlib
 import os
 import signal
@@ -9,8 +10,9 @@ import time
 from collections.abc import Iterator
 from typing import Any, NoReturn, Protocol, TypeVar
 
-from island_de.islands.mpi.library import started_mpi
-from island_de.problem.errors import InputError, RunError, StoppedError, describe_failure
+from island_de.islands.mpi.launcher import Launch
+from island_de.islands.mpi.library import LaunchError, start_mpi, started_mpi
+from island_de.problem.errors import InputError, RunError, StoppedError, describe_failure, rank_and_host
 from island_de.problem.wording import printable
 
 # Wherever ranks depend on each other, they raise these together.
@@ -50,6 +52,20 @@ def guarding(comm: Any) -> Iterator[None]:
         if comm is None or comm.size == 1:
             raise
         end_job(f"error: {describe_failure(error, comm.rank)}", 1, comm.rank)
+
+
+def joined(launch: Launch) -> Any:
+    """`start_mpi` for a user's program, which may catch the error. If it dies of it, the job ends too."""
+    try:
+        return start_mpi(launch)
+    except LaunchError as error:
+        atexit.register(_end_job_if_fatal, error, launch.rank)
+        raise
+
+
+def _end_job_if_fatal(error: LaunchError, rank: int) -> None:
+    if getattr(sys, "last_value", None) is error:
+        end_job(f"error: {rank_and_host(rank)}: {error}", 1, rank)
 
 
 def end_job(message: str, status: int, rank: int) -> NoReturn:

@@ -27,13 +27,14 @@ def read_instance(
     matrix: str | os.PathLike[str] | None = None,
     encoding: str | None = None,
     duration_matrix: str | os.PathLike[str] | None = None,
+    vehicles: str | os.PathLike[str] | None = None,
     **options: Any,
 ) -> Instance:
     """Reads one instance from a file, or by its catalogue name.
 
     Parameters
     ----------
-    depot, matrix, encoding, duration_matrix, **options
+    depot, matrix, encoding, duration_matrix, vehicles, **options
         The problem options of `island-de run`, such as `capacity=70` or `demand="poisson"`.
 
     Raises
@@ -45,10 +46,12 @@ def read_instance(
     paths = find_instances(os.fspath(source))
     if len(paths) > 1:
         raise InputError(f"{source} holds {len(paths)} instances; read them one by one")
-    files = FileOptions(
-        depot, None if matrix is None else Path(matrix), encoding, Path(duration_matrix) if duration_matrix else None
-    )
-    return load_instance(paths[0], files, problem_options(options))
+    given = {"matrix": matrix, "duration_matrix": duration_matrix, "vehicles": vehicles}
+    for name, value in given.items():
+        if not isinstance(value, str | os.PathLike | None):
+            raise InputError(f"{name} must be the path of a file; build_instance takes it as data")
+    others = {name: Path(value) for name, value in given.items() if value}
+    return load_instance(paths[0], FileOptions(depot, encoding=encoding, **others), problem_options(options))
 
 
 def solve(

@@ -15,7 +15,17 @@ from island_de.results.records import InstanceResults, Study
 _EFFECTS = ((0.21, "large"), (0.14, "medium"), (0.06, "small"), (0.0, "negligible"))
 _DIGITS = 11
 _BUDGET = ("generations", "time_limit", "islands")
-_RULES = ("rounding", "capacity", "max_length", "load_rule", "service_level", "horizon", "max_vehicles")
+_RULES = (
+    "rounding",
+    "capacity",
+    "max_length",
+    "load_rule",
+    "service_level",
+    "horizon",
+    "max_vehicles",
+    "open_routes",
+    "serve_most",
+)
 
 
 @dataclass(frozen=True)
@@ -55,7 +65,7 @@ def holm(p_values: np.ndarray) -> np.ndarray:
 
 
 def compare(studies: list[Study], alpha: float) -> Comparison:
-    """Compares distances. A run without a feasible routing ranks below every other."""
+    """Compares distances, or for a fleet costs. A run without a feasible routing ranks below every other."""
     labels = file_labels(studies)
     found = [{results.name: results for results in study.instances if results.runs} for study in studies]
     shared = {name: [each[name] for each in found] for name in found[0] if all(name in each for each in found)}
@@ -79,7 +89,9 @@ def compare(studies: list[Study], alpha: float) -> Comparison:
 
 def _distances(results: InstanceResults) -> np.ndarray:
     """Equal routings may differ in the last digits of their sums, which must not break a tie."""
-    return np.array([float(f"{run.distance:.{_DIGITS}e}") if run.feasible else np.inf for run in results.runs])
+    # A run that serves fewer stops is worse, however cheap.
+    measure = "fitness" if results.problem.get("serve_most") else results.measure
+    return np.array([float(f"{getattr(run, measure):.{_DIGITS}e}") if run.feasible else np.inf for run in results.runs])
 
 
 def _rank_sum(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:

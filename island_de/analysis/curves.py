@@ -32,9 +32,11 @@ def mean_diversity(results: InstanceResults, axis: str) -> tuple[np.ndarray, np.
     return on_common_axis([(run.trace[axis].mean(axis=0), run.trace["diversity"].mean(axis=0)) for run in results.runs])
 
 
-def seconds_to_reach(run: Run, distance: float) -> float:
-    """Infinite if no island's best member was ever feasible and this short."""
-    reached = (run.trace["distance"] <= distance * (1 + 1e-12)) & (run.trace["feasible"] != 0)
+def seconds_to_reach(run: Run, target: float, measure: str) -> float:
+    """Infinite if no island's best member was ever feasible and this short, or this cheap."""
+    reached = (run.trace["distance" if measure == "distance" else "best_fitness"] <= target * (1 + 1e-12)) & (
+        run.trace["feasible"] != 0
+    )
     if reached.any():
         return float(run.trace["seconds"][reached].min())
-    return run.seconds if run.feasible and run.distance <= distance * (1 + 1e-12) else np.inf
+    return run.seconds if run.feasible and getattr(run, measure) <= target * (1 + 1e-12) else np.inf

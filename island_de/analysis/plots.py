@@ -9,6 +9,7 @@ from island_de.analysis.drawing import canvas, rendered
 from island_de.analysis.entries import Entry, chosen_run, is_final, of_instance, with_a_run
 from island_de.analysis.timeline import plot_timeline
 from island_de.problem.checker import check
+from island_de.problem.errors import InputError
 from island_de.problem.wording import counted, number, printable
 
 _OF_A_ROUTING = {"routes": route_plots.plot_routes, "loads": route_plots.plot_loads, "timeline": plot_timeline}
@@ -33,8 +34,12 @@ def draw(axes: Axes, kind: str, entries: list[Entry], options: PlotOptions) -> s
     if kind in _OF_A_ROUTING:
         run = chosen_run(results, options.run, feasible=True)
         verdict, finished = check(results.instance, run.routes), is_final(results, run, options.run)
+        if not verdict.routes and kind != "routes":
+            raise InputError(f"the routing of {results.name} serves no stop, so there is nothing to draw")
         _OF_A_ROUTING[kind](axes, results.instance, verdict)
-        detail = f": {counted(len(verdict.routes), 'route')}, distance {number(round(verdict.distance, 2))}"
+        value = number(round(getattr(run, results.measure), 2))
+        detail = f": {counted(len(verdict.routes), 'route')}, {results.measure} {value}"
+        detail += f", {counted(len(verdict.unvisited), 'stop')} left out" * bool(verdict.unvisited)
     elif kind == "islands":
         search_plots.plot_islands(axes, chosen_run(results, options.run, feasible=False), options.axis)
     elif kind == "time-to-target":
@@ -51,8 +56,12 @@ def draw(axes: Axes, kind: str, entries: list[Entry], options: PlotOptions) -> s
 
 def plot_file(kind: str, entries: list[Entry], options: PlotOptions, file_type: str) -> bytes:
     texts = [text for entry in entries for text in (entry.configuration, entry.results.name)]
-    if kind == "routes":
-        texts += (of_instance(entries, options.instance)[0].results.instance.names or ())[: route_plots.NAMED_STOPS + 1]
+    if kind in _OF_A_ROUTING:
+        instance = of_instance(entries, options.instance)[0].results.instance
+        texts += [
+            *(instance.names or ())[: route_plots.NAMED_STOPS + 1],
+            *(each.name for each in instance.vehicle_types),
+        ]
     with canvas(texts) as axes:
         axes.set_title(draw(axes, kind, entries, options), fontsize=9)
         return rendered(axes, file_type)

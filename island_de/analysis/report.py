@@ -14,8 +14,9 @@ from island_de.analysis.plots import PlotOptions, draw
 from island_de.analysis.route_map import route_map
 from island_de.analysis.summary import remarks, statistics_table
 from island_de.analysis.table_text import cell_text
+from island_de.formats.plan_facts import cost_line, left_out, route_facts
 from island_de.formats.visit_times import visit_times
-from island_de.problem.buses import buses_of
+from island_de.problem.buses import buses_of, through_the_day
 from island_de.problem.checker import check
 from island_de.problem.errors import InputError
 from island_de.results.records import Study
@@ -59,6 +60,7 @@ def report_html(studies: list[Study]) -> str:
         studies=studies,
         table=statistics_table(entries),
         remarks=remarks(entries),
+        measure=" or ".join(sorted({f"{entry.results.measure}s" for entry in entries}, reverse=True)).capitalize(),
         gaps=_image("gaps", [entry for entry in entries if entry.results.runs], PlotOptions()),
         sections=[_section(group) for group in by_name.values()],
     )
@@ -68,7 +70,9 @@ def _section(entries: list[Entry]) -> dict[str, Any]:
     """The configuration with the shortest routing comes first, so that the plots of one run show that one."""
     # Copies of the runs let each instance's traces go once its plots are drawn.
     entries = [replace(e, results=replace(e.results, runs=[replace(run) for run in e.results.runs])) for e in entries]
-    entries.sort(key=lambda entry: best.distance if (best := entry.results.best_so_far) else float("inf"))
+    entries.sort(
+        key=lambda entry: getattr(best, entry.results.measure) if (best := entry.results.best_so_far) else float("inf")
+    )
     results = entries[0].results
     facts = {
         name: results.problem[name]
@@ -78,15 +82,18 @@ def _section(entries: list[Entry]) -> dict[str, Any]:
     facts |= {name: value for name, value in results.settings.items() if name not in entries[0].study.settings}
     plots = [(caption, _image(kind, entries, PlotOptions(results.name, axis=axis))) for kind, axis, caption in _PLOTS]
     section = {"name": results.name, "facts": facts, "notes": results.problem["notes"], "plots": plots, "best": None}
-    section |= {"finished": results.finished, "times": []}
+    section |= {"finished": results.finished, "times": [], "measure": results.measure}
     if best := results.best_so_far:
         instance = results.instance
-        verdict = check(instance, best.routes)
+        verdict, route_cost = through_the_day(instance, check(instance, best.routes)), results.settings["vehicle_cost"]
+        unserved = left_out(instance, verdict, route_cost)
+        section |= {"left_out": unserved, "cost_line": cost_line(verdict, route_cost)}
+        section["route_facts"] = [route_facts(instance, route) for route in verdict.routes]
         bus_of = {trip: bus for bus, trips in enumerate(buses_of(instance, verdict) or [], 1) for trip in trips}
         section |= {"best": best, "configuration": entries[0].configuration, "instance": instance}
-        section |= {"verdict": verdict, "bus_of": bus_of, "map": route_map(instance, verdict)}
+        section |= {"verdict": verdict, "bus_of": bus_of, "map": route_map(instance, verdict, unserved)}
         if timing := instance.times:
-            section["times"] = [visit_times(timing, r.stops, r.schedule) for r in verdict.routes if r.schedule]
+            section["times"] = [visit_times(timing, r) for r in verdict.routes if r.schedule]
     return section
 
 

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from island_de.analysis.drawing import colour
-from island_de.analysis.route_plots import FAINT_DEPOT_LEGS, map_aspect
+from island_de.analysis.route_plots import FAINT_DEPOT_LEGS, depot_legs, map_aspect
 from island_de.analysis.table_text import cell_text
-from island_de.problem.checker import CheckedRoute, Verdict
+from island_de.problem.checker import Verdict
 from island_de.problem.instance import Instance
+from island_de.problem.measuring import CheckedRoute
 from island_de.problem.wording import counted
 
 _SIDE = 1000
@@ -20,7 +22,7 @@ _MARGIN = 20
 class MapRoute:
     colour: str
     path: str
-    depot_legs: str
+    depot_legs: list[str]
     tip: str
     stops: list[tuple[float, float, str]]
 
@@ -31,11 +33,12 @@ class RouteMap:
     height: float
     radius: float
     faint_depot_legs: bool
-    depot: tuple[float, float, str]
+    depots: list[tuple[float, float, str]]
+    unvisited: list[tuple[float, float, str]]
     routes: list[MapRoute]
 
 
-def route_map(instance: Instance, verdict: Verdict) -> RouteMap | None:
+def route_map(instance: Instance, verdict: Verdict, left_out: list[dict[str, Any]]) -> RouteMap | None:
     points = instance.distances.map_points
     if points is None:
         return None
@@ -50,8 +53,8 @@ def route_map(instance: Instance, verdict: Verdict) -> RouteMap | None:
         MapRoute(
             colour=colour(index - 1),
             path=path(route.stops),
-            depot_legs=path([route.stops[0], 0, route.stops[-1]]),
-            tip=_route_tip(index, route),
+            depot_legs=list(map(path, depot_legs(route))),
+            tip=_route_tip(instance, index, route),
             stops=[
                 (points[stop, 0], points[stop, 1], tip)
                 for stop, tip in zip(route.stops, _stop_tips(instance, index, route), strict=True)
@@ -61,14 +64,18 @@ def route_map(instance: Instance, verdict: Verdict) -> RouteMap | None:
     ]
     width, height = points.max(axis=0) + _MARGIN
     radius = round(min(7, max(0.8, 110 / math.sqrt(instance.stops))), 1)
-    depot = (points[0, 0], points[0, 1], f"{instance.name_of(0)}\nthe depot")
-    return RouteMap(width, height, radius, len(routes) > FAINT_DEPOT_LEGS, depot, routes)
+    role = "the depot" if instance.depots == 1 else "a depot"
+    depots = [(points[at, 0], points[at, 1], f"{instance.name_of(at)}\n{role}") for at in range(instance.depots)]
+    reasons = {each["stop"]: f"{each['name']}\nleft out: {each['reason']}" for each in left_out}
+    unvisited = [(points[stop, 0], points[stop, 1], tip) for stop, tip in reasons.items()]
+    return RouteMap(width, height, radius, len(routes) > FAINT_DEPOT_LEGS, depots, unvisited, routes)
 
 
-def _route_tip(index: int, route: CheckedRoute) -> str:
+def _route_tip(instance: Instance, index: int, route: CheckedRoute) -> str:
     chance = "" if route.success_probability is None else f"\ngets round {100 * route.success_probability:.2f} %"
     figures = f"{counted(len(route.stops), 'stop')}, load {cell_text(route.load)}, distance {cell_text(route.distance)}"
-    return f"route {index}\n{figures}{chance}"
+    vehicle = f": {instance.fleet.name_of(route.vehicle)} from {instance.name_of(route.start)}" * instance.is_rich
+    return f"route {index}{vehicle}\n{figures}{chance}"
 
 
 def _stop_tips(instance: Instance, index: int, route: CheckedRoute) -> list[str]:

@@ -55,7 +55,8 @@ def plot_convergence(axes: Axes, entries: list[Entry], axis: str) -> None:
     values = _bands(axes, entries, axis, curves.convergence)
     if values.max() > 8 * values.min() > 0:
         axes.set_yscale("log")  # Early penalties would flatten everything else.
-    axes.set_ylabel("best " + " / ".join(dict.fromkeys(entry.results.settings["fitness"] for entry in entries)))
+    names = (entry.results.settings["fitness"].replace("distance", entry.results.measure) for entry in entries)
+    axes.set_ylabel("best " + " / ".join(dict.fromkeys(names)))
 
 
 def plot_diversity(axes: Axes, entries: list[Entry], axis: str) -> None:
@@ -103,7 +104,7 @@ def _heat_map(axes: Axes, when: np.ndarray, fitness: np.ndarray) -> np.ndarray:
 def reference_distance(entries: list[Entry]) -> tuple[float, str]:
     if known := entries[0].results.best_known:
         return known, "best known"
-    found = [run.distance for entry in entries for run in entry.results.runs if run.feasible]
+    found = [getattr(run, entry.results.measure) for entry in entries for run in entry.results.runs if run.feasible]
     if not found:
         raise InputError(f"no run found a feasible routing of {entries[0].results.name}")
     return min(found), "best found"
@@ -119,7 +120,8 @@ def plot_gaps(axes: Axes, entries: list[Entry]) -> None:
     width = 0.8 / len(configurations)
     for entry in entries:
         index, reference = configurations.index(entry.configuration), references[entry.results.name][0]
-        gaps = [100 * (run.distance / reference - 1) if reference else 0 for run in entry.results.runs if run.feasible]
+        found = [getattr(run, entry.results.measure) for run in entry.results.runs if run.feasible]
+        gaps = [100 * (value / reference - 1) if reference else 0 for value in found]
         centre = names.index(entry.results.name) - 0.4 + width * (index + 0.5)
         axes.boxplot(
             gaps,
@@ -146,7 +148,7 @@ def plot_time_to_target(axes: Axes, entries: list[Entry], target_gap: float | No
     medians = [median for entry in entries if (median := entry.results.statistics["median"]) is not None]
     target = max(medians, default=reference) if target_gap is None else reference * (1 + target_gap / 100)
     for index, entry in enumerate(entries):
-        times = np.sort([curves.seconds_to_reach(run, target) for run in entry.results.runs])
+        times = np.sort([curves.seconds_to_reach(run, target, entry.results.measure) for run in entry.results.runs])
         reached, end = times[np.isfinite(times)], max(run.seconds for run in entry.results.runs)
         shares = 100 * np.append(np.arange(len(reached) + 1), len(reached)) / len(times)
         axes.step([0, *reached, end], shares, where="post", color=colour(index), label=entry.configuration)

@@ -1,13 +1,15 @@
 """The tables and the JSON of `summary`."""
 
 import statistics
+from collections import Counter
 from dataclasses import dataclass
 from typing import Any
 
 from island_de.analysis.entries import Entry
-from island_de.problem.buses import buses_of
+from island_de.formats.plan_facts import cost_line, cost_parts, left_out, left_out_lines, route_facts
+from island_de.problem.buses import buses_of, vehicles_of
 from island_de.problem.checker import check
-from island_de.problem.wording import finite, number
+from island_de.problem.wording import finite, listed, number
 from island_de.results.records import InstanceResults, Run
 
 Cell = str | float | None
@@ -35,7 +37,7 @@ class Table:
 
 
 def statistics_table(entries: list[Entry]) -> Table:
-    """Distances over the feasible runs, one row for each instance and configuration."""
+    """Distances, or for a fleet costs, over the feasible runs: one row for each instance and configuration."""
     columns = dict(_STATISTICS)
     if any(
         entry.results.settings["fitness"] != "distance" or entry.results.settings["vehicle_cost"] for entry in entries
@@ -79,6 +81,8 @@ def summary_json(entries: list[Entry]) -> dict[str, Any]:
                 "settings": entry.results.settings,
                 "statistics": entry.results.statistics,
                 "runs": [_run_json(entry.results, run) for run in entry.results.runs],
+                "measure": entry.results.measure,
+                "left_out": _left_out(entry.results),
                 "unfinished_run": entry.results.unfinished and _run_json(entry.results, entry.results.unfinished),
             }
             for entry in entries
@@ -94,7 +98,12 @@ def remarks(entries: list[Entry]) -> list[str]:
         if not results.finished:
             lines.append(f"{results.name}: unfinished, {len(results.runs)} of {results.settings['runs']} runs so far")
         if (run := results.unfinished) and run is results.best_so_far:
-            lines.append(f"{results.name}: the unfinished run {run.run} has reached distance {number(run.distance)}")
+            reached = f"{results.measure} {number(getattr(run, results.measure))}"
+            lines.append(f"{results.name}: the unfinished run {run.run} has reached {reached}")
+        if results.problem.get("serve_most") and len({len(run.unvisited) for run in results.runs}) > 1:
+            lines.append(
+                f"{results.name}: the runs serve different numbers of stops, so the cheapest need not be the best"
+            )
         lines += result_warnings(results)
         lines += [f"{results.name}: {note}" for note in results.problem["notes"] if "synthetic" in note]
     if any(note.startswith("warning: the best-known") for entry in entries for note in entry.results.problem["notes"]):
@@ -106,6 +115,27 @@ def result_warnings(results: InstanceResults) -> list[str]:
     """Those of the best run, or else of the first run that has any."""
     run = next((run for run in (results.best_so_far, *results.runs) if run and run.warnings), None)
     return [f"{results.name}: warning: in run {run.run}, {warning}" for warning in run.warnings] if run else []
+
+
+def _left_out(results: InstanceResults) -> list[dict[str, Any]]:
+    """Of the best run."""
+    if not (results.best and results.best.unvisited):
+        return []
+    return left_out(results.instance, check(results.instance, results.best.routes), results.settings["vehicle_cost"])
+
+
+def plan_lines(entries: list[Entry]) -> list[str]:
+    """For a fleet: the parts of the best routing's cost, its vehicles, and the stops that it leaves out."""
+    lines = []
+    for results in (entry.results for entry in entries):
+        if results.measure == "cost" and results.best:
+            instance, verdict = results.instance, check(results.instance, results.best.routes)
+            used = Counter((day[0].vehicle_type.name, instance.name_of(day[0].start)) for day in verdict.days)
+            own = [cost_line(verdict, results.settings["vehicle_cost"])]
+            own += [listed([f"{count} × {name} from {depot}" for (name, depot), count in used.items()])] * bool(used)
+            own += left_out_lines(instance, _left_out(results), "`island-de export`")
+            lines += [f"{results.name}, run {results.best.run}: {line}" for line in own]
+    return lines
 
 
 def bus_lines(entries: list[Entry]) -> list[str]:
@@ -124,8 +154,14 @@ def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
     names = ("run", "distance", "routes", "feasible", "fitness", "gap", "evaluations", "generations", "seconds")
     values = {name: getattr(run, name) for name in (*names, "first_feasible_seconds", "warnings")}
     values |= {"distance": finite(run.distance), "cost": finite(run.cost)}
-    # Every stop is served, by one kind of vehicle.
-    values |= {"vehicles": list(range(len(run.routes))), "unvisited": []}
-    if "horizon" in results.problem and run.feasible:
-        values["buses"] = buses_of(results.instance, check(results.instance, run.routes))
+    values |= {"vehicles": run.vehicles, "unvisited": run.unvisited}
+    if results.measure == "cost" or ("horizon" in results.problem and run.feasible):
+        instance, verdict = results.instance, check(results.instance, run.routes)
+        values["vehicles"] = vehicles_of(instance, verdict)
+        if instance.timetable and run.feasible:
+            values["buses"] = buses_of(instance, verdict)
+        if instance.is_rich:
+            parts = cost_parts(verdict, results.settings["vehicle_cost"])
+            values["cost_parts"] = {name: finite(part) for name, part in parts.items()}
+            values["route_details"] = [route_facts(instance, route) for route in verdict.routes]
     return values

@@ -1,4 +1,4 @@
-"""Each route's day as a bar: driving, waiting and service."""
+"""Each vehicle's day as a bar: driving, waiting and service."""
 
 from dataclasses import replace
 
@@ -8,42 +8,52 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from island_de.analysis.drawing import COLOURS
+from island_de.problem.buses import through_the_day, vehicles_of
 from island_de.problem.checker import Verdict, check
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 from island_de.problem.timing import Timing
+from island_de.problem.wording import printable
 
 _COLOURS = {"driving": "0.75", "waiting": COLOURS[1], "service": COLOURS[0]}
+_MOST_NAMES = 25
 _TICK_MINUTES = (5, 10, 15, 30, 60, 120, 240, 720)
 
 
 def plot_timeline(axes: Axes, instance: Instance, verdict: Verdict) -> None:
     if (timetable := instance.timetable) and not instance.times:
-        plain = replace(Timing.unlimited(instance.stops + 1), speed=timetable.speed, dwell=timetable.dwell)
+        plain = replace(Timing.unlimited(instance.nodes), speed=timetable.speed, dwell=timetable.dwell)
         instance = replace(instance, timing=plain)
         verdict = check(instance, [route.stops for route in verdict.routes])
+    verdict = through_the_day(instance, verdict)
     timing, schedules = instance.times, [route.schedule for route in verdict.routes if route.schedule]
+    vehicles = vehicles_of(instance, verdict)
+    row_of = {vehicle: row for row, vehicle in enumerate(sorted(set(vehicles)), 1)}
+    own_rows, height = [row_of[vehicle] for vehicle in vehicles], len(row_of)
     if timing is None:
         raise InputError(f"{instance.name} has no times, so there is no timeline")
     spans: dict[str, list[np.ndarray]] = {name: [] for name in _COLOURS}
-    for row, day in enumerate(schedules, 1):
+    for row, day in zip(own_rows, schedules, strict=True):
         bounds = (np.array([day.departure]), day.arrivals[-1:]), (day.arrivals[:-1], day.starts), (day.starts, day.ends)
         for name, (starts, ends) in zip(_COLOURS, bounds, strict=True):
             spans[name] += [np.array([(start, row), (end, row)]) for start, end in zip(starts, ends, strict=True)]
     for name, lines in spans.items():
-        axes.add_collection(LineCollection(lines, colors=_COLOURS[name], linewidths=min(14, 150 / len(schedules))))
+        axes.add_collection(LineCollection(lines, colors=_COLOURS[name], linewidths=min(14, 150 / height)))
         axes.plot([], [], color=_COLOURS[name], linewidth=6, label=name)
     # A mark for each stop, as its service may take no time.
-    rows = np.repeat(np.arange(len(schedules)) + 1, [len(day.starts) for day in schedules])
+    rows = np.repeat(own_rows, [len(day.starts) for day in schedules])
     starts = np.concatenate([day.starts for day in schedules])
-    axes.plot(starts, rows, "|k", markersize=min(14, 150 / len(schedules)), markeredgewidth=0.5)
+    axes.plot(starts, rows, "|k", markersize=min(14, 150 / height), markeredgewidth=0.5)
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.set(
-        ylim=(len(schedules) + 0.6, 0.4 - 0.1 * len(schedules)),
-        ylabel="route",
+        ylim=(height + 0.6, 0.4 - 0.1 * height),
+        ylabel="" if instance.vehicle_types else "bus" if instance.timetable else "route",
         xlabel="minutes" if timing.speed and not timing.clock else "time",
     )
-    axes.set_yticks([tick for tick in axes.get_yticks() if 1 <= tick <= len(schedules)])
+    axes.set_yticks([tick for tick in axes.get_yticks() if 1 <= tick <= height])
+    if instance.vehicle_types:
+        named = list(row_of.items())[:: 1 + height // _MOST_NAMES]
+        axes.set_yticks([row for _, row in named], [printable(instance.fleet.name_of(vehicle)) for vehicle, _ in named])
     if timing.clock:
         span = max(day.end for day in schedules) - min(day.departure for day in schedules)
         if step := next((minutes for minutes in _TICK_MINUTES if span <= 9 * minutes), None):

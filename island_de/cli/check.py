@@ -16,7 +16,18 @@ from island_de.problem.wording import counted, finite, number, printable
 if TYPE_CHECKING:
     from island_de.problem.checker import Verdict
     from island_de.problem.instance import Instance
-_NOT_IN_THE_TABLE = ("stops", "departure", "return", "arrivals", "starts", "waits")
+_NOT_IN_THE_TABLE = (
+    "stops",
+    "departure",
+    "return",
+    "arrivals",
+    "starts",
+    "waits",
+    "vehicle",
+    "start_depot",
+    "end_depot",
+)
+_TITLES = {"vehicle_name": "vehicle", "start_name": "from", "end_name": "to"}
 
 
 @click.command("check")
@@ -30,33 +41,35 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
     """Measure a solution and name every rule that it breaks."""
     from island_de.evolution.settings import with_preset
     from island_de.formats.catalogue import find_instances
+    from island_de.formats.plan_facts import cost_line, left_out, left_out_lines
     from island_de.formats.solution import read_solution
-    from island_de.problem.buses import buses_of
+    from island_de.problem.buses import buses_of, through_the_day, vehicles_of
     from island_de.problem.checker import check
 
     options = with_preset(with_config(given, run.command))
     if len(paths := find_instances(instance_name)) > 1:
         raise InputError(f"{instance_name} holds {len(paths)} instances, but check takes one")
     instance, solution = read_instances(paths, options)[0], read_solution(solution_file)
-    verdict = check(instance, solution.routes)
+    verdict = through_the_day(instance, check(instance, solution.routes_for(instance)))
     warnings = list(verdict.warnings)
-    if (
-        solution.cost is not None
-        and abs(solution.cost - verdict.distance) > min(0.0101, 1e-4 * solution.cost) + 1e-9 * solution.cost
-    ):
+    if solution.cost is not None and not solution.states(instance, verdict.cost):
         warnings.append(
-            f"the file states a cost of {number(solution.cost)}, but its routes cost {number(verdict.distance)}"
+            f"the file states a cost of {number(solution.cost)}, but its routes cost {number(verdict.cost)}"
         )
     result = {
         "name": instance.name,
         "distance": finite(verdict.distance),
-        "cost": finite(verdict.distance),
+        "cost": finite(verdict.cost),
+        "cost_parts": {name: finite(part) for name, part in verdict.cost_parts.items()},
+        "vehicles": vehicles_of(instance, verdict),
+        "unvisited": verdict.unvisited,
+        "left_out": (unserved := left_out(instance, verdict)),
         "feasible": verdict.feasible,
         "violations": verdict.violations,
         "warnings": warnings,
         "stated_cost": solution.cost,
         "rounding": instance.distances.rounding,
-        "gap": instance.gap(verdict.distance) if verdict.feasible else None,
+        "gap": instance.gap(verdict.cost) if verdict.feasible else None,
         "buses": buses_of(instance, verdict),
         "routes": _routes(instance, verdict, options.get("simulate"), options.get("seed", 1)),
     }
@@ -67,20 +80,22 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
         print_json(result)
     else:
         _print_times(instance, verdict)
-        _print(result)
+        _print(result, [*left_out_lines(instance, unserved, "--json"), cost_line(verdict)] if instance.is_rich else [])
     return 0 if verdict.feasible else 1
 
 
 def _routes(instance: "Instance", verdict: "Verdict", days: int | None, seed: int) -> list[dict[str, Any]]:
     import numpy as np
 
+    from island_de.formats.plan_facts import route_facts
     from island_de.problem.poisson import simulate
 
     if days and instance.service_level is None:
         raise InputError("--simulate needs random demand: add --demand poisson")
     rng, routes = np.random.default_rng(seed), []
     for route in verdict.routes:
-        facts: dict[str, Any] = {"distance": finite(route.distance), "load": route.load}
+        facts = route_facts(instance, route) if instance.is_rich else {}
+        facts |= {"distance": finite(route.distance), "load": route.load}
         facts |= {
             name: finite(value)
             for name in ("success_probability", "minutes")
@@ -88,7 +103,7 @@ def _routes(instance: "Instance", verdict: "Verdict", days: int | None, seed: in
         }
         if days:
             pickup, delivery = instance.pickup[route.stops], instance.delivery[route.stops]
-            simulation = simulate(instance.load_rule, pickup, delivery, instance.capacity, days, rng)
+            simulation = simulate(instance.load_rule, pickup, delivery, route.vehicle_type.capacity, days, rng)
             facts |= {f"simulated_{name}": value for name, value in asdict(simulation).items()}
         if schedule := route.schedule:
             facts |= {"departure": schedule.departure, "return": schedule.end, "duration": schedule.duration}
@@ -105,14 +120,14 @@ def _print_times(instance: "Instance", verdict: "Verdict") -> None:
     rows: list[list[Cell]] = []
     for index, route in enumerate(verdict.routes, 1):
         if instance.times and route.schedule:
-            visits = zip([0, *route.stops, 0], visit_times(instance.times, route.stops, route.schedule), strict=True)
+            visits = zip(route.path, visit_times(instance.times, route), strict=True)
             rows += [[index, instance.name_of(node), *times.values()] for node, times in visits]
     if rows:
         print_table(Table(["route", "stop", *TIME_COLUMNS], rows))
         click.echo()
 
 
-def _print(result: Any) -> None:
+def _print(result: Any, plan_lines: list[str]) -> None:
     from island_de.analysis.summary import Table
 
     if routes := result["routes"]:
@@ -121,10 +136,10 @@ def _print(result: Any) -> None:
             [index, len(route["stops"]), *(f"{route[n]:.6f}" if "probability" in n else route[n] for n in names)]
             for index, route in enumerate(routes, 1)
         ]
-        print_table(Table(["route", "stops", *(name.replace("_", " ") for name in names)], rows))
+        print_table(Table(["route", "stops", *(_TITLES.get(name, name.replace("_", " ")) for name in names)], rows))
     for bus, trips in enumerate(result["buses"] or [], 1):
         click.echo(f"bus {bus} drives route{'s' * (len(trips) > 1)} {', '.join(map(str, trips))}")
-    for line in (*result["violations"], *result["warnings"]):
+    for line in (*plan_lines, *result["violations"], *result["warnings"]):
         click.echo(printable(line))
     gap = "" if result["gap"] is None else f", gap {result['gap']:.2f} %"
     state = "feasible" if result["feasible"] else "infeasible"

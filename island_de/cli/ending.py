@@ -14,11 +14,12 @@ from island_de.cli.configuration import arguments_of
 from island_de.cli.run_request import Order
 from island_de.cli.summary import print_summary
 from island_de.cli.terminal import say
-from island_de.formats.solution import solution_text
+from island_de.formats.solution import published_text
 from island_de.formats.writing import write_file
 from island_de.islands.mpi.launcher import detect_launch, mpirun_words
 from island_de.islands.slurm.commands import mpi_plugin
 from island_de.problem.checker import check
+from island_de.problem.validation import SERVE_MOST_HINT
 from island_de.problem.wording import counted, number
 from island_de.results.reader import load
 from island_de.results.records import Study
@@ -33,7 +34,7 @@ def conclude(order: Order) -> int:
     for results in unsolved:
         nearest = min(results.runs, key=lambda run: run.fitness)
         fault = check(results.instance, nearest.routes).violations[0]
-        say(f"error: no feasible routing of {results.name} was found; in the best attempt, {fault}")
+        say(f"error: no feasible routing of {results.name} was found; in the best attempt, {fault}; {SERVE_MOST_HINT}")
     return 1 if unsolved else 0
 
 
@@ -43,7 +44,7 @@ def salvage(order: Order) -> None:
     written = _write_solutions(study, order.solutions)
     for index, results in enumerate(study.instances):
         if not results.finished and (best := results.best_so_far):
-            found = f"distance {number(best.distance)}, {counted(len(best.routes), 'route')}"
+            found = f"{results.measure} {number(getattr(best, results.measure))}, {counted(len(best.routes), 'route')}"
             where = f", in {written[index]}" if index in written else ""
             say(f"{results.name}: unfinished; the best so far has {found}{where}")
         elif results.unfinished:
@@ -56,7 +57,7 @@ def _write_solutions(study: Study, paths: list[Path]) -> dict[int, Path]:
     written = {}
     for index, (results, path) in enumerate(zip(study.instances, paths, strict=False)):
         if best := results.best_so_far:
-            write_file(path, solution_text(best.routes, best.distance, finished=results.finished))
+            write_file(path, published_text(results.instance, best.routes, finished=results.finished))
             written[index] = path
     return written
 

@@ -25,7 +25,7 @@ def command(
     """Write a routing as a route sheet, GeoJSON or .sol."""
     from island_de.analysis.entries import chosen_run, entries_of, is_final, of_instance
     from island_de.formats.route_sheet import geojson, route_sheet
-    from island_de.formats.solution import solution_text
+    from island_de.formats.solution import published_text
     from island_de.formats.writing import require_writable, write_file
     from island_de.problem.checker import check
 
@@ -39,9 +39,10 @@ def command(
     chosen = chosen_run(results, run, feasible=True)
     verdict, finished = check(results.instance, chosen.routes), is_final(results, chosen, run)
     if style == "sol":
-        text = solution_text(chosen.routes, verdict.distance, finished=finished)
+        text = published_text(results.instance, chosen.routes, finished=finished)
     else:
-        text = (geojson if style == "geojson" else route_sheet)(results.instance, verdict, finished=finished)
+        write = geojson if style == "geojson" else route_sheet
+        text = write(results.instance, verdict, finished=finished, route_cost=results.settings["vehicle_cost"])
     if not finished:
         say(f"{results.name}: unfinished; this is the best routing so far")
     for warning in verdict.warnings:

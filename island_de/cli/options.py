@@ -42,6 +42,9 @@ problem_options = stacked(
     ),
     click.option("--capacity", type=float, metavar="Q", help="What one vehicle carries."),
     click.option("--max-vehicles", type=int, metavar="N", help="The most routes allowed."),
+    click.option("--vehicles", type=FILE, metavar="FILE", help="A table of vehicle types."),
+    click.option("--open-routes", is_flag=True, default=None, help="Routes end at their last stop."),
+    click.option("--serve-most", is_flag=True, default=None, help="If not all stops fit, serve as many as possible."),
     click.option(
         "--rounding", type=choice("nearest", "exact", "dimacs"), help="Of distances.  [default: as the file says]"
     ),
@@ -74,7 +77,7 @@ def read_instances(paths: list[Path], options: dict[str, Any]) -> "list[Instance
     from island_de.formats.instance_file import FileOptions
     from island_de.problem.options import problem_options
 
-    files = FileOptions(*map(options.get, ("depot", "matrix", "encoding", "duration_matrix")))
+    files = FileOptions(*map(options.get, ("depot", "matrix", "encoding", "duration_matrix", "vehicles")))
     return [load_instance(path, files, problem_options(options)) for path in paths]
 
 

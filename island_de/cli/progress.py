@@ -11,6 +11,7 @@ from island_de.islands.mpi.launcher import is_typed_in_srun_shell, launcher_has_
 from island_de.islands.slurm.commands import mpi_plugin
 from island_de.islands.study.listener import Listener
 from island_de.islands.study.placement import teams
+from island_de.problem.fleet import UNLIMITED
 from island_de.problem.instance import Instance
 from island_de.problem.wording import counted, number, printable
 from island_de.results.records import Run
@@ -54,7 +55,9 @@ class LogDisplay(Listener):
 
     def saved(self, instance: Instance, run: Run) -> None:
         gap = "" if run.gap is None else f", gap {run.gap:.2f} %"
-        found = f"distance {number(run.distance)}, {counted(len(run.routes), 'route')}{gap}"
+        measure = f"cost {number(run.cost)}" if instance.is_rich else f"distance {number(run.distance)}"
+        left_out = f", {counted(len(run.unvisited), 'stop')} left out" * bool(run.unvisited)
+        found = f"{measure}, {counted(len(run.routes), 'route')}{left_out}{gap}"
         self.note(f"{instance.name}: run {run.run} finished: {found if run.feasible else 'no feasible routing'}")
 
 
@@ -79,7 +82,18 @@ class BarDisplay(LogDisplay):
 
 
 def describe(instance: Instance) -> str:
-    facts = [counted(instance.stops, "stop"), f"capacity {number(instance.capacity)}"]
+    capacities = sorted({each.capacity for each in instance.fleet.types})
+    facts = [counted(instance.stops, "stop"), *[counted(instance.depots, "depot")] * (instance.depots > 1)]
+    facts.append(f"capacity {' to '.join(map(number, dict.fromkeys([capacities[0], capacities[-1]])))}")
+    if types := instance.vehicle_types:
+        size = (
+            "any number of vehicles"
+            if any(each.count == UNLIMITED for each in types)
+            else counted(instance.fleet.size, "vehicle")
+        )
+        facts.append(f"{size} of {counted(len(instance.fleet.kinds), 'kind')}")
+        facts += ["several trips a vehicle"] * any(each.max_trips > 1 for each in instance.fleet.types)
+    facts += [rule for rule in instance.rich_rules if rule not in ("several depots", "vehicle types")]
     facts += [f"at most {counted(instance.max_vehicles, 'vehicle')}"] if instance.max_vehicles else []
     facts += [f"routes up to {number(instance.max_length)} long"] if instance.max_length else []
     facts += [] if instance.single_demand else [f"{instance.load_rule} load rule"]

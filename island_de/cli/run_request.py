@@ -53,12 +53,15 @@ def labelled(path: Path, labels: list[str]) -> list[Path]:
 def make_order(given: dict[str, Any], command: click.Command, ranks: int) -> Order:
     options = with_preset(with_config(given, command))
     paths, output = instance_paths(options), output_path(options)
-    inputs = [*paths, *(options[name] for name in ("matrix", "duration_matrix", "initial") if name in options)]
-    if "initial" in options:
-        options["initial"] = read_solution(options["initial"]).routes
+    inputs = [
+        *paths,
+        *(options[name] for name in ("matrix", "duration_matrix", "vehicles", "initial") if name in options),
+    ]
     if "instances" not in options and options.get("algorithm", "memetic") == "memetic" and "time_limit" not in options:
         options.setdefault("generations", _example_generations(options, output, ranks))
     instances = read_instances(paths, options)
+    if "initial" in options:
+        options["initial"] = read_solution(options["initial"]).routes_for(instances[0])
     solutions = labelled(options["solution"], [each.name for each in instances]) if "solution" in options else []
     for solution in solutions:
         require_writable(solution, overwrite=bool(options.get("overwrite") or options.get("resume")))

@@ -55,7 +55,7 @@ def print_summary(studies: "list[Study]", style: str, paper_statistic: str | Non
     table = summary.paper_table(entries, paper_statistic) if paper_statistic else summary.statistics_table(entries)
     if style == "table":
         print_table(table, sideways=len(table.rows) == 1 and not paper_statistic)
-        for line in summary.bus_lines(entries):
+        for line in (*summary.plan_lines(entries), *summary.bus_lines(entries)):
             click.echo(printable(line))
     else:
         writers = {"csv": table_text.as_csv, "markdown": table_text.as_markdown, "latex": table_text.as_latex}

@@ -12,9 +12,9 @@ from island_de.evolution.island import Budget, Island, State
 from island_de.evolution.memetic.course import planned_moves
 from island_de.evolution.settings import Settings
 from island_de.problem.building import build_instance
-from island_de.problem.instance import Instance, Routes
-from island_de.search.model import Model
-from island_de.search.routing import Routing, tour_from_routes
+from island_de.problem.instance import Instance
+from island_de.search.model import Model, has_trips
+from island_de.search.routing import Routing, routes_from_tour
 from island_de.search.rules.length import limits_length
 from island_de.search.rules.windows import limits_time
 from island_de.search.savings import savings_for_fleet
@@ -29,7 +29,8 @@ KERNEL_VARIANTS = ("additive", "ordered", "random", "additive+length", "additive
 class IslandMaker:
     """Makes one rank's islands for one run. Each algorithm is imported only when used, which keeps the start short."""
 
-    def __init__(self, model: Model, settings: Settings, run: int, start: Routes | None, budget: Budget) -> None:
+    def __init__(self, model: Model, settings: Settings, run: int, start: np.ndarray | None, budget: Budget) -> None:
+        """`start` is a marked tour."""
         self.crews: dict[range, list[CrewIsland]] = {}
         """The islands made for each crew, which share one copy of its population."""
         self._model, self._settings, self._run, self._start, self._budget = model, settings, run, start, budget
@@ -39,7 +40,9 @@ class IslandMaker:
         if settings.algorithm == "classic":
             from island_de.evolution.classic.island import ClassicIsland
 
-            return ClassicIsland(model, settings, self._run, index, self._start)
+            return ClassicIsland(
+                model, settings, self._run, index, None if self._start is None else routes_from_tour(self._start)
+            )
         if settings.algorithm == "savings":
             from island_de.evolution.savings_island import SavingsIsland
 
@@ -62,8 +65,12 @@ class IslandMaker:
 
     @cached_property
     def _first(self) -> Routing:
-        if self._start:
-            return self._model.routing(tour_from_routes(self._start))
+        if self._start is not None:
+            return self._model.routing(self._start)
+        if self._model.rules.fleet:
+            from island_de.evolution.memetic.start import first_routing
+
+            return first_routing(self._model, self._settings.vehicle_cost)
         return savings_for_fleet(self._model, self._settings.vehicle_cost)
 
     def _memetic(self, index: int, division: Division | None) -> Island:
@@ -84,7 +91,8 @@ class IslandMaker:
 def kernel_variant(instance: Instance) -> str:
     """Kernels are compiled separately for each variant."""
     load = "additive" if instance.additive_load is not None else "random" if instance.service_level else "ordered"
-    return "+".join([load, *["length"] * limits_length(instance), *["windows"] * limits_time(instance)])
+    rules = {"length": limits_length(instance), "windows": limits_time(instance), "fleet": instance.is_rich}
+    return "+".join([load, *(rule for rule, applies in (rules | {"trips": has_trips(instance)}).items() if applies)])
 
 
 def kernel_sets(settings: Settings, instances: list[Instance]) -> list[str]:
@@ -105,6 +113,7 @@ def warm_up(kernel_set: str, variants: Iterable[str]) -> None:
             poisson=load == "random",
             max_length=99 if "length" in limits else None,
             max_duration=99 if "windows" in limits else None,
+            vehicles=[{"max_trips": 1 + ("trips" in limits)}] if "fleet" in limits else None,
         )
         if kernel_set == "sector":
             from island_de.search.sectors.sector import warm_up_sectors

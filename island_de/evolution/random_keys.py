@@ -1,9 +1,15 @@
 """The paper's encoding (section IV.A): n + k - 1 random keys stand for at most k routes over n stops.
 
-A *tour* lists the stops in visiting order, with a 0 after each route.
+A *tour* lists the stops in visiting order, with a 0 after each route. For a fleet, the whole part of a key holds the
+marks of its place in the tour, much as in Bean (1994); the fractions are decoded as ever.
 """
 
 import numpy as np
+
+from island_de.search.marks import KIND_SHIFT, MARK_SHIFT, STOP
+
+# The kind of vehicle of a last route that holds the unvisited nodes.
+_NO_VEHICLE = 1023
 
 
 def decode(keys: np.ndarray, stops: int) -> np.ndarray:
@@ -32,3 +38,20 @@ def encode(tour: np.ndarray, vehicles: int = 0) -> np.ndarray:
     ranks = is_separator.cumsum() + (len(slots) - 1)
     ranks[slots[tour[slots] - 1]] = np.arange(len(slots))
     return (ranks + 0.5) / len(ranks)
+
+
+def keys_from_tour(tour: np.ndarray, stops: int, *, marked: bool) -> np.ndarray:
+    if not marked:
+        return encode(tour)
+    is_unvisited = np.ones(stops + 1, bool)
+    is_unvisited[0] = is_unvisited[tour & STOP] = False
+    if is_unvisited.any():
+        tour = np.concatenate([tour, np.flatnonzero(is_unvisited) | _NO_VEHICLE << KIND_SHIFT, [0]])
+    return np.asarray(encode(tour & STOP) + (tour[:-1] >> MARK_SHIFT))
+
+
+def tour_from_keys(keys: np.ndarray, stops: int, *, marked: bool) -> np.ndarray:
+    if not marked:
+        return decode(keys, stops)
+    tour = decode(keys % 1, stops) | np.append(keys, 0).astype(np.int32) << MARK_SHIFT
+    return tour[np.cumsum(tour >> KIND_SHIFT == _NO_VEHICLE) == 0]

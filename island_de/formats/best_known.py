@@ -25,27 +25,27 @@ def with_best_known(instance: Instance, folder: Path, stem: str) -> Instance:
         return instance
     if not solution.routes:
         return replace(instance, best_known=solution.cost)
-    verdict, stated = check(instance, solution.routes), solution.cost
-    if verdict.feasible and (stated is None or _agree(verdict.distance, stated)):
-        return replace(instance, best_known=verdict.distance)
+    verdict, stated = check(instance, solution.routes_for(instance)), solution.cost
+    if verdict.feasible and (stated is None or solution.states(instance, verdict.cost)):
+        return replace(instance, best_known=verdict.cost)
     if stated is None:
         return instance.noting(f"warning: no best-known cost: in {stem}.sol, {verdict.violations[0]}")
-    warning = f"{stem}.sol states a cost of {number(stated)}, but its routes cost {number(verdict.distance)}"
+    warning = f"{stem}.sol states a cost of {number(stated)}, but its routes cost {number(verdict.cost)}"
     for rounding in ("dimacs", "nearest", "exact"):
-        if _agree(_cost_with(instance, rounding, solution), stated):
+        if solution.states(instance, _cost_with(instance, rounding, solution)):
             warning = f"the best-known cost {number(stated)} was computed another way, as with --rounding {rounding}"
     if not verdict.feasible:
         warning = f"the best-known cost is taken as stated, although in {stem}.sol {verdict.violations[0]}"
+    if instance.is_rich and verdict.cost > 0 and stated > 0 and math.isfinite(verdict.cost):
+        stated /= min(
+            (1.0, instance.published_scale, 1000.0), key=lambda scale: abs(math.log(stated / scale / verdict.cost))
+        )
     return replace(instance, best_known=stated).noting(f"warning: {warning}")
-
-
-def _agree(measured: float, stated: float) -> bool:
-    return math.isclose(measured, stated, rel_tol=1e-9, abs_tol=min(0.0101, 1e-4 * stated))
 
 
 def _cost_with(instance: Instance, rounding: Rounding, solution: SolutionFile) -> float:
     distances = replace(instance.distances, rounding=rounding)
-    return check(replace(instance, distances=distances), solution.routes).distance
+    return check(replace(instance, distances=distances), solution.routes_for(instance)).cost
 
 
 def _from_table(path: Path, stem: str) -> SolutionFile | None:

@@ -53,13 +53,8 @@ def load_instance(path: Path, files: FileOptions, options: ProblemOptions) -> In
     """Reads a file; the bundled case study gets its own defaults."""
     if path.resolve() != bundled_folder() / _BUNDLED[DEFAULT_INSTANCE]:
         return read_instance_file(path, files, options)
-    options = replace(
-        options,
-        capacity=options.capacity or 70,
-        load_rule=options.load_rule or "cumulative",
-        demand=options.demand or "poisson",
-    )
-    return read_instance_file(path, files, options).noting(_ADDIS_NOTE)
+    options = replace(options, load_rule=options.load_rule or "cumulative", demand=options.demand or "poisson")
+    return read_instance_file(path, files, options, capacity=70).noting(_ADDIS_NOTE)
 
 
 def _natural(path: Path) -> list[object]:

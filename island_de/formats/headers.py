@@ -13,7 +13,7 @@ _PLACE = r"(bus ?stop|stop|customer|cust|client|node|location|station|place|site
 _MEAN = r"((mean|avg|average|expected|total|daily|passengers?|pax) ?)*"
 _AMOUNT = r"( ?(mean|avg|average|rate|demand|qty|quantity|amount|count|passengers|pax|kg|t|units?|pcs|pallets))*"
 _WINDOW = r"((time|delivery|service) ?)?(windows?|tw)"
-_TIME_UNIT = r"( ?(in )?(min(ute)?s?|s|sec(ond)?s?|h|hours?))?"
+TIME_UNIT = r"( ?(in )?(min(ute)?s?|s|sec(ond)?s?|h|hours?))?"
 # These headers may mean something else, so they count as times only above clock times.
 _IF_CLOCK_TIMES = {"earliest": r"from|start|begin", "latest": r"to|until|end", "window": r"hours|times?|slot"}
 WINDOW_ROLES = ("window", "earliest", "latest")
@@ -41,23 +41,27 @@ _ROLES = {
     "depot": (r"(is ?)?depot( ?flag)?",),
     "kind": (rf"{_PLACE}? ?(type|kind|role|category)",),
     "service": (
-        rf"service( ?(time|duration))?{_TIME_UNIT}",
-        rf"(unloading|handling|visit) ?(time|duration|min(ute)?s){_TIME_UNIT}",
+        rf"service( ?(time|duration))?{TIME_UNIT}",
+        rf"(unloading|handling|visit) ?(time|duration|min(ute)?s){TIME_UNIT}",
     ),
     "dwell": (r"(dwell|stop ?time|stop ?duration)( .*)?",),
     "window": (rf"{_WINDOW}|(opening|open|business|delivery|visiting) ?hours|opening ?times|(time|delivery) ?slot",),
     "earliest": (
-        rf"({_WINDOW} ?(start|from|begin|open(s|ing)?|min|early|earliest)|(start|begin) (of )?{_WINDOW}){_TIME_UNIT}",
-        rf"(earliest( (time|start|arrival|delivery))?|ready( ?time)?|(open(s|ing)?|start|from) ?time){_TIME_UNIT}",
+        rf"({_WINDOW} ?(start|from|begin|open(s|ing)?|min|early|earliest)|(start|begin) (of )?{_WINDOW}){TIME_UNIT}",
+        rf"(earliest( (time|start|arrival|delivery))?|ready( ?time)?|(open(s|ing)?|start|from) ?time){TIME_UNIT}",
         r"time ?(from|start)|(available|open|opens) (from|at)|opens?|opening|not before|deliver after",
     ),
     "latest": (
-        rf"({_WINDOW} ?(end|to|until|clos(e|es|ing)|max|late|latest)|end (of )?{_WINDOW}){_TIME_UNIT}",
-        rf"(latest( (time|start|arrival|delivery))?|due( ?(time|date))?|(clos(e|ing)|end|to) ?time){_TIME_UNIT}",
+        rf"({_WINDOW} ?(end|to|until|clos(e|es|ing)|max|late|latest)|end (of )?{_WINDOW}){TIME_UNIT}",
+        rf"(latest( (time|start|arrival|delivery))?|due( ?(time|date))?|(clos(e|ing)|end|to) ?time){TIME_UNIT}",
         r"time ?(to|end|until)|(available|open) (to|until)|closes at|closes?|closing"
         r"|not after|deliver (by|before)|deadline",
     ),
     "capacity": (r"(bus |vehicle )?capacity",),
+    "prize": (r"prizes?|profits?|rewards?|((drop|skip) )?penalty",),
+    "optional": (r"(is )?optional",),
+    "skills": (r"((required|needed|vehicle) )?skills?( (required|needed))?|requires",),
+    "release": (rf"released?( ?(times?|dates?|at))?{TIME_UNIT}",),
 }
 
 
@@ -79,6 +83,10 @@ def _role(header: str) -> tuple[str, int] | None:
 
 def is_header(cells: list[str]) -> bool:
     return len({found[0] for cell in cells[:1000] if (found := _role(cell))}) >= 2
+
+
+def has_amounts(cells: list[str]) -> bool:
+    return any(found[0] in ("demand", "pickup", "dropoff") for cell in cells[:1000] if (found := _role(cell)))
 
 
 def column_roles(header: Row, rows: list[Row], filled: set[int]) -> dict[str, int]:

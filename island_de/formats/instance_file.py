@@ -8,12 +8,13 @@ import numpy as np
 
 from island_de.formats.best_known import with_best_known
 from island_de.formats.grid import Grid, is_workbook, text_grid, workbook_sheets
-from island_de.formats.headers import is_header
+from island_de.formats.headers import has_amounts, is_header
 from island_de.formats.matrix_table import read_matrix_table
 from island_de.formats.solomon import is_solomon
 from island_de.formats.stop_table import TITLE_ROWS, StopTable, parse_stop_table
 from island_de.formats.text import decode, read_bytes, reading
 from island_de.formats.tsplib import parse_tsplib
+from island_de.formats.vehicle_table import with_vehicle_table
 from island_de.problem.distances import Distances
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
@@ -35,13 +36,15 @@ class FileOptions:
     matrix: str | Path | None = None
     encoding: str | None = None
     duration_matrix: str | Path | None = None
+    vehicles: str | Path | None = None
 
 
 def stem_of(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).stem
 
 
-def read_instance_file(path: Path, files: FileOptions, options: ProblemOptions) -> Instance:
+def read_instance_file(path: Path, files: FileOptions, options: ProblemOptions, capacity: float = 0) -> Instance:
+    """`capacity` applies if nothing else gives one."""
     with reading(path):
         parsed = _parse(path, files)
     if isinstance(parsed, StopTable):
@@ -53,6 +56,10 @@ def read_instance_file(path: Path, files: FileOptions, options: ProblemOptions) 
         instance = with_best_known(parsed, path.parent, stem_of(path))
     if files.duration_matrix is not None:
         instance = with_durations(instance, _matrix_for(parsed, Path(files.duration_matrix), files))
+    instance = instance if instance.capacity else replace(instance, capacity=capacity)
+    if files.vehicles is not None:
+        ids = [parsed.ids[row] for row in parsed.depots] if isinstance(parsed, StopTable) else []
+        instance = with_vehicle_table(instance, Path(files.vehicles), files.encoding, ids)
     with reading(path):
         instance = options.apply(instance)
         require_well_formed(instance)
@@ -64,15 +71,15 @@ def read_instance_file(path: Path, files: FileOptions, options: ProblemOptions) 
 
 
 def _matrix_for(parsed: Instance | StopTable, path: Path, files: FileOptions) -> np.ndarray:
-    """With the depot first."""
+    """With the depots first."""
     if isinstance(parsed, Instance):
-        return read_matrix_table(path, [[str(node) for node in range(parsed.stops + 1)]], files.encoding)
+        return read_matrix_table(path, [[str(node) for node in range(parsed.nodes)]], files.encoding)
     order = _depot_first(parsed)
     return read_matrix_table(path, [parsed.names, parsed.ids], files.encoding)[np.ix_(order, order)]
 
 
 def _depot_first(table: StopTable) -> np.ndarray:
-    return np.array([table.depot, *range(table.depot), *range(table.depot + 1, len(table.names))])
+    return np.append(table.depots, np.delete(np.arange(len(table.names)), table.depots))
 
 
 def _parse(path: Path, files: FileOptions) -> Instance | StopTable:
@@ -82,6 +89,8 @@ def _parse(path: Path, files: FileOptions) -> Instance | StopTable:
     if is_workbook(data):
         sheets = workbook_sheets(data)
         tables = [sheet for sheet in sheets if any(is_header(cells) for _, cells in sheet[1][:TITLE_ROWS])]
+        # A sheet of vehicles has a header too.
+        tables.sort(key=lambda sheet: not any(has_amounts(cells) for _, cells in sheet[1][:TITLE_ROWS]))
         title, rows = (tables or sheets)[0]
         table = parse_stop_table(Grid(iter(rows), ""), files.depot)
         table.notes.extend([f"read from the sheet {quoted(title)}"] * (len(sheets) > 1))
@@ -123,11 +132,14 @@ def _from_table(table: StopTable, path: Path, files: FileOptions) -> Instance:
         names=tuple(table.names[row] for row in order),
         notes=tuple(table.notes),
         timing=timing,
+        depots=len(table.depots),
+        skills=tuple(table.skills[row] for row in order) if table.skills else None,
+        prizes=np.where(columns["prize"] > 0, columns["prize"], np.inf) if columns.get("prize", zeros).any() else None,
     )
 
 
 def _timing(table: StopTable, order: np.ndarray) -> Timing | None:
-    if table.windows is None and not (table.service_is_time and "service" in table.numbers):
+    if table.windows is None and table.releases is None and not (table.service_is_time and "service" in table.numbers):
         return None
     timing = replace(Timing.unlimited(len(order)), in_minutes=table.service_is_time)
     timing = replace(timing, service=table.numbers.get("service", timing.service)[order])
@@ -136,4 +148,7 @@ def _timing(table: StopTable, order: np.ndarray) -> Timing | None:
         timing = replace(timing, clock=windows.clock, in_minutes=timing.in_minutes or windows.clock)
         if windows.clock and not timing.earliest[0] and not timing.earliest[1:].all():
             table.notes.append("the depot has no opening time, so a vehicle may leave as early as 00:00")
+    if (releases := table.releases) and releases.earliest[order[len(table.depots) :]].any():
+        timing = replace(timing, releases=releases.earliest[order], clock=timing.clock or releases.clock)
+        timing = replace(timing, in_minutes=timing.in_minutes or releases.clock)
     return timing

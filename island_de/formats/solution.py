@@ -1,17 +1,22 @@
 """CVRPLIB's solution files."""
 
+import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 
 from island_de.formats.numbers import parse_whole
 from island_de.formats.text import LineError, lines_of, read_text, reading
 from island_de.formats.tsplib_matrix import parse_word
+from island_de.problem.checker import check
+from island_de.problem.days import FleetRoutes
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Routes
+from island_de.problem.fleet import UNLIMITED
+from island_de.problem.instance import Instance, Routes
 from island_de.problem.wording import quoted
 
-_ROUTE = re.compile(r"route\s*(?:#\s*\d+\s*:?|\d*\s*:)(.*)", re.IGNORECASE)
+_ROUTE = re.compile(r"route\s*(?:#\s*(\d+)\s*:?|(\d*)\s*:)(.*)", re.IGNORECASE)
 _COST = re.compile(r"(?:total\s)?cost[\s:=;,]*(\S*?)[\s;,]*", re.IGNORECASE)
 
 
@@ -20,6 +25,20 @@ class SolutionFile:
     routes: Routes
     cost: float | None
     """As the file states it, which may be wrong."""
+    vehicles: list[int] = field(default_factory=list)
+    """Each route's number in the file, less 1."""
+
+    def routes_for(self, instance: Instance) -> Routes:
+        """Where vehicles differ, route k is that of vehicle k."""
+        return FleetRoutes(self.routes, self.vehicles) if len(instance.fleet.types) > 1 else self.routes
+
+    def states(self, instance: Instance, cost: float) -> bool:
+        """The sets with fleets state their costs in several scales, and rounded each distance to thousandths."""
+        assert self.cost is not None
+        if not instance.is_rich:
+            return math.isclose(cost, self.cost, rel_tol=1e-9, abs_tol=min(0.0101, 1e-4 * self.cost))
+        scales = {1.0, instance.published_scale, *([1000.0] if instance.published_scale != 1 else [])}
+        return any(math.isclose(scale * cost, self.cost, rel_tol=1e-5, abs_tol=0.0101) for scale in scales)
 
 
 def read_solution(path: Path) -> SolutionFile:
@@ -29,11 +48,12 @@ def read_solution(path: Path) -> SolutionFile:
 
 def parse_solution(content: str) -> SolutionFile:
     routes: Routes = []
-    cost = None
+    cost, numbers = None, []
     for line, text in lines_of(content):
         text = text.strip('"')
         if match := _ROUTE.fullmatch(text):
-            routes.append(_stops(match[1], line))
+            routes.append(_stops(match[3], line))
+            numbers.append(int((match[1] or match[2] or "0")[:18]))
         elif len(text) < 100 and (match := _COST.fullmatch(text)):
             cost = parse_word(match[1], line, "the cost")
         elif routes and text[:1].isdigit() and cost is None:
@@ -45,14 +65,30 @@ def parse_solution(content: str) -> SolutionFile:
     for route in routes:
         # Some programs write the depot at both ends.
         route[:] = route[route[:1] == [0] : len(route) - (route[-1:] == [0])]
-    return SolutionFile([route for route in routes if route], cost)
+    if not all(a < b for a, b in pairwise([0, *numbers])):
+        numbers = list(range(1, len(routes) + 1))
+    vehicles = [number - 1 for number, route in zip(numbers, routes, strict=True) if route]
+    return SolutionFile([route for route in routes if route], cost, vehicles)
 
 
 def _stops(text: str, line: int) -> list[int]:
     return [parse_whole(word, line, "a stop", signed=True) for word in re.split(r"[\s,;]+", text) if word]
 
 
+def published_text(instance: Instance, routes: Routes, *, finished: bool = True) -> str:
+    """In the convention of the instance's set: a line for each vehicle, with its depot wherever it reloads."""
+    verdict, fleet = check(instance, routes), instance.fleet
+    if not instance.is_rich:
+        return solution_text(routes, verdict.distance, finished=finished)
+    days = {day[0].vehicle: [node for route in day for node in (route.start, *route.stops)][1:] for day in verdict.days}
+    is_listed = bool(instance.vehicle_types) and all(each.count < UNLIMITED for each in instance.vehicle_types)
+    rows = [days.get(vehicle, []) for vehicle in range(fleet.size if is_listed else max(days, default=0) + 1)]
+    cost = verdict.cost * instance.published_scale
+    is_whole = instance.published_scale > 1 and cost > 1e5
+    return solution_text(rows, round(cost) if is_whole else float(f"{cost:.12g}"), finished=finished)
+
+
 def solution_text(routes: Routes, cost: float, *, finished: bool = True) -> str:
-    lines = [f"Route #{index}: {' '.join(map(str, route))}" for index, route in enumerate(routes, 1)]
+    lines = [f"Route #{index}: {' '.join(map(str, route))}".rstrip() for index, route in enumerate(routes, 1)]
     lines.append(f"Cost {int(cost) if cost == int(cost) else cost}")
     return "\n".join([*lines, *["Status unfinished"] * (not finished), ""])

@@ -1,6 +1,7 @@
 """A planner's table of stops."""
 
 import itertools
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,16 +11,17 @@ from island_de.formats.headers import WINDOW_ROLES, column_roles, is_header, pla
 from island_de.formats.numbers import decimal_mark, parse_number
 from island_de.formats.table_times import Column, Windows, read_service, read_windows
 from island_de.formats.text import LineError
-from island_de.formats.unsupported import refusal
 from island_de.problem.errors import InputError
+from island_de.problem.fleet_options import skill_set
 from island_de.problem.limits import MAX_STOPS
 from island_de.problem.validation import require_size
 from island_de.problem.wording import folded, listed, number, quoted, suggestion
 
 TITLE_ROWS = 30
-_NUMERIC = ("x", "y", "lat", "lon", "demand", "pickup", "dropoff", "capacity")
+_NUMERIC = ("x", "y", "lat", "lon", "demand", "pickup", "dropoff", "capacity", "prize")
 _YES = {"1", "1 0", "x", "y", "yes", "true", "t", "depot", "ja", "oui", "si", "wahr", "vrai"}
 _NO = {"", "0", "0 0", "n", "no", "false", "f", "stop", "customer", "nein", "non", "falsch", "faux"}
+_TICKS = ("✓", "✔", "*")
 
 
 @dataclass(frozen=True)
@@ -29,18 +31,21 @@ class StopTable:
     names: list[str]
     ids: list[str]
     numbers: dict[str, np.ndarray]
-    depot: int
+    depots: list[int]
     notes: list[str]
     windows: Windows | None
     service_is_time: bool
     """Otherwise the table does not say whether its service times are times or distances."""
+    releases: Windows | None
+    skills: list[tuple[str, ...]] | None
 
 
 def parse_stop_table(grid: Grid, depot_name: str | None) -> StopTable:
     header = next((row for row in itertools.islice(grid.rows, TITLE_ROWS) if is_header(row[1])), None)
     if header is None:
         raise InputError("no header row was found; a table of stops has columns such as name, lat, lon and demand")
-    rows = _data_rows(grid, header)
+    rows = data_rows(grid, header)
+    require_size(len(rows))
     filled = {column for _, cells in rows for column, cell in enumerate(cells) if cell}
     roles = column_roles(header, rows, filled)
     _require_columns(header, roles, filled)
@@ -49,34 +54,60 @@ def parse_stop_table(grid: Grid, depot_name: str | None) -> StopTable:
     ids = text.get("id") or [""] * len(rows)
     names = [name or ids[row] or f"row {lines[row]}" for row, name in enumerate(text.get("name", ids))]
     _require_distinct(ids, rows)
-    depot, how = _find_depot(text, names, lines, depot_name)
+    depots, how = _find_depots(text, names, lines, depot_name)
     numeric = [role for role in _NUMERIC if role in roles]
     decimal = decimal_mark((cell for role in numeric for cell in zip(lines, text[role], strict=True)), grid.delimiter)
-    numbers = {role: _column(role, text[role], lines, depot, decimal) for role in numeric}
+    numbers = {role: _column(role, text[role], lines, depots, decimal) for role in numeric}
     columns = {role: Column(header[1][column], text[role]) for role, column in roles.items()}
     services = [read_service(columns[role], lines, grid.delimiter) for role in ("service", "dwell") if role in roles]
     numbers |= {"service": np.sum([times for times, _ in services], axis=0)} if services else {}
     is_time = "lat" in roles or "dwell" in roles or any(is_time for _, is_time in services)
     window_columns = {role: columns[role] for role in WINDOW_ROLES if role in roles}
     windows = read_windows(window_columns, lines, grid.delimiter, in_minutes=is_time) if window_columns else None
-    notes = [f"the depot is {quoted(names[depot])}, {how}", *_clear_depot(numbers, depot)]
+    releases = None
+    if "release" in roles:
+        minutes = is_time or bool(windows and windows.clock)
+        releases = read_windows({"earliest": columns["release"]}, lines, grid.delimiter, in_minutes=minutes)
+    skills = [() if row in depots else skills_in(cell) for row, cell in enumerate(text.get("skills", []))]
+    _settle_optional(text, numbers, lines)
+    named = listed([quoted(names[depot]) for depot in depots])
+    notes = [f"the {'depots are' if len(depots) > 1 else 'depot is'} {named}, {how}", *_clear_depots(numbers, depots)]
     if unused := [quoted(header[1][column]) for column in sorted(filled - set(roles.values()))]:
         notes.append(f"columns passed over: {listed(unused)}")
-    return StopTable(names, ids, numbers, depot, notes, windows, is_time)
+    return StopTable(names, ids, numbers, depots, notes, windows, is_time, releases, skills if any(skills) else None)
 
 
-def _data_rows(grid: Grid, header: Row) -> list[Row]:
+def skills_in(cell: str) -> tuple[str, ...]:
+    return () if plain_words(cell) in ("", "none", "n a") else skill_set(re.split(r"[,;|+/\n]", cell))
+
+
+def is_yes(cell: str, line: int, column: str) -> bool:
+    if plain_words(cell) not in _YES | _NO and cell not in _TICKS:
+        raise LineError(line, f"the {column} column holds {quoted(cell)}; mark a row with yes or 1")
+    return plain_words(cell) in _YES or cell in _TICKS
+
+
+def _settle_optional(text: dict[str, list[str]], numbers: dict[str, np.ndarray], lines: list[int]) -> None:
+    """Where a column says which stops are optional, the others must be served whatever their prize."""
+    for row, (line, cell) in enumerate(zip(lines, text.get("optional", []), strict=False)):
+        has_prize = "prize" in numbers and numbers["prize"][row] > 0
+        if is_yes(cell, line, "'optional'") and not has_prize:
+            raise LineError(line, "an optional stop needs a prize: what it costs to leave it out")
+        if has_prize and not is_yes(cell, line, "'optional'"):
+            numbers["prize"][row] = 0
+
+
+def data_rows(grid: Grid, header: Row) -> list[Row]:
     width = len(header[1])
     rows = [row for row in itertools.islice(grid.rows, MAX_STOPS + 2) if row[1] != header[1]]
     rows = [(line, cells) for line, cells in rows if not (cells[0].startswith("#") and not any(cells[1:]))]
-    require_size(len(rows))
     named = max(column for column, cell in enumerate(header[1]) if cell) + 1
     for line, cells in rows:
         if any(cells[width:]) and grid.delimiter:
             counts = f"{len(cells)} cells, but the header has {width}"
             raise LineError(line, f"this row has {counts}; put quotes round a cell that holds {grid.delimiter!r}")
         if plain_words(next(filter(None, cells))) in ("total", "totals", "sum", "grand total"):
-            raise LineError(line, "this looks like a row of totals, not a stop; remove it")
+            raise LineError(line, "this looks like a row of totals, which is no part of the table; remove it")
     return [(line, (cells + [""] * (named - len(cells)))[:named]) for line, cells in rows]
 
 
@@ -94,7 +125,7 @@ def _require_columns(header: Row, roles: dict[str, int], filled: set[int]) -> No
             both = f"{quoted(cells[roles['demand']])} and {quoted(cells[roles[paired[0]]])}"
             raise LineError(line, f"the columns {both} conflict: give a demand, or pickups and drop-offs")
         del roles["demand"]
-    for role in ("service", "dwell", "capacity", *WINDOW_ROLES):
+    for role in ("service", "dwell", "capacity", "prize", "optional", "skills", "release", *WINDOW_ROLES):
         if roles.get(role) not in filled:
             roles.pop(role, None)
     if "window" in roles and (bound := next((role for role in ("earliest", "latest") if role in roles), None)):
@@ -112,43 +143,41 @@ def _require_distinct(ids: list[str], rows: list[Row]) -> None:
             raise LineError(line, f"duplicate {what}; it was on line {first} too")
 
 
-def _find_depot(text: dict[str, list[str]], names: list[str], lines: list[int], wanted: str | None) -> tuple[int, str]:
+def _find_depots(
+    text: dict[str, list[str]], names: list[str], lines: list[int], wanted: str | None
+) -> tuple[list[int], str]:
     if wanted is not None:
         for labels in (names, text.get("id", [])):
             found = [row for row, label in enumerate(labels) if folded(label) == folded(wanted)]
             if len(found) > 1:
                 raise LineError(lines[found[1]], f"--depot {quoted(wanted)} fits this row and line {lines[found[0]]}")
             if found:
-                return found[0], "as --depot says"
+                return found, "as --depot says"
         raise InputError(f"--depot {quoted(wanted)} is not in the table{suggestion(wanted, names[:5000])}")
     marked = {row for row, kind in enumerate(text.get("kind", [])) if plain_words(kind) in ("depot", "warehouse")}
-    for row, mark in enumerate(text.get("depot", [])):
-        if plain_words(mark) in _YES or mark in ("✓", "✔", "*"):
-            marked.add(row)
-        elif plain_words(mark) not in _NO:
-            raise LineError(lines[row], f"the depot column holds {quoted(mark)}; mark one depot with yes or 1")
-    if len(marked) > 1:
-        raise refusal(lines[sorted(marked)[1]], "a second row marked as depot", ["several depots"])
-    return (marked.pop(), "as marked in the table") if marked else (0, "the first row (--depot names another)")
+    marked |= {row for row, mark in enumerate(text.get("depot", [])) if is_yes(mark, lines[row], "depot")}
+    return (sorted(marked), "as marked in the table") if marked else ([0], "the first row (--depot names another)")
 
 
-def _column(role: str, cells: list[str], lines: list[int], depot: int, decimal: str) -> np.ndarray:
+def _column(role: str, cells: list[str], lines: list[int], depots: list[int], decimal: str) -> np.ndarray:
     position, title = role in ("x", "y", "lat", "lon"), {"lat": "latitude", "lon": "longitude"}.get(role, role)
     values = np.zeros(len(cells))
     for row, (line, cell) in enumerate(zip(lines, cells, strict=True)):
-        if cell in ("", "-") and not position and (row == depot or role == "capacity"):
+        if cell in ("", "-") and not position and (row in depots or role in ("capacity", "prize")):
             continue
         values[row] = parse_number(cell.removesuffix("°"), line, f"the {title}", decimal=decimal, signed=position)
         if abs(values[row]) > (bound := {"lat": 90, "lon": 180}.get(role, np.inf)):
             raise LineError(line, f"impossible {title} {cell}: it must lie between -{bound} and {bound}")
         if role == "capacity" and values[row] != (first := next(filter(None, values[: row + 1]), 0)):
-            raise refusal(line, f"a capacity of {cell} beside one of {number(first)}", ["a mixed fleet"])
+            raise LineError(
+                line, f"a capacity of {cell} beside one of {number(first)}: list a mixed fleet in --vehicles"
+            )
     return values
 
 
-def _clear_depot(numbers: dict[str, np.ndarray], depot: int) -> list[str]:
+def _clear_depots(numbers: dict[str, np.ndarray], depots: list[int]) -> list[str]:
     notes = []
-    for role in ("demand", "pickup", "dropoff", "service"):
+    for role, depot in itertools.product(("demand", "pickup", "dropoff", "service", "prize"), depots):
         if role in numbers and numbers[role][depot]:
             notes.append(f"warning: the depot's own {role} of {number(numbers[role][depot])} is left out")
             numbers[role][depot] = 0

@@ -42,7 +42,9 @@ def holds_clock_times(cells: list[str]) -> bool:
     return bool(filled) and all(clock_minutes(_SEPARATOR.split(tidied(cell))[0]) is not None for cell in filled)
 
 
-def read_service(column: Column, lines: list[int], delimiter: str) -> tuple[np.ndarray, bool]:
+def read_service(
+    column: Column, lines: list[int], delimiter: str, what: str = "service time"
+) -> tuple[np.ndarray, bool]:
     """And whether the header or a cell says that they are times."""
     unit, values = stated_unit(column.header), np.zeros(len(lines))
     is_time, decimal = unit is not None, decimal_mark(zip(lines, column.cells, strict=True), delimiter)
@@ -51,11 +53,11 @@ def read_service(column: Column, lines: list[int], delimiter: str) -> tuple[np.n
         if cell in ("", "-"):
             continue
         if (factor := stated_unit(own_unit)) is not None and looks_numeric(amount):
-            values[row], is_time = factor * parse_number(amount, line, "the service time", decimal=decimal), True
+            values[row], is_time = factor * parse_number(amount, line, f"the {what}", decimal=decimal), True
         elif (minutes := clock_minutes(cell)) is not None:
             values[row], is_time = minutes, True
         else:
-            values[row] = (unit or 1) * parse_number(cell, line, "the service time", decimal=decimal)
+            values[row] = (unit or 1) * parse_number(cell, line, f"the {what}", decimal=decimal)
     return values, is_time
 
 

@@ -8,7 +8,14 @@ import numpy as np
 from island_de.formats.numbers import parse_whole
 from island_de.formats.solomon import is_solomon, solomon_entries
 from island_de.formats.text import LineError
-from island_de.formats.tsplib_keywords import WINDOW_TYPES, dimension, inspect_keyword, problem_type
+from island_de.formats.tsplib_fleet import FLEET_KEYWORDS, with_fleet
+from island_de.formats.tsplib_keywords import (
+    WINDOW_TYPES,
+    dimension,
+    inspect_keyword,
+    problem_type,
+    require_rules_of_type,
+)
 from island_de.formats.tsplib_matrix import parse_word, read_matrix
 from island_de.formats.tsplib_nodes import NodeSections
 from island_de.formats.tsplib_syntax import Entry, split_entries
@@ -16,7 +23,7 @@ from island_de.problem.distances import Distances, Kind, Rounding
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 from island_de.problem.timing import Timing
-from island_de.problem.wording import number, quoted
+from island_de.problem.wording import listed, number, quoted
 
 EDGE_WEIGHT_TYPES: dict[str, tuple[Kind, Rounding]] = {
     "EUC_2D": ("euclidean", "nearest"),
@@ -33,6 +40,10 @@ _EXACT_SETS = re.compile(r"(golden|li)[_ -]?\d{1,2}|cmt\d{1,2}[a-z]?|tai(\d{2,3}
 _PICKUPS, _WINDOWS = "PICKUP_AND_DELIVERY_SECTION", "TIME_WINDOW_SECTION"
 # LKH-3's files close their windows at 10,000,000 to say that they have none.
 _NO_WINDOW = 1e6
+# The solution files of these types state such a multiple of the cost.
+_PUBLISHED_SCALES = {"HFVRP": 0.01, "MDVRPTW": 1000.0, "SDVRPTW": 1000.0, "PCVRPTW": 10.0, "MTVRPTWR": 10.0}
+# These are published with exact distances, but were solved with each one rounded to thousandths.
+_EXACT_TYPES, _HALF_A_THOUSANDTH = ("HFVRP", "MDVRPTW", "SDVRPTW"), 0.0005
 
 
 def parse_tsplib(content: str, stem: str) -> Instance:
@@ -43,9 +54,10 @@ def parse_tsplib(content: str, stem: str) -> Instance:
     if not tour_only and "DEMAND_SECTION" not in entries and _PICKUPS not in entries:
         raise InputError("DEMAND_SECTION is missing; the file may be truncated")
     sections.ids = sections.ids or list(range(1, nodes + 1))
-    depot = sections.depot_index(entries.get("DEPOT_SECTION"))
-    order = np.array([depot, *range(depot), *range(depot + 1, nodes)])
-    delivery, pickup, service = (column[order] for column in _amounts(entries, sections, depot))
+    require_rules_of_type(entries)
+    depots, kind = sections.depot_rows(entries.get("DEPOT_SECTION")), problem_type(entries)
+    order = np.append(depots, np.delete(np.arange(nodes), depots))
+    delivery, pickup, service = (column[order] for column in _amounts(entries, sections, depots))
     name = entries.get("NAME", Entry(0)).value or stem
     stated = re.search(r"trucks:\s*(\d{1,6})\b", entries.get("COMMENT", Entry(0)).value) or re.search(
         r"-k(\d{1,6})$", name
@@ -63,19 +75,40 @@ def parse_tsplib(content: str, stem: str) -> Instance:
         max_length=_optional(entries, "DISTANCE") or None,
         single_demand=_PICKUPS not in entries,
         stated_vehicles=int(stated[1]) if stated else None,
+        depots=len(depots),
+        open_routes=kind.startswith("OVRP"),
+        prizes=_prizes(sections, order, len(depots)),
+        published_scale=_PUBLISHED_SCALES.get(kind, 1.0),
     )
-    if depot:
-        instance = instance.noting(
-            f"the depot is node {sections.ids[depot]}; the others are stops 1 to {nodes - 1}, by id"
-        )
+    if depots[-1] >= len(depots):
+        ids = listed([str(sections.ids[depot]) for depot in depots])
+        which = f"the depot is node {ids}" if len(depots) == 1 else f"the depots are the nodes {ids}"
+        instance = instance.noting(f"{which}; the others are stops {len(depots)} to {nodes - 1}, by id")
+    if len(depots) > 1 or any(key in entries for key in FLEET_KEYWORDS if key != "CAPACITY"):
+        instance = with_fleet(instance, entries, {sections.ids[row]: at for at, row in enumerate(order.tolist())})
+    return _with_usual_rounding(instance, kind, stem)
+
+
+def _with_usual_rounding(instance: Instance, kind: str, stem: str) -> Instance:
+    timing = instance.timing
     header_rounds = (instance.distances.kind, instance.distances.rounding) == EDGE_WEIGHT_TYPES["EUC_2D"]
-    if header_rounds and timing and timing.has_windows:
+    is_exact_set = kind in _EXACT_TYPES or _EXACT_SETS.fullmatch(instance.name) or _EXACT_SETS.fullmatch(stem)
+    if header_rounds and timing and timing.has_windows and kind not in _EXACT_TYPES:
         instance = replace(instance, distances=replace(instance.distances, rounding="dimacs"))
         instance = instance.noting("distances are truncated to one decimal, as is usual with time windows (--rounding)")
-    elif header_rounds and (_EXACT_SETS.fullmatch(name) or _EXACT_SETS.fullmatch(stem)):
+    elif header_rounds and is_exact_set:
+        timing = replace(timing, grace=_HALF_A_THOUSANDTH) if timing and kind in _EXACT_TYPES else timing
+        instance = replace(instance, timing=timing)
         instance = replace(instance, distances=replace(instance.distances, rounding="exact"))
         instance = instance.noting("the header says EUC_2D, but this set is published with exact distances")
     return instance
+
+
+def _prizes(sections: NodeSections, order: np.ndarray, depots: int) -> np.ndarray | None:
+    """A stop without a prize must be served."""
+    prizes = sections.values.get("PRIZE_SECTION", np.zeros((len(order), 1)))[order, 0]
+    prizes[:depots] = 0
+    return np.where(prizes > 0, prizes, np.inf) if prizes.any() else None
 
 
 def _optional(entries: dict[str, Entry], key: str) -> float:
@@ -89,7 +122,7 @@ def _vehicles(entries: dict[str, Entry]) -> int | None:
     return parse_whole(entry.value, entry.line, "VEHICLES") if entry else None
 
 
-def _amounts(entries: dict[str, Entry], sections: NodeSections, depot: int) -> tuple[np.ndarray, ...]:
+def _amounts(entries: dict[str, Entry], sections: NodeSections, depots: list[int]) -> tuple[np.ndarray, ...]:
     zeros = np.zeros((len(sections.ids), 1))
     source, pickup = "DEMAND_SECTION", zeros[:, 0]
     delivery = sections.values.get(source, zeros)[:, 0]
@@ -98,10 +131,11 @@ def _amounts(entries: dict[str, Entry], sections: NodeSections, depot: int) -> t
         source = _PICKUPS
         own_service, pickup, delivery = sections.values[source].T[3:]
         service = own_service if own_service.any() else service
-    if amount := max(delivery[depot], pickup[depot]):
-        cause = f"the depot, node {sections.ids[depot]}, has a demand of {number(amount)}, not 0"
-        raise LineError(sections.lines[source][depot], cause)
-    return delivery, pickup, np.where(np.arange(len(service)) == depot, 0.0, service)
+    for depot in depots:
+        if amount := max(delivery[depot], pickup[depot]):
+            cause = f"the depot, node {sections.ids[depot]}, has a demand of {number(amount)}, not 0"
+            raise LineError(sections.lines[source][depot], cause)
+    return delivery, pickup, np.where(np.isin(np.arange(len(service)), depots), 0.0, service)
 
 
 def _timing(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray, service: np.ndarray) -> Timing | None:
@@ -121,7 +155,10 @@ def _timing(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray
         line = sections.lines[_WINDOWS if _WINDOWS in entries else _PICKUPS][row]
         raise LineError(line, f"the time window of node {sections.ids[row]} ends before it starts")
     timing = replace(timing, max_duration=_optional(entries, "VEHICLES_MAX_DURATION") or None)
-    return timing if timing.has_windows or timing.max_duration else None
+    if (releases := sections.values.get("RELEASE_TIME_SECTION")) is not None and releases.any():
+        timing = replace(timing, releases=releases[order, 0])
+    is_timed = timing.max_duration or timing.releases is not None or "VEHICLES_MAX_DURATION_SECTION" in entries
+    return timing if timing.has_windows or is_timed else None
 
 
 def _distances(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray) -> Distances:
@@ -141,7 +178,7 @@ def _distances(entries: dict[str, Entry], sections: NodeSections, order: np.ndar
         if kind != "matrix":
             raise LineError(weights.line, f"there is a matrix, but EDGE_WEIGHT_TYPE is {entry.value}, not EXPLICIT")
         matrix = read_matrix(weights, entries.get("EDGE_WEIGHT_FORMAT"), len(order))
-        matrix = matrix[np.ix_(order, order)] if order[0] else matrix
+        matrix = matrix[np.ix_(order, order)] if (np.diff(order) != 1).any() else matrix
         return Distances(kind, rounding, None if points is None else points[order], matrix)
     assert points is not None
     if kind == "tsplib-geo":

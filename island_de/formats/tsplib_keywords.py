@@ -2,6 +2,7 @@
 
 from island_de.formats.numbers import parse_whole
 from island_de.formats.text import LineError
+from island_de.formats.tsplib_fleet import FLEET_KEYWORDS
 from island_de.formats.tsplib_nodes import COLUMNS
 from island_de.formats.tsplib_syntax import Entry
 from island_de.formats.unsupported import refusal, unsupported_constraints
@@ -9,13 +10,49 @@ from island_de.problem.errors import InputError
 from island_de.problem.validation import require_size
 from island_de.problem.wording import quoted, suggestion
 
-WINDOW_TYPES = ("VRPTW", "CVRPTW", "ACVRPTW", "VRPSPDTW", "TSPTW")
-_TYPES = {"CVRP", "ACVRP", "DCVRP", "ADCVRP", "VRP", "VRPSPD", "TSP", "ATSP", *WINDOW_TYPES}
+WINDOW_TYPES = (
+    "VRPTW",
+    "CVRPTW",
+    "ACVRPTW",
+    "VRPSPDTW",
+    "TSPTW",
+    "MDVRPTW",
+    "SDVRPTW",
+    "PCVRPTW",
+    "MTVRPTW",
+    "MTVRPTWR",
+    "OVRPTW",
+    "HFVRPTW",
+)
+_TYPES = {
+    "CVRP",
+    "ACVRP",
+    "DCVRP",
+    "ADCVRP",
+    "VRP",
+    "VRPSPD",
+    "TSP",
+    "ATSP",
+    "HFVRP",
+    "HVRP",
+    "MDVRP",
+    "MTVRP",
+    "OVRP",
+    "PCVRP",
+    *WINDOW_TYPES,
+}
+# A file of a type that starts so, but has none of these keywords, is in another dialect or has been cut short.
+_NEEDED = {
+    "H": ("CAPACITY_SECTION", "VEHICLES_"),
+    "MT": ("VEHICLES_RELOAD_DEPOT",),
+    "PC": ("PRIZE",),
+    "SD": ("VEHICLES_ALLOWED_CLIENTS",),
+}
 _PASSED_OVER = {"SCALE", "DISPLAY_DATA_TYPE", "EOF", "AUTHOR", "DATE", "SOURCE", "BEST_KNOWN", "OPTIMAL_VALUE"}
 _KNOWN = {
     *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
-    "VEHICLES_MAX_DURATION",
+    *FLEET_KEYWORDS,
     *COLUMNS,
     *_PASSED_OVER,
 }
@@ -31,13 +68,20 @@ def inspect_keyword(key: str, entries: dict[str, Entry]) -> None:
     if key in ("DIMENSION", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_SECTION") and "DIMENSION" in entries:
         dimension(entries)
     if key not in _KNOWN:
-        if constraints := ["a mixed fleet"] if key == "CAPACITY_SECTION" else unsupported_constraints(key):
+        if constraints := unsupported_constraints(key):
             raise refusal(entry.line, key, constraints)
         kind = "section" if key.endswith("_SECTION") else "keyword"
         hint = suggestion(key, _KNOWN)
         raise LineError(
             entry.line, f"unknown {kind} {quoted(key)}, which may be a constraint that is not modelled{hint}"
         )
+
+
+def require_rules_of_type(entries: dict[str, Entry]) -> None:
+    for start, keywords in _NEEDED.items():
+        if problem_type(entries).startswith(start) and not any(key.startswith(keywords) for key in entries):
+            missing = keywords[0].removesuffix("_SECTION") + "_SECTION"
+            raise InputError(f"TYPE is {problem_type(entries)}, but {missing} is missing; the file may be truncated")
 
 
 def problem_type(entries: dict[str, Entry]) -> str:

@@ -14,6 +14,8 @@ COLUMNS = {
     "DEMAND_SECTION": ("demand",),
     "SERVICE_TIME_SECTION": ("service time",),
     "TIME_WINDOW_SECTION": ("earliest time", "latest time"),
+    "RELEASE_TIME_SECTION": ("release time",),
+    "PRIZE_SECTION": ("prize",),
     "PICKUP_AND_DELIVERY_SECTION": ("demand", "earliest time", "latest time", "service time", "pickup", "delivery"),
 }
 
@@ -81,7 +83,7 @@ class NodeSections:
         self.lines[name] = [rows[node][0] for node in self.ids]
         self.values[name] = np.array([rows[node][1] for node in self.ids])
 
-    def depot_index(self, section: Entry | None) -> int:
+    def depot_rows(self, section: Entry | None) -> list[int]:
         depots = []
         for line, words in section.rows() if section else ():
             depots += [
@@ -89,8 +91,8 @@ class NodeSections:
             ]
         if section and not depots:
             raise LineError(section.line, "DEPOT_SECTION names no depot; the file may be truncated")
-        if len({node for _, node in depots}) > 1:
-            raise LineError(depots[1][0], "DEPOT_SECTION asks for several depots, which island-de does not model")
-        if depots and depots[0][1] not in self.ids:
-            raise LineError(depots[0][0], f"the depot {depots[0][1]} is not among the node ids")
-        return self.ids.index(depots[0][1]) if depots else 0
+        rows = {node: row for row, node in enumerate(self.ids)} if depots else {}
+        for line, node in depots:
+            if node not in rows:
+                raise LineError(line, f"the depot {node} is not among the node ids")
+        return sorted({rows[node] for _, node in depots}) or [0]

@@ -5,22 +5,20 @@ import re
 from island_de.formats.text import LineError
 
 _BY_WORDS = {
-    "release times": r"release ?(times?|dates?)|[a-z]*twr",
-    "several depots": r"md[a-z]*vrp[a-z]*|vehicles? depot|depots|(home|assigned) depot",
-    "a mixed fleet": (
-        r"hf?vrp[a-z]*|fsm[a-z]*|sdvrp|vehicles? (types?|capacit(y|ies)|fixed cost|unit distance cost|allowed.*)"
-        r"|(allowed|required) vehicles?|skills?( .*)?|required skills?"
+    "a depot assigned to each stop": r"depots|(home|assigned) depot",
+    "vehicles named for each stop, not by skills": (
+        r"vehicles? (types?|capacit(y|ies)|fixed cost|unit distance cost|allowed.*|depot)"
+        r"|(allowed|required) vehicles?|skills? .*"
     ),
-    "prizes": r"pc[a-z]*(vrp|tsp)[a-z]*|prizes?|profits?|rewards?|optional|(drop|skip) penalty|penalty",
+    "split deliveries": r"sdvrp",
+    "a least sum of prizes": r"pc[a-z]*tsp[a-z]*",
     "backhauls": r"vrpb[a-z]*|backhauls?|linehauls?",
     "paired pickups and deliveries": (
         r"(1 |m1? )?pd[a-z]*|precedences?|predecessor|(pickup|delivery) (sibling|index|id)"
     ),
-    "open routes": r"ovrp",
     "priorities": r"priority|priorities",
     "fixed edges": r"fixed edges|edge data( format)?",
     "groups of stops": r"mutually exclusive group|gvrp|clusters?",
-    "reloading": r"vehicles (max reloads|reload depot)|mtvrp",
 }
 
 

@@ -1,7 +1,7 @@
 """Builds an instance from arrays."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,19 +11,20 @@ from numpy.typing import ArrayLike
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.distances import Distances
 from island_de.problem.errors import InputError
+from island_de.problem.fleet_options import skill_set, vehicle_type, with_vehicles
 from island_de.problem.instance import Instance
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.options import PROBLEM_OPTIONS, ProblemOptions
 from island_de.problem.precision import as_typed, widened
-from island_de.problem.time_options import with_durations
+from island_de.problem.time_options import timing_like, with_durations
 from island_de.problem.timing import Timing
 from island_de.problem.validation import require_size, require_well_formed
-from island_de.problem.values import require_known, require_number
+from island_de.problem.values import require_known, require_number, require_whole
 
 
 def build_instance(
     *,
-    capacity: float,
+    capacity: float | None = None,
     coordinates: ArrayLike | None = None,
     lat_lon: ArrayLike | None = None,
     matrix: ArrayLike | None = None,
@@ -34,12 +35,17 @@ def build_instance(
     time_windows: ArrayLike | None = None,
     service_times: ArrayLike | None = None,
     duration_matrix: ArrayLike | None = None,
+    release_times: ArrayLike | None = None,
+    depots: int = 1,
+    vehicles: Sequence[Mapping[str, Any]] | None = None,
+    skills: Sequence[Any] | None = None,
+    prizes: ArrayLike | None = None,
     names: Sequence[str] | None = None,
     name: str = "instance",
     best_known: float | None = None,
     **options: Any,
 ) -> Instance:
-    """Builds an instance from arrays that all have the depot at index 0.
+    """Builds an instance from arrays that all have the depots first.
 
     Parameters
     ----------
@@ -53,6 +59,13 @@ def build_instance(
         An (earliest, latest) start of service for each node, how long each takes, and travel times from row
         to column. The depot's window is its opening hours. A bound may be None, or a clock time such as "8:30".
         Without `duration_matrix` or `speed`, travel time equals distance.
+    release_times
+        For each node, the time before which its trip cannot leave the depot, or None.
+    depots, vehicles, skills
+        How many of the first nodes are depots; a dictionary for each type of vehicle, with the keys that
+        docs/fleets.md lists; and for each node the skills that its vehicle needs.
+    prizes
+        For each node, what it costs to leave it out. With None or 0 it must be served.
     **options
         The problem options of `island-de run`, such as `max_vehicles` or `load_rule`.
 
@@ -71,8 +84,12 @@ def build_instance(
     require_size(nodes, matrix=matrix is not None)
     if any(len(values) != nodes for values in amounts.values()) or (names is not None and len(names) != nodes):
         raise InputError(f"pickup, dropoff and names must each have {nodes} entries, the depot's first")
+    require_whole("depots", depots, 1, nodes - 1)
     instance = Instance(
         name=str(name),
+        depots=depots,
+        prizes=None if prizes is None else _prizes(prizes, nodes, depots),
+        skills=None if skills is None else _skills(skills, nodes, depots),
         distances=_distances(nodes, coordinates, lat_lon, matrix),
         delivery=amounts.get("demand", amounts.get("dropoff", np.zeros(nodes))),
         pickup=amounts.get("pickup", np.zeros(nodes)),
@@ -82,7 +99,11 @@ def build_instance(
         names=None if names is None else tuple(map(str, names)),
     )
     if time_windows is not None or service_times is not None:
-        instance = replace(instance, timing=_timing(nodes, time_windows, service_times, lat_lon is not None))
+        instance = replace(instance, timing=_timing(instance, time_windows, service_times))
+    if release_times is not None:
+        instance = _with_releases(instance, release_times)
+    if vehicles is not None:
+        instance = _with_vehicles(instance, vehicles)
     if duration_matrix is not None:
         require_size(nodes, matrix=True)
         instance = with_durations(instance, _matrix("duration_matrix", duration_matrix, nodes))
@@ -91,10 +112,62 @@ def build_instance(
     return replace(instance, best_known=as_typed(best_known))
 
 
-def _timing(nodes: int, windows: ArrayLike | None, service: ArrayLike | None, geographic: bool) -> Timing:
+def _for_each_node(name: str, values: Any, nodes: int) -> list[Any]:
+    if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or len(values) != nodes:
+        raise InputError(f"{name} must have {nodes} entries, the depots' first")
+    return list(values)
+
+
+def _prizes(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
+    listed = [0 if value is None else value for value in _for_each_node("prizes", values, nodes)]
+    prizes = _array("prizes", listed, None)
+    if prizes[:depots].any():
+        raise InputError("a depot cannot have a prize")
+    return np.where(prizes > 0, prizes, np.inf) if prizes.any() else None
+
+
+def _skills(values: Sequence[Any], nodes: int, depots: int) -> tuple[tuple[str, ...], ...] | None:
+    skills = tuple(map(skill_set, _for_each_node("skills", values, nodes)))
+    if any(skills[:depots]):
+        raise InputError("a depot cannot require skills")
+    return skills if any(skills) else None
+
+
+def _with_releases(instance: Instance, values: ArrayLike) -> Instance:
+    given = _for_each_node("release_times", values, instance.nodes)
+    try:
+        releases = _array("release_times", [_bound(value, 0.0) for value in given], None)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"release_times must hold a time or None for each node: {error}") from None
+    if releases[: instance.depots].any():
+        raise InputError("a depot cannot have a release time: give it a time window")
+    timing, clock = instance.timing or timing_like(instance), any(map(_is_clock_time, given))
+    timing = replace(timing, clock=timing.clock or clock, in_minutes=timing.in_minutes or clock)
+    return replace(instance, timing=replace(timing, releases=releases)) if releases.any() else instance
+
+
+def _with_vehicles(instance: Instance, rows: Any) -> Instance:
+    if not isinstance(rows, Sequence) or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError("vehicles must be a list with a dictionary for each type; read_instance reads a file of them")
+    types = []
+    for index, row in enumerate(rows):
+        try:
+            types.append(vehicle_type(instance, row))
+        except InputError as error:
+            raise InputError(f"vehicles[{index}]: {error}") from None
+    clock = any(_is_clock_time(row.get(key)) for row in rows for key in ("shift_start", "shift_end"))
+    return with_vehicles(instance, types, clock=clock)
+
+
+def _is_clock_time(value: Any) -> bool:
+    return isinstance(value, str | datetime.time)
+
+
+def _timing(instance: Instance, windows: ArrayLike | None, service: ArrayLike | None) -> Timing:
+    nodes, geographic = instance.nodes, instance.distances.geographic
     timing = replace(Timing.unlimited(nodes), in_minutes=geographic)
     if service is not None:
-        if len(times := _array("service_times", service, None)) != nodes or times[0]:
+        if len(times := _array("service_times", service, None)) != nodes or times[: instance.depots].any():
             raise InputError(f"service_times must have {nodes} entries, and 0 for the depot first")
         timing = replace(timing, service=times)
     if windows is None:
@@ -108,12 +181,12 @@ def _timing(nodes: int, windows: ArrayLike | None, service: ArrayLike | None, ge
     array = _shaped("time_windows", bounds, (nodes, 2))
     is_valid = _in_range(array, 0) | ((array == np.inf) & [False, True])
     earliest, latest = _checked("time_windows", array, is_valid, f"from 0 to {MAX_MAGNITUDE:g}, or None").T.copy()
-    clock = any(isinstance(bound, str | datetime.time) for pair in pairs for bound in pair)
+    clock = any(_is_clock_time(bound) for pair in pairs for bound in pair)
     return replace(timing, earliest=earliest, latest=latest, clock=clock, in_minutes=geographic or clock)
 
 
 def _bound(value: Any, unlimited: float) -> float:
-    if not isinstance(value, str | datetime.time):
+    if not _is_clock_time(value):
         return unlimited if value is None else float(as_typed(value))
     if (minutes := clock_minutes(str(value))) is None:
         raise ValueError(f"{value!r} is no clock time")

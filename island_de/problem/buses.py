@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
-from island_de.problem.checker import Verdict, exceeds
+from island_de.problem.checker import Verdict
+from island_de.problem.days import by_vehicle
+from island_de.problem.faults import exceeds
 from island_de.problem.instance import Instance
 from island_de.problem.schedule import Schedule
 
@@ -15,13 +18,41 @@ def buses_of(instance: Instance, verdict: Verdict) -> list[list[int]] | None:
     """Each bus's trips, as route numbers from 1; None without a timetable, or if a route cannot be driven."""
     if instance.timetable is None or math.isinf(verdict.distance):
         return None
-    if instance.timing and instance.timing.has_windows:
-        buses = _by_the_clock(
-            [route.schedule for route in verdict.routes if route.schedule], instance.timetable.horizon
-        )
-    else:
-        buses = pack_trips([route.minutes or 0.0 for route in verdict.routes], instance.timetable.horizon)
-    return [[trip + 1 for trip in bus] for bus in buses]
+    routes, horizon = verdict.routes, instance.timetable.horizon
+    if instance.vehicle_types or instance.open_routes:
+        return [[trip + 1 for trip in day] for day in by_vehicle(route.vehicle for route in routes).values()]
+    buses = []
+    for trips in by_vehicle(route.start for route in routes).values():
+        if _has_fixed_times(instance):
+            packed = _by_the_clock([schedule for trip in trips if (schedule := routes[trip].schedule)], horizon)
+        else:
+            packed = pack_trips([routes[trip].minutes or 0.0 for trip in trips], horizon)
+        buses += [[trips[at] + 1 for at in bus] for bus in packed]
+    return buses
+
+
+def vehicles_of(instance: Instance, verdict: Verdict) -> list[int]:
+    """Each route's vehicle, from 0. Where like vehicles' trips are packed onto buses, that is its bus."""
+    buses = buses_of(instance, verdict) if len(instance.fleet.types) == 1 and not instance.vehicle_types else None
+    bus_of = {trip - 1: bus for bus, trips in enumerate(buses or []) for trip in trips}
+    return [bus_of.get(at, route.vehicle) for at, route in enumerate(verdict.routes)]
+
+
+def _has_fixed_times(instance: Instance) -> bool:
+    return instance.timing is not None and (instance.timing.has_windows or instance.timing.releases is not None)
+
+
+def through_the_day(instance: Instance, verdict: Verdict) -> Verdict:
+    """Where trips were only packed onto buses, moves each one's schedule to the end of the one before."""
+    routes = list(verdict.routes)
+    if not (instance.vehicle_types or _has_fixed_times(instance)):
+        for bus in buses_of(instance, verdict) or []:
+            elapsed = 0.0
+            for trip in bus:
+                if schedule := routes[trip - 1].schedule:
+                    routes[trip - 1] = replace(routes[trip - 1], schedule=schedule.later_by(elapsed))
+                    elapsed += schedule.duration
+    return replace(verdict, routes=routes)
 
 
 def _by_the_clock(trips: list[Schedule], horizon: float) -> list[list[int]]:

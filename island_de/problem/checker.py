@@ -2,37 +2,18 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
-from island_de.problem.instance import TOLERANCE, Instance, Routes
-from island_de.problem.loads import leg_loads
-from island_de.problem.poisson import success_probability
+from island_de.problem.days import Trip, by_vehicle, trips_of
+from island_de.problem.faults import day_faults, leg_label, route_faults
+from island_de.problem.instance import Instance, Routes
+from island_de.problem.measuring import CheckedRoute, measure_day
 from island_de.problem.roads import suspect_legs
-from island_de.problem.schedule import Schedule, schedule_of, time_faults
-from island_de.problem.wording import apart, counted, listed, number
-
-
-@dataclass(frozen=True, eq=False)
-class CheckedRoute:
-    stops: list[int]
-    legs: np.ndarray
-    """The distance of each leg, from the depot and back to it; infinite where there is no road."""
-    loads: np.ndarray
-    """The load on each leg; under Poisson demand, with every count at its mean."""
-    success_probability: float | None
-    minutes: float | None
-    schedule: Schedule | None
-
-    @property
-    def distance(self) -> float:
-        return math.fsum(self.legs)
-
-    @property
-    def load(self) -> float:
-        return float(self.loads.max())
+from island_de.problem.wording import counted, listed, number
 
 
 @dataclass(frozen=True)
@@ -40,82 +21,93 @@ class Verdict:
     routes: list[CheckedRoute]
     violations: list[str]
     warnings: list[str]
+    unvisited: list[int] = field(default_factory=list)
+    missed_prizes: float = 0.0
 
     @property
     def distance(self) -> float:
         return math.fsum(route.distance for route in self.routes)
 
     @property
+    def cost_parts(self) -> dict[str, float]:
+        return {
+            "distance_cost": math.fsum(route.distance_cost for route in self.routes),
+            "fixed_cost": math.fsum(route.fixed_cost for route in self.routes),
+            "missed_prizes": self.missed_prizes,
+        }
+
+    @property
+    def cost(self) -> float:
+        return math.fsum(self.cost_parts.values())
+
+    @property
     def feasible(self) -> bool:
         return not self.violations
 
-
-def check(instance: Instance, routes: Routes) -> Verdict:
-    """Measures a routing and names every rule that it breaks. Empty routes count for nothing."""
-    known = [[stop for stop in route if 1 <= stop <= instance.stops] for route in routes if len(route)]
-    checked = [measure_route(instance, route) for route in known]
-    violations = _visit_violations(instance, routes)
-    for index, route in enumerate(checked, 1):
-        violations += [f"route {index} {fault}" for fault in route_faults(instance, route)]
-    if instance.max_vehicles is not None and len(checked) > instance.max_vehicles:
-        violations.append(f"{len(checked)} routes are used, but at most {instance.max_vehicles} are allowed")
-    return Verdict(checked, violations, _huge_leg_warnings(instance, known))
+    @property
+    def days(self) -> list[list[CheckedRoute]]:
+        """Each vehicle's routes."""
+        return [[self.routes[at] for at in day] for day in by_vehicle(each.vehicle for each in self.routes).values()]
 
 
-def measure_route(instance: Instance, stops: list[int]) -> CheckedRoute:
-    legs = instance.distances.between([0, *stops], [*stops, 0])
-    pickup, delivery = instance.pickup[stops], instance.delivery[stops]
-    probability = minutes = None
-    if instance.service_level is not None:
-        probability = success_probability(instance.load_rule, pickup, delivery, instance.capacity)
-    schedule = schedule_of(instance, stops)
-    if instance.timetable is not None and instance.times is None:
-        minutes = instance.timetable.minutes(math.fsum(legs), len(stops))
-    elif instance.timetable is not None:
-        minutes = schedule.duration if schedule else math.inf
-    return CheckedRoute(stops, legs, leg_loads(instance.load_rule, pickup, delivery), probability, minutes, schedule)
+def check(instance: Instance, routes: Routes, vehicles: Sequence[int] | None = None) -> Verdict:
+    """Measures a routing and names every rule that it breaks.
 
-
-def route_faults(instance: Instance, route: CheckedRoute) -> list[str]:
-    faults = []
-    if instance.service_level is not None and route.success_probability is not None:
-        if route.success_probability < instance.service_level:
-            faults.append(
-                f"gets round with probability {route.success_probability:.6f}, "
-                f"below the service level of {instance.service_level:g}"
-            )
-    elif exceeds(route.load, instance.capacity):
-        faults.append("carries {}, above the capacity of {}".format(*apart(route.load, instance.capacity)))
-    if math.isinf(route.distance):
-        nodes = [0, *route.stops, 0]
-        legs = [_leg(instance, nodes[leg], nodes[leg + 1]) for leg in np.flatnonzero(np.isinf(route.legs))]
-        return [*faults, f"drives where there is no road: {listed(legs)}"]
-    length = route.distance + math.fsum(instance.service[route.stops])
-    if instance.max_length is not None and exceeds(length, instance.max_length):
-        faults.append("is {} long, service included, above the limit of {}".format(*apart(length, instance.max_length)))
-    if route.schedule:
-        faults += time_faults(instance, route.stops, route.schedule)
-    elif instance.timetable and route.minutes is not None and exceeds(route.minutes, instance.timetable.horizon):
-        faults.append(
-            "takes {} minutes, beyond the horizon of {}".format(*apart(route.minutes, instance.timetable.horizon))
+    Parameters
+    ----------
+    vehicles
+        Each route's vehicle, from 0; a vehicle drives its routes in the order given. The routes of a `Run` know
+        their own. Otherwise route k is that of vehicle k, as in a solution file, and a depot inside it is a reload.
+    """
+    trips, known = trips_of(instance, routes, vehicles), range(instance.depots, instance.nodes)
+    visits = Counter(stop for trip in trips for stop in trip.stops)
+    unvisited = [stop for stop in known if stop not in visits]
+    violations = _visit_violations(instance, visits, unvisited)
+    by_position: dict[int, CheckedRoute] = {}
+    for vehicle, positions in by_vehicle(trip.vehicle for trip in trips).items():
+        day = measure_day(
+            instance, vehicle, [[stop for stop in trips[at].stops if int(stop) in known] for at in positions]
         )
-    return faults
+        by_position |= zip(positions, day, strict=True)
+        violations += _day_violations(instance, day, positions)
+    checked = [by_position[at] for at in range(len(trips))]
+    violations += _fleet_violations(instance, trips)
+    prizes = np.zeros(0) if instance.prizes is None else instance.prizes[unvisited]
+    warnings = _huge_leg_warnings(instance, checked)
+    return Verdict(checked, violations, warnings, unvisited, math.fsum(prizes[prizes < math.inf]))
 
 
-def exceeds(value: float | np.ndarray, limit: float | np.ndarray) -> Any:
-    return value > limit * (1 + TOLERANCE)
+def _day_violations(instance: Instance, day: list[CheckedRoute], positions: list[int]) -> list[str]:
+    name = instance.fleet.name_of(day[0].vehicle)
+    subjects = [f"route {at + 1}{f' ({name})' * bool(instance.vehicle_types)}" for at in positions]
+    violations = [
+        f"{subject} {fault.text}"
+        for subject, route in zip(subjects, day, strict=True)
+        for fault in route_faults(instance, route)
+    ]
+    whole = subjects[0] if len(day) == 1 else f"the day of {name} (routes {listed([str(at + 1) for at in positions])})"
+    return violations + [f"{whole} {fault.text}" for fault in day_faults(instance, day)]
 
 
-def _leg(instance: Instance, origin: int, destination: int) -> str:
-    return f"from {instance.label(origin)} to {instance.label(destination)}"
+def _fleet_violations(instance: Instance, trips: list[Trip]) -> list[str]:
+    fleet, violations = instance.fleet, []
+    if instance.max_vehicles is not None and len(trips) > instance.max_vehicles:
+        violations.append(f"{len(trips)} routes are used, but at most {instance.max_vehicles} are allowed")
+    for index, trip in enumerate(trips if instance.is_rich else (), 1):
+        if not 0 <= trip.vehicle < fleet.size:
+            violations.append(f"route {index} has no vehicle: the fleet has only {counted(fleet.size, 'vehicle')}")
+        elif trip.reloaded_at not in (None, own := fleet.type_of(trip.vehicle).reload_depot):
+            there, own_depot = instance.label(trip.reloaded_at or 0), instance.label(own)
+            violations.append(f"route {index} starts at {there}, but its vehicle reloads at {own_depot}")
+    return violations
 
 
-def _huge_leg_warnings(instance: Instance, routes: Routes) -> list[str]:
-    if instance.distances.matrix is None:
+def _huge_leg_warnings(instance: Instance, routes: list[CheckedRoute]) -> list[str]:
+    if instance.distances.matrix is None or not routes:
         return []
-    nodes = np.array([0, *(node for route in routes for node in (*route, 0))])
-    pairs = [(nodes[leg], nodes[leg + 1]) for leg in suspect_legs(instance.distances, nodes[:-1], nodes[1:])]
-    legs = [f"{number(float(instance.distances.between(*pair)))} {_leg(instance, *pair)}" for pair in pairs]
+    driven = np.array([leg for route in routes for leg in pairwise(route.path)], int).reshape(-1, 2)
+    pairs = driven[suspect_legs(instance.distances, *driven.T)]
+    legs = [f"{number(float(instance.distances.between(*pair)))} {leg_label(instance, *pair)}" for pair in pairs]
     warning = (
         f"the routing drives {counted(len(legs), 'leg')} far longer than the others: {listed(legs)}; "
         "if such an entry stands for a missing road, write inf in its place"
@@ -123,15 +115,15 @@ def _huge_leg_warnings(instance: Instance, routes: Routes) -> list[str]:
     return [warning] if legs else []
 
 
-def _visit_violations(instance: Instance, routes: Routes) -> list[str]:
-    visits = Counter(stop for route in routes for stop in route)
+def _visit_violations(instance: Instance, visits: Counter[int], unvisited: list[int]) -> list[str]:
+    first, last = instance.depots, instance.nodes - 1
     violations = [
         f"{instance.label(stop)} is visited {'twice' if count == 2 else f'{count} times'}"
         for stop, count in sorted(visits.items())
-        if count > 1 and 1 <= stop <= instance.stops
+        if count > 1 and first <= stop <= last
     ]
-    if missing := [instance.label(stop) for stop in range(1, instance.stops + 1) if stop not in visits]:
+    if missing := [instance.label(stop) for stop in unvisited if instance.is_required[stop]]:
         violations.append(f"{listed(missing)} {'is' if len(missing) == 1 else 'are'} missing: never visited")
-    if unknown := [str(stop) for stop in sorted(visits) if not 1 <= stop <= instance.stops]:
-        violations.append(f"there is no stop {listed(unknown)}: the stops are numbered 1 to {instance.stops}")
+    if unknown := [str(stop) for stop in sorted(visits) if not first <= stop <= last]:
+        violations.append(f"there is no stop {listed(unknown)}: the stops are numbered {first} to {last}")
     return violations

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal, TypeVar
 
 import numpy as np
 
 from island_de.problem.distances import Distances
+from island_de.problem.fleet import UNLIMITED, Fleet, VehicleType
+from island_de.problem.limits import MAX_TRIPS
 from island_de.problem.timing import Timing
 
 LoadRule = Literal["simultaneous", "onboard", "cumulative"]
@@ -35,7 +38,7 @@ class Timetable:
 
 @dataclass(frozen=True, eq=False)
 class Instance:
-    """A routing problem. Every array has the depot at index 0 and stop i at index i.
+    """A routing problem. Every array has the depots first, and stop i at index i.
 
     Make one with `read_instance` or `build_instance`, which validate it.
     """
@@ -62,10 +65,72 @@ class Instance:
     notes: tuple[str, ...] = ()
     """What a user should know about how the input was read."""
     timing: Timing | None = None
+    depots: int = 1
+    vehicle_types: tuple[VehicleType, ...] = ()
+    """Without any, each depot has as many vehicles as it needs."""
+    open_routes: bool = False
+    skills: tuple[tuple[str, ...], ...] | None = None
+    """What each node asks of its vehicle."""
+    prizes: np.ndarray | None = None
+    """What it costs to leave each stop out; infinite if it must be served."""
+    serve_most: bool = False
+    """Even stops that must be served may be left out, but as few as possible."""
+    published_scale: float = 1.0
+    """The solution files of the instance's set state this multiple of the cost."""
+
+    @property
+    def nodes(self) -> int:
+        return len(self.delivery)
 
     @property
     def stops(self) -> int:
-        return len(self.delivery) - 1
+        return self.nodes - self.depots
+
+    @cached_property
+    def rich_rules(self) -> list[str]:
+        """What it has beyond like vehicles that each drive one round trip from one depot, and serve all stops."""
+        rules = {
+            "several depots": self.depots > 1,
+            "vehicle types": bool(self.vehicle_types),
+            "open routes": self.open_routes,
+            "optional stops": self.may_leave_out,
+            "release times": self.timing is not None and self.timing.releases is not None,
+        }
+        return [rule for rule, applies in rules.items() if applies]
+
+    @property
+    def is_rich(self) -> bool:
+        return bool(self.rich_rules)
+
+    @property
+    def may_leave_out(self) -> bool:
+        return self.serve_most or self.prizes is not None
+
+    @cached_property
+    def is_required(self) -> np.ndarray:
+        required = (np.arange(self.nodes) >= self.depots) & (not self.serve_most)
+        return required if self.prizes is None else required & np.isinf(self.prizes)
+
+    @cached_property
+    def fleet(self) -> Fleet:
+        at_each_depot = (VehicleType(start=depot, end=depot, reload_depot=depot) for depot in range(self.depots))
+        return Fleet(tuple(map(self._completed, self.vehicle_types or at_each_depot)))
+
+    def _completed(self, vehicle: VehicleType) -> VehicleType:
+        return replace(
+            vehicle,
+            count=self.stops if vehicle.count == UNLIMITED else vehicle.count,
+            capacity=vehicle.capacity or self.capacity,
+            end=None if self.open_routes else vehicle.end,
+            max_trips=vehicle.max_trips or (MAX_TRIPS if self.timetable and self.vehicle_types else 1),
+        )
+
+    def may_serve(self, vehicle: VehicleType, stops: np.ndarray) -> np.ndarray:
+        allowed = np.ones(len(stops), bool) if vehicle.allowed_stops is None else np.isin(stops, vehicle.allowed_stops)
+        if self.skills is None:
+            return allowed
+        own = set(vehicle.skills)
+        return allowed & np.array([own.issuperset(self.skills[stop]) for stop in stops.tolist()], bool)
 
     @property
     def times(self) -> Timing | None:
@@ -88,11 +153,11 @@ class Instance:
         return None
 
     def label(self, stop: int) -> str:
-        numbered = f"stop {stop}" if stop else "the depot"
+        numbered = f"stop {stop}" if stop >= self.depots else f"depot {stop}" if self.depots > 1 else "the depot"
         return f"{numbered} ({self.names[stop]})" if self.names else numbered
 
     def name_of(self, node: int) -> str:
-        return self.names[node] if self.names else f"stop {node}" if node else "depot"
+        return self.names[node] if self.names else self.label(node).removeprefix("the ")
 
     def noting(self, note: str) -> "Instance":
         return replace(self, notes=(*self.notes, note))

@@ -9,3 +9,7 @@ MAX_MAGNITUDE = 1e15
 # Exact probabilities under the order-dependent load rules cost up to capacity³ a stop.
 MAX_POISSON_CAPACITY = 1_000
 MAX_POISSON_STOPS = 4_000
+
+# The search marks each stop with its kind of vehicle in ten bits, and holds all the reloads of a day in one region.
+MAX_VEHICLE_KINDS = 1_000
+MAX_TRIPS = 500

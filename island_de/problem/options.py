@@ -11,11 +11,12 @@ from island_de.problem.instance import Instance, LoadRule
 from island_de.problem.limits import MAX_STOPS
 from island_de.problem.precision import as_typed
 from island_de.problem.time_options import with_times
-from island_de.problem.values import require_choice, require_number, require_whole
+from island_de.problem.values import flag, require_choice, require_number, require_whole
 from island_de.problem.wording import number
 
 DEFAULT_SERVICE_LEVEL = 0.95
 _HIGHEST_SERVICE_LEVEL = 0.999999999
+_RULES = ("capacity", "service_level", "max_length", "timetable", "timing", "open_routes", "serve_most")
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,8 @@ class ProblemOptions:
     dwell: float | None = None
     horizon: float | None = None
     max_duration: float | None = None
+    open_routes: bool | None = None
+    serve_most: bool | None = None
 
     def __post_init__(self) -> None:
         for name in PROBLEM_OPTIONS:
@@ -41,6 +44,9 @@ class ProblemOptions:
         require_choice("rounding", self.rounding, ("nearest", "exact", "dimacs"))
         require_choice("load_rule", self.load_rule, ("simultaneous", "onboard", "cumulative"))
         require_choice("demand", self.demand, ("fixed", "poisson"))
+        for name in ("open_routes", "serve_most"):
+            if getattr(self, name) not in (None, True, False):
+                raise InputError(f"{flag(name)} must be true or false, not {getattr(self, name)!r}")
         require_whole("max_vehicles", self.max_vehicles, 1, MAX_STOPS)
         for name in ("capacity", "max_length", "speed", "horizon", "max_duration"):
             require_number(name, getattr(self, name), zero=False)
@@ -51,8 +57,13 @@ class ProblemOptions:
             raise InputError(f"--service-level must be at least 0.01 and below 1, not {self.service_level}")
 
     def apply(self, instance: Instance) -> Instance:
+        own = {each.capacity for each in instance.vehicle_types}
+        if self.capacity and all(own) and own - {self.capacity}:
+            raise InputError("--capacity would have no effect, as every vehicle has a capacity of its own")
         changed = replace(
             instance,
+            open_routes=bool(self.open_routes or instance.open_routes),
+            serve_most=bool(self.serve_most or instance.serve_most),
             capacity=float(self.capacity or instance.capacity),
             max_vehicles=self.max_vehicles or instance.max_vehicles,
             max_length=self.max_length or instance.max_length,
@@ -106,9 +117,8 @@ def _with_rounding(instance: Instance, rounding: Rounding) -> Instance:
 
 def _same_rules(a: Instance, b: Instance) -> bool:
     """The fleet aside, which does not change what a routing costs."""
-    limits = [(each.capacity, each.service_level, each.max_length, each.timetable, each.timing) for each in (a, b)]
     return (
-        limits[0] == limits[1]
+        all(getattr(a, rule) == getattr(b, rule) for rule in _RULES)
         and (a.single_demand or a.load_rule == b.load_rule)
         and np.array_equal(a.service, b.service)
     )

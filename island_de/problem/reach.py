@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from island_de.problem.checker import exceeds
 from island_de.problem.errors import InputError
+from island_de.problem.faults import exceeds
 from island_de.problem.instance import Instance
 from island_de.problem.timing import Timing
 from island_de.problem.wording import apart, counted
@@ -22,7 +22,7 @@ def require_each_stop_in_reach(instance: Instance) -> None:
 
 def _require_roads(instance: Instance) -> None:
     distances = instance.distances
-    out, back = _shortest_ways(distances.between, np.zeros(instance.stops + 1), distances.matrix is not None)
+    out, back = shortest_ways(distances.between, np.zeros(instance.nodes), distances.matrix is not None, 0)
     _refuse(instance, np.isinf(out), "cannot be reached", "no road leads to it from the depot, even by other stops")
     _refuse(instance, np.isinf(back), "cannot be left", "no road leads back to the depot, even by other stops")
     if instance.distances.missing_roads:
@@ -41,10 +41,10 @@ def _require_roads(instance: Instance) -> None:
 
 def _require_time(instance: Instance, timing: Timing) -> None:
     service, travel = (
-        timing.time_at(np.arange(instance.stops + 1)),
+        timing.time_at(np.arange(instance.nodes)),
         functools.partial(timing.travel, instance.distances),
     )
-    out, back = _shortest_ways(travel, service, (timing.durations or instance.distances).matrix is not None)
+    out, back = shortest_ways(travel, service, (timing.durations or instance.distances).matrix is not None, 0)
     arrivals, moment = timing.earliest[0] + out, timing.moment
     late = np.where(exceeds(arrivals, timing.latest), arrivals - timing.latest, 0)
     there, closing = moment(arrivals[late.argmax()]), moment(timing.latest[late.argmax()])
@@ -78,12 +78,12 @@ def _require_no_dead_end(instance: Instance) -> None:
     _refuse(instance, (linked.sum(axis=1) == 1) & ~linked[0], "is a dead end", cause)
 
 
-def _shortest_ways(
-    between: Callable[..., np.ndarray], delays: np.ndarray, is_matrix: bool
+def shortest_ways(
+    between: Callable[..., np.ndarray], delays: np.ndarray, is_matrix: bool, depot: int
 ) -> tuple[np.ndarray, np.ndarray]:
     """From and to the depot. In a matrix the way through other stops may be shorter than the direct one."""
     nodes = np.arange(len(delays))
-    out, back = between(0, nodes), between(nodes, 0)
+    out, back = between(depot, nodes), between(nodes, depot)
     if is_matrix:
         for ways, outward in ((out, True), (back, False)):
             unsettled = np.ones(len(nodes), bool)

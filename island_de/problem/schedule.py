@@ -1,22 +1,35 @@
-"""When a vehicle is where on one route, and the rules on time that this breaks."""
+"""When a vehicle is where during its day."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
+from island_de.problem.fleet import VehicleType
 from island_de.problem.instance import TOLERANCE, Instance
 from island_de.problem.timing import Timing
 
 
+class Delay(NamedTuple):
+    node: int | None
+    """None for the end of the shift."""
+    time: float
+    latest: float
+
+
 @dataclass(frozen=True, eq=False)
 class Schedule:
+    """Of one trip."""
+
     departure: float
     arrivals: np.ndarray
-    """At each stop, then back at the depot."""
+    """At each stop, then at the depot; an open route ends with its last service."""
     starts: np.ndarray
     ends: np.ndarray
     """Of the service at each stop."""
+    delays: list[Delay]
 
     @property
     def waits(self) -> np.ndarray:
@@ -30,51 +43,70 @@ class Schedule:
     def duration(self) -> float:
         return self.end - self.departure
 
+    def later_by(self, time: float) -> "Schedule":
+        moments = {name: getattr(self, name) + time for name in ("departure", "arrivals", "starts", "ends")}
+        return replace(self, **moments)
 
-def schedule_of(instance: Instance, stops: list[int]) -> Schedule | None:
-    """Every service starts as early as it can, and the vehicle leaves just in time for the first.
 
-    Under a horizon, or if that schedule lasts too long, it leaves as much later as shortens the route.
+class _Day(NamedTuple):
+    """Each visit's window and service, those at depots included."""
+
+    earliest: np.ndarray
+    latest: np.ndarray
+    service: np.ndarray
+    travel: np.ndarray
+
+    def driven(self, departure: float) -> tuple[np.ndarray, np.ndarray]:
+        """The arrivals and the starts of service."""
+        arrivals, starts = [departure], [departure]
+        for service, leg, earliest in zip(self.service, self.travel, self.earliest[1:], strict=False):
+            arrivals.append(starts[-1] + service + leg)
+            starts.append(max(arrivals[-1], earliest))
+        return np.array(arrivals), np.array(starts)
+
+
+def schedules_of(
+    instance: Instance, vehicle: VehicleType, path: np.ndarray, calls: np.ndarray
+) -> list[Schedule] | None:
+    """`path` is the whole day's, and `calls` are the positions in it at which a trip starts or ends.
+
+    Every service starts as early as it can, and the vehicle leaves just in time for the first. Under a horizon, or if
+    that day lasts too long, it leaves as much later as shortens the day.
     """
     if (timing := instance.times) is None:
         return None
-    travel = timing.travel(instance.distances, [0, *stops], [*stops, 0])
-    if np.isinf(travel).any():
+    day = _day(instance, timing, vehicle, path, calls)
+    if np.isinf(day.travel).any():
         return None
-    departure = max(timing.earliest[0], timing.earliest[stops[0]] - travel[0]) if stops else timing.earliest[0]
-    schedule = _driven(timing, stops, travel, float(departure))
-    if instance.timetable is None and schedule.duration <= (timing.max_duration or math.inf):
-        return schedule
-    waited = np.cumsum([*schedule.waits, 0])
-    leeway = np.maximum(0, timing.latest[[*stops, 0]] - [*schedule.starts, schedule.end])
-    return _driven(timing, stops, travel, schedule.departure + min(waited[-1], (waited + leeway).min()))
+    arrivals, starts = day.driven(max(day.earliest[0], min(day.earliest[1] - day.travel[0], day.latest[0])))
+    if instance.timetable or arrivals[-1] - starts[0] > min(instance.longest_duration, vehicle.max_duration):
+        waited = np.cumsum(starts - arrivals)
+        arrivals, starts = day.driven(starts[0] + min(waited[-1], (waited + np.maximum(0, day.latest - starts)).min()))
+    ends, delays = starts + day.service, {}
+    for at in np.flatnonzero(starts > day.latest * (1 + TOLERANCE) + timing.grace * np.arange(len(path))).tolist():
+        is_shift = at in (0, len(path) - 1) and day.latest[at] == vehicle.shift_end
+        delays[at] = Delay(None if is_shift else int(path[at]), float(starts[at]), float(day.latest[at]))
+    return [
+        Schedule(
+            departure=float(ends[first]),
+            arrivals=arrivals[first + 1 : last + 1],
+            starts=starts[first + 1 : last],
+            ends=ends[first + 1 : last],
+            delays=[delay for at, delay in delays.items() if first < max(at, 1) <= last],
+        )
+        for first, last in pairwise(calls)
+    ]
 
 
-def _driven(timing: Timing, stops: list[int], travel: np.ndarray, departure: float) -> Schedule:
-    arrivals, starts, ends = [], [], [departure]
-    for leg, earliest, service in zip(
-        travel, timing.earliest[stops], timing.time_at(np.array(stops, int)), strict=False
-    ):
-        arrivals.append(ends[-1] + leg)
-        starts.append(max(arrivals[-1], earliest))
-        ends.append(starts[-1] + service)
-    return Schedule(
-        float(departure), np.array([*arrivals, ends[-1] + travel[-1]]), np.array(starts), np.array(ends[1:])
-    )
-
-
-def time_faults(instance: Instance, stops: list[int], schedule: Schedule) -> list[str]:
-    timing, faults = instance.times, []
-    assert timing is not None
-    for node, time in zip([*stops, 0], [*schedule.starts, schedule.end], strict=True):
-        if time > (latest := timing.latest[node]) * (1 + TOLERANCE):
-            faults.append(
-                f"reaches {instance.label(node)} late by {timing.span(time - latest)}: "
-                f"at {timing.moment(time)}, but it closes at {timing.moment(latest)}"
-            )
-    horizon = instance.timetable.horizon if instance.timetable else None
-    for name, limit in (("the longest duration", timing.max_duration), ("the horizon", horizon)):
-        if limit is not None and schedule.duration > limit + 2 * TOLERANCE * schedule.end:
-            over = timing.span(schedule.duration - limit)
-            faults.append(f"takes {timing.span(schedule.duration)}, {over} beyond {name} of {timing.span(limit)}")
-    return faults
+def _day(instance: Instance, timing: Timing, vehicle: VehicleType, path: np.ndarray, calls: np.ndarray) -> _Day:
+    earliest, latest, service = timing.earliest[path], timing.latest[path], timing.time_at(path)
+    service[calls] = vehicle.reload_time
+    service[0] = service[-1] = earliest[-1] = 0
+    if timing.releases is not None:
+        # The vehicle may reload while it waits for the last of the goods.
+        for first, last in pairwise(calls):
+            released = timing.releases[path[first + 1 : last]].max(initial=0)
+            earliest[first] = max(earliest[first], released - service[first])
+    earliest[0], latest[0] = max(earliest[0], vehicle.shift_start), min(latest[0], vehicle.shift_end)
+    latest[-1] = min(math.inf if vehicle.end is None else latest[-1], vehicle.shift_end)
+    return _Day(earliest, latest, service, timing.travel(instance.distances, path[:-1], path[1:]))

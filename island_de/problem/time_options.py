@@ -18,10 +18,10 @@ def with_durations(instance: Instance, matrix: np.ndarray) -> Instance:
     """A leg without a travel time is a missing road."""
     durations, distances = Distances("matrix", "exact", None, matrix), instance.distances
     if durations.missing_roads:
-        nodes = np.arange(instance.stops + 1)
+        nodes = np.arange(instance.nodes)
         lengths = np.where(np.isinf(matrix), np.inf, distances.unrounded(nodes[:, None], nodes))
         distances = replace(distances, kind="matrix", coordinates=distances.map_points, matrix=lengths)
-    timing = replace(instance.timing or Timing.unlimited(instance.stops + 1), durations=durations, speed=None)
+    timing = replace(instance.timing or Timing.unlimited(instance.nodes), durations=durations, speed=None)
     return replace(instance, distances=distances, timing=timing, best_known=None)
 
 
@@ -33,8 +33,8 @@ def with_times(instance: Instance, options: "ProblemOptions") -> Instance:
     given = {
         name: value for name in ("speed", "dwell", "max_duration") if (value := getattr(options, name)) is not None
     }
-    if timing is None and options.max_duration is not None:
-        timing = _timing_like(instance)
+    if timing is None and (options.max_duration is not None or (instance.is_rich and (timetable or options.speed))):
+        timing = timing_like(instance)
     if timing is None:
         if given or options.horizon:
             if options.speed is None or options.horizon is None:
@@ -55,7 +55,7 @@ def _with_service(instance: Instance, options: "ProblemOptions") -> Instance:
     counts_as_length = instance.max_length is not None and not (timing and (timing.has_windows or timing.service.any()))
     is_timed = bool(timing or options.max_duration or options.horizon or instance.timetable)
     if options.service_time is not None:
-        service = np.append(0.0, np.full(instance.stops, float(options.service_time)))
+        service = np.where(np.arange(instance.nodes) < instance.depots, 0.0, options.service_time)
         if not (counts_as_length or is_timed):
             raise InputError(
                 "--service-time has no effect without time windows, --max-duration, --horizon or --max-length"
@@ -66,13 +66,13 @@ def _with_service(instance: Instance, options: "ProblemOptions") -> Instance:
         return instance
     if options.horizon and not (options.speed or timing or instance.timetable):
         raise InputError("--horizon is in minutes, so it needs --speed or --duration-matrix")
-    timing = replace(timing or _timing_like(instance), service=service)
+    timing = replace(timing or timing_like(instance), service=service)
     return replace(instance, service=np.zeros_like(service), timing=timing)
 
 
-def _timing_like(instance: Instance) -> Timing:
+def timing_like(instance: Instance) -> Timing:
     """For an instance that has had none."""
-    timing = replace(Timing.unlimited(instance.stops + 1), in_minutes=instance.distances.geographic)
+    timing = replace(Timing.unlimited(instance.nodes), in_minutes=instance.distances.geographic)
     return replace(timing, speed=old.speed, dwell=old.dwell) if (old := instance.timetable) else timing
 
 

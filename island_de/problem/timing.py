@@ -28,6 +28,10 @@ class Timing:
     """If so, travel time cannot equal distance."""
     clock: bool = False
     """Times are minutes after midnight, and are shown as on a clock."""
+    releases: np.ndarray | None = None
+    """A trip cannot leave the depot before the release time of each of its stops."""
+    grace: float = 0.0
+    """The lateness that the checker forgives for each leg, in sets whose published solutions rounded their times."""
 
     @classmethod
     def unlimited(cls, nodes: int) -> "Timing":

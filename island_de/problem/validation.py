@@ -7,10 +7,12 @@ import numpy as np
 from island_de.problem import limits
 from island_de.problem.errors import InputError
 from island_de.problem.instance import TOLERANCE, Instance
+from island_de.problem.obstacles import is_too_heavy, obstacles
 from island_de.problem.poisson import largest_safe_mean, success_probability
 from island_de.problem.reach import require_each_stop_in_reach
-from island_de.problem.wording import apart, counted, number
+from island_de.problem.wording import apart, counted, number, quoted
 
+SERVE_MOST_HINT = "--serve-most plans for as many stops as possible"
 _DISTORTING_ERROR = 0.15
 
 
@@ -25,12 +27,20 @@ def require_size(nodes: int, *, matrix: bool = False) -> None:
 
 def require_well_formed(instance: Instance) -> None:
     """What `check` needs; the instance may still have no feasible routing."""
+    if instance.stops < 1:
+        raise InputError("every node is a depot: there must be at least one stop")
     if not instance.capacity > 0:
         raise InputError("the vehicle capacity is not given: add --capacity")
-    if instance.delivery[0] or instance.pickup[0]:
-        raise InputError(f"the depot has a demand of {number(max(instance.delivery[0], instance.pickup[0]))}, not 0")
+    for depot in range(instance.depots):
+        if amount := max(instance.delivery[depot], instance.pickup[depot]):
+            raise InputError(f"{instance.label(depot)} has a demand of {number(amount)}, not 0")
+    if instance.skills and not instance.vehicle_types:
+        raise InputError("some stops require skills, so the vehicles must be listed with theirs: add --vehicles")
+    if instance.depots > limits.MAX_VEHICLE_KINDS:
+        raise InputError(f"{instance.depots:,} depots are past the limit of {limits.MAX_VEHICLE_KINDS:,}")
     _require_sound_times(instance)
-    too_large = instance.capacity > limits.MAX_POISSON_CAPACITY or instance.stops > limits.MAX_POISSON_STOPS
+    capacity = max(each.capacity for each in instance.fleet.types)
+    too_large = capacity > limits.MAX_POISSON_CAPACITY or instance.stops > limits.MAX_POISSON_STOPS
     if too_large and instance.service_level is not None and instance.additive_load is None:
         raise InputError(
             f"Poisson demand under the {instance.load_rule} rule is limited to a capacity of "
@@ -46,31 +56,57 @@ def _require_sound_times(instance: Instance) -> None:
         window = f"{timing.moment(timing.earliest[node])} to {timing.moment(timing.latest[node])}"
         hint = "; write 26:00 for 2 in the morning of the next day" * timing.clock
         raise InputError(f"the time window of {instance.label(node)} ends before it starts: {window}{hint}")
-    if not timing.knows_travel and (timing.has_windows or instance.longest_duration < math.inf):
+    for each in instance.fleet.types:
+        opens, closes = timing.earliest[each.start], timing.latest[each.start]
+        if each.shift_start > closes or each.shift_end < opens:
+            hours = f"{timing.moment(opens)} to {timing.moment(closes)}"
+            raise InputError(f"the shift of {quoted(each.name)} lies outside the hours of its depot, {hours}")
+    is_timed = timing.has_windows or timing.releases is not None or any(each.is_timed for each in instance.fleet.types)
+    if not timing.knows_travel and (is_timed or instance.longest_duration < math.inf):
         raise InputError("the times are in minutes, so travel needs them too: add --speed or --duration-matrix")
 
 
 def require_solvable(instance: Instance) -> None:
-    _require_each_load_fits(instance)
-    require_each_stop_in_reach(instance)
-    if instance.max_vehicles is not None and (needed := fewest_vehicles(instance)) > instance.max_vehicles:
-        raise InputError(
-            f"too few vehicles: a total demand of {number(_carried(instance))} needs at least {needed} of capacity "
-            f"{number(instance.capacity)}, but the limit is {instance.max_vehicles} (--max-vehicles)"
-        )
+    try:
+        if instance.is_rich:
+            _require_fleet_suffices(instance)
+        else:
+            _require_each_load_fits(instance)
+            require_each_stop_in_reach(instance)
+        if instance.max_vehicles is not None and (needed := fewest_vehicles(instance)) > instance.max_vehicles:
+            largest = max(each.capacity for each in instance.fleet.types)
+            raise InputError(
+                f"too few vehicles: a total demand of {number(_carried(instance))} needs at least {needed} of capacity "
+                f"{number(largest)}, but the limit is {instance.max_vehicles} (--max-vehicles)"
+            )
+    except InputError as error:
+        raise InputError(f"{error}; {SERVE_MOST_HINT}") from None
+
+
+def _require_fleet_suffices(instance: Instance) -> None:
+    if blocked := obstacles(instance, np.flatnonzero(instance.is_required)):
+        stop, cause = next(iter(blocked.items()))
+        others = f" ({counted(len(blocked) - 1, 'other stop')} too)" if len(blocked) > 1 else ""
+        raise InputError(f"{instance.label(stop)} cannot be served even alone{others}: {cause}")
+    room = math.fsum(each.count * each.max_trips * _room(instance, each.capacity) for each in instance.fleet.types)
+    if _carried(instance) > room * (1 + 2 * TOLERANCE):
+        demand, most = apart(_carried(instance), room)
+        raise InputError(f"too few vehicles: the total demand is {demand}, but the whole fleet carries only {most}")
 
 
 def fewest_vehicles(instance: Instance) -> int:
     """A lower bound from the loads alone."""
-    room = instance.capacity
-    if instance.service_level is not None:
-        room = largest_safe_mean(instance.capacity, instance.service_level)
+    room = _room(instance, max(each.capacity for each in instance.fleet.types))
     return max(1, math.ceil(_carried(instance) / room / (1 + 2 * TOLERANCE)))
+
+
+def _room(instance: Instance, capacity: float) -> float:
+    return capacity if instance.service_level is None else largest_safe_mean(capacity, instance.service_level)
 
 
 def rounding_warning(instance: Instance) -> str | None:
     """Compares rounded and exact distances from some nodes to their nearest others."""
-    distances, nodes = instance.distances, instance.stops + 1
+    distances, nodes = instance.distances, instance.nodes
     if distances.rounding == "exact":
         return None
     some = np.linspace(0, nodes - 1, min(nodes, 16)).astype(int)[:, None]
@@ -87,9 +123,10 @@ def rounding_warning(instance: Instance) -> str | None:
 
 def _carried(instance: Instance) -> float:
     """Load that must be on board at the start or the end of some route."""
-    picked, delivered = math.fsum(instance.pickup), math.fsum(instance.delivery)
+    picked, delivered = (math.fsum(amounts[instance.is_required]) for amounts in (instance.pickup, instance.delivery))
     if instance.load_rule == "onboard":
-        return max(0.0, picked - delivered)
+        # An optional stop may be worth a visit just to set people down.
+        return max(0.0, picked - math.fsum(instance.delivery))
     return picked if instance.load_rule == "cumulative" else max(picked, delivered)
 
 
@@ -97,14 +134,7 @@ def _require_each_load_fits(instance: Instance) -> None:
     simultaneous = instance.load_rule == "simultaneous"
     alone = np.maximum(instance.pickup, instance.delivery) if simultaneous else instance.pickup
     level, capacity = instance.service_level, instance.capacity
-    if level is None:
-        unserved = np.flatnonzero(alone > capacity * (1 + TOLERANCE))
-    else:
-        from scipy.special import pdtr
-
-        unloaded = pdtr(math.floor(capacity), instance.delivery) if simultaneous else 1
-        unserved = np.flatnonzero(pdtr(math.floor(capacity), instance.pickup) * unloaded < level)
-    if len(unserved):
+    if len(unserved := np.flatnonzero(is_too_heavy(instance, capacity))):
         stop = int(unserved[np.argmax(alone[unserved])])
         needed = alone[stop] if level is None else _capacity_for(instance, stop, level)
         shown_need, shown_capacity = apart(needed, capacity)

@@ -1,6 +1,7 @@
 """What a study found: its instances, their runs, and each run's trace."""
 
-from collections.abc import Callable, Iterable
+import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -25,6 +26,7 @@ RUN_COLUMNS = {
     "seconds": np.float64,
     "first_feasible_seconds": np.float64,
     "best_island": np.int64,
+    "cost": np.float64,
 }
 
 
@@ -64,12 +66,14 @@ class Run:
     _details: Callable[[], Details] = field(repr=False)
     warnings: list[str] = field(default_factory=list, repr=False)
     finished: bool = True
-    vehicle_cost: float = field(default=0.0, repr=False)
+    cost: float = math.nan
+    """What was minimised: the distance at each vehicle's rate, the costs of vehicles and routes, and missed prizes."""
+    unvisited: list[int] = field(default_factory=list, repr=False)
 
     @property
-    def cost(self) -> float:
-        """The distance and the cost of the vehicles."""
-        return self.distance + self.vehicle_cost * len(self.routes)
+    def vehicles(self) -> list[int]:
+        """Each route's vehicle, from 0. A vehicle's routes are in driving order."""
+        return list(getattr(self.routes, "vehicles", range(len(self.routes))))
 
     @cached_property
     def _loaded(self) -> Details:
@@ -127,7 +131,12 @@ class InstanceResults:
 
     @cached_property
     def statistics(self) -> Statistics:
-        return statistics_of(self.arrays, self.best_known)
+        return statistics_of(self.arrays, self.best_known, self.measure)
+
+    @property
+    def measure(self) -> str:
+        """The attribute of a run that statistics and gaps are of."""
+        return measure_of(self.problem)
 
     @property
     def best(self) -> Run | None:
@@ -173,6 +182,10 @@ class Study:
         import pandas as pd
 
         return pd.DataFrame([{"instance": r.name, "best_known": r.best_known, **r.statistics} for r in self.instances])
+
+
+def measure_of(problem: Mapping[str, Any]) -> str:
+    return "cost" if "rich_rules" in problem else "distance"
 
 
 def _best_of(runs: Iterable[Run | None]) -> Run | None:

@@ -13,6 +13,7 @@ from island_de.results.stored_instance import describe
 
 _RULES = ("rounding", "capacity", "max_vehicles", "max_length", "load_rule", "demand", "service_level")
 _TIMETABLE = ("speed", "dwell", "horizon", "max_duration")
+_FLEET = ("open_routes", "serve_most")
 
 
 def resumed_settings(study: Study, instances: list[Instance], settings: Settings, own_islands: bool) -> Settings:
@@ -32,12 +33,12 @@ def resumed_settings(study: Study, instances: list[Instance], settings: Settings
         for results, about in zip(study.instances, now, strict=True):
             differences += [
                 _change(f"{flag(name)} of {results.name}", results.problem.get(name), about.get(name))
-                for name in _RULES + _TIMETABLE
-                if results.problem.get(name) != about.get(name)
+                for name in _RULES + _TIMETABLE + _FLEET
+                if (results.problem.get(name) or None) != (about.get(name) or None)
             ]
-            if any(results.problem[name] != about[name] for name in ("fingerprint", "distance_kind")):
+            if any(results.problem.get(name) != about.get(name) for name in ("fingerprint", "distance_kind", "depots")):
                 differences.append(
-                    f"the coordinates, distances, demands or times of the instance {results.name} have changed"
+                    f"the places, distances, demands, times or vehicles of the instance {results.name} have changed"
                 )
     if differences:
         raise InputError(f"cannot resume {study.path}: {'; '.join(differences[:6])}")

@@ -13,10 +13,10 @@ _NAMES = (
 )
 
 
-def statistics_of(runs: Mapping[str, np.ndarray], best_known: float | None) -> Statistics:
-    """From the columns feasible, distance, routes and fitness. The interval is Student's, at 95 %, for the mean."""
+def statistics_of(runs: Mapping[str, np.ndarray], best_known: float | None, measure: str = "distance") -> Statistics:
+    """From the columns feasible, routes, fitness and `measure`. The interval is Student's, at 95 %, for the mean."""
     feasible = np.asarray(runs["feasible"], bool)
-    distance, routes, fitness = (np.asarray(runs[name])[feasible] for name in ("distance", "routes", "fitness"))
+    distance, routes, fitness = (np.asarray(runs[name])[feasible] for name in (measure, "routes", "fitness"))
     figures: dict[str, float] = {}
     if len(distance):
         mean = float(distance.mean())

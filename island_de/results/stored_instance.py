@@ -1,6 +1,8 @@
 """An instance inside a result file."""
 
 import hashlib
+import json
+import math
 from dataclasses import asdict
 from typing import Any
 
@@ -8,13 +10,15 @@ import h5py
 import numpy as np
 
 from island_de.problem.distances import Distances
+from island_de.problem.fleet import VehicleType
 from island_de.problem.instance import Instance, Timetable
 from island_de.problem.timing import Timing
 from island_de.results.hdf5_values import read_attributes, storable, write_array, write_attributes
 
 _AMOUNTS = ("delivery", "pickup", "service")
-_TIMES = ("earliest", "latest", "service")
-_TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock")
+_TIMES = ("earliest", "latest", "service", "releases")
+_TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock", "grace")
+_RICH = ("depots", "open_routes", "serve_most", "published_scale")
 _PLAIN = (
     "name",
     "capacity",
@@ -29,11 +33,18 @@ _PLAIN = (
 
 def _arrays(instance: Instance) -> dict[str, np.ndarray]:
     arrays = {"coordinates": instance.distances.coordinates, "matrix": instance.distances.matrix}
-    arrays |= {name: getattr(instance, name) for name in _AMOUNTS}
+    arrays |= {name: getattr(instance, name) for name in (*_AMOUNTS, "prizes")}
     if timing := instance.timing:
         arrays |= {f"times/{name}": getattr(timing, name) for name in _TIMES}
         arrays["times/durations"] = timing.durations.matrix if timing.durations else None
     return {name: values for name, values in arrays.items() if values is not None}
+
+
+def _texts(instance: Instance) -> dict[str, list[str]]:
+    """JSON for each vehicle type, without the limits that it lacks; and for each node's skills."""
+    types = ({key: value for key, value in vars(each).items() if value != math.inf} for each in instance.vehicle_types)
+    texts = {"vehicle_types": list(map(json.dumps, types)), "skills": list(map(json.dumps, instance.skills or ()))}
+    return {name: values for name, values in texts.items() if values}
 
 
 def describe(instance: Instance) -> dict[str, Any]:
@@ -42,6 +53,8 @@ def describe(instance: Instance) -> dict[str, Any]:
     for name, values in _arrays(instance).items():
         digest.update(name.encode())
         digest.update(np.ascontiguousarray(values, "<f8").data)
+    for name, texts in _texts(instance).items():
+        digest.update(json.dumps([name, texts]).encode())
     distances = instance.distances
     about = {name: getattr(instance, name) for name in _PLAIN} | {
         "name": storable(instance.name),
@@ -56,6 +69,8 @@ def describe(instance: Instance) -> dict[str, Any]:
         "fingerprint": digest.hexdigest(),
     }
     about |= {name: getattr(instance.timing, name) for name in _TIMING} if instance.timing else {}
+    if instance.is_rich:
+        about |= {name: getattr(instance, name) for name in (*_RICH, "rich_rules")}
     about |= asdict(instance.timetable) if instance.timetable else {}
     return {name: value for name, value in about.items() if value is not None}
 
@@ -64,6 +79,8 @@ def write_instance(group: h5py.Group, instance: Instance) -> None:
     write_attributes(group, describe(instance))
     for name, values in _arrays(instance).items():
         write_array(group, name, values)
+    for name, texts in _texts(instance).items():
+        group.create_dataset(name, data=texts, dtype=h5py.string_dtype())
     if instance.names:
         group.create_dataset("names", data=[storable(name) for name in instance.names], dtype=h5py.string_dtype())
 
@@ -71,7 +88,16 @@ def write_instance(group: h5py.Group, instance: Instance) -> None:
 def _read_timing(group: h5py.Group, about: dict[str, Any]) -> Timing:
     durations = Distances("matrix", "exact", None, group["durations"][()]) if "durations" in group else None
     facts = {name: about[name] for name in _TIMING if name in about}
-    return Timing(**{name: group[name][()] for name in _TIMES}, **facts, durations=durations)
+    return Timing(**{name: group[name][()] for name in _TIMES if name in group}, **facts, durations=durations)
+
+
+def _read_texts(group: h5py.Group, name: str) -> list[Any]:
+    return [json.loads(text) for text in group[name].asstr()[()]] if name in group else []
+
+
+def _vehicle_type(fields: dict[str, Any]) -> VehicleType:
+    fields |= {key: tuple(value) for key, value in fields.items() if isinstance(value, list)}
+    return VehicleType(**fields)
 
 
 def read_instance(group: h5py.Group) -> Instance:
@@ -84,6 +110,9 @@ def read_instance(group: h5py.Group) -> Instance:
         single_demand=bool(about["single_demand"]),
         names=tuple(group["names"].asstr()[()]) if "names" in group else None,
         notes=tuple(about["notes"]),
+        prizes=group["prizes"][()] if "prizes" in group else None,
+        vehicle_types=tuple(map(_vehicle_type, _read_texts(group, "vehicle_types"))),
+        skills=tuple(map(tuple, _read_texts(group, "skills"))) or None,
         **{name: group[name][()] for name in _AMOUNTS},
-        **{name: about[name] for name in _PLAIN if name in about},
+        **{name: about[name] for name in (*_PLAIN, *_RICH) if name in about},
     )

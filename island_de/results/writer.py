@@ -11,9 +11,11 @@ import h5py
 import numpy as np
 
 from island_de.evolution.settings import Settings
+from island_de.problem.days import FleetRoutes
 from island_de.problem.instance import Instance
 from island_de.results.hdf5_values import FORMAT_VERSIONS, LIBVER, mark, write_array, write_attributes
-from island_de.results.records import RUN_COLUMNS, Run, columns_of
+from island_de.results.reader import read_costs
+from island_de.results.records import RUN_COLUMNS, Run, columns_of, measure_of
 from island_de.results.statistics import statistics_of
 from island_de.results.stored_instance import write_instance
 from island_de.results.twin_file import TwinFile
@@ -42,6 +44,9 @@ class ResultWriter:
             file.attrs.modify("format_version", FORMAT_VERSIONS["result"])
             for group in (file, *file["instances"].values()):
                 group["settings"].attrs.modify("runs", runs)
+            for group in file["instances"].values():
+                if "cost" not in group["results"]:
+                    group["results"].create_dataset("cost", data=read_costs(group), maxshape=(None,), chunks=(64,))
             file["launches"].resize((len(file["launches"]) + 1,))
             file["launches"][-1] = json.dumps(launch)
 
@@ -53,7 +58,9 @@ class ResultWriter:
                 for run in new:
                     _write_run(group.create_group(f"runs/{run.run}"), run)
                 columns = _extend_table(group["results"], columns_of([run.row() for run in new]))
-                for name, value in statistics_of(columns, group.attrs.get("best_known")).items():
+                for name, value in statistics_of(
+                    columns, group.attrs.get("best_known"), measure_of(group.attrs)
+                ).items():
                     if value is not None:
                         group["statistics"].attrs.modify(name, value)
                 if "unfinished" in group and group["unfinished"].attrs["run"] in columns["run"]:
@@ -81,6 +88,9 @@ class ResultWriter:
 def _write_run(group: h5py.Group, run: Run) -> None:
     write_array(group, "tour", np.array([node for route in run.routes for node in (*route, 0)], np.int32))
     write_array(group, "vector", run.vector)
+    if isinstance(run.routes, FleetRoutes):
+        write_array(group, "vehicles", np.array(run.vehicles, np.int64))
+        write_array(group, "unvisited", np.array(run.unvisited, np.int32))
     write_attributes(group, {"warnings": run.warnings or None})
     trace = group.create_group("trace")
     for name, values in run.trace.items():

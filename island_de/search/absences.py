@@ -6,9 +6,16 @@ import numpy as np
 
 from island_de.search.compiling import inlined
 from island_de.search.plan import REMOVED, Move
+from island_de.search.random import uniform
 
-# The rows of `Absences.stops`: those that the plan leaves out, and those that the move under way would.
-_KEPT, _TRIED = range(2)
+# The rows of `Absences.stops`: the absent stops that the move under way tries again, and those that it leaves out.
+_RECALLED, _LEFT_OUT = range(2)
+# The last entry of `Absences.counts`.
+_ABSENT = 2
+# A move tries up to so many of the absent stops near its centre.
+_MOST_RECALLED = 12
+# A cluster may pay although none of its stops does alone. This share of moves takes prizes up to so many times.
+_HOPEFUL_SHARE, _MOST_HOPE = 0.5, 8.0
 
 
 class Absences(NamedTuple):
@@ -19,11 +26,13 @@ class Absences(NamedTuple):
     is_absent: np.ndarray
     stops: np.ndarray
     counts: np.ndarray
+    missed: np.ndarray
+    """The sum of the absent stops' prizes, unless these grow."""
 
 
 def no_absences(prizes: np.ndarray, growth: float) -> Absences:
-    nodes = len(prizes)
-    return Absences(prizes, growth, np.zeros(nodes, bool), np.zeros((2, nodes), np.uint16), np.zeros(2, np.int64))
+    stops = np.zeros((2, len(prizes)), np.uint16)
+    return Absences(prizes, growth, np.zeros(len(prizes), bool), stops, np.zeros(3, np.int64), np.zeros(1))
 
 
 @inlined
@@ -41,19 +50,44 @@ def prize_of(absences: Absences | None, stop: int) -> float:
 
 
 @inlined
-def recall(absences: Absences | None, move: Move) -> None:
-    """Gives the absent stops another try, with those that the move has removed."""
+def missed_prizes(absences: Absences | None) -> float:
+    if absences is None:
+        return -0.0
+    return absences.missed[0]
+
+
+@inlined
+def hope(absences: Absences | None, stream: np.ndarray) -> float:
+    """A stop is inserted if that costs less than this multiple of its prize."""
+    if absences is None:
+        return 1.0
+    if absences.growth > 0 or absences.counts[_ABSENT] == 0 or uniform(stream) > _HOPEFUL_SHARE:
+        return 1.0
+    return _MOST_HOPE ** uniform(stream)
+
+
+@inlined
+def recall(absences: Absences | None, move: Move, near: np.ndarray, stream: np.ndarray) -> None:
+    """Gives absent stops another try, with those that the move has removed: all if prizes grow, else some `near`."""
     if absences is not None:
-        for at in range(absences.counts[_KEPT]):
-            move.removed[move.counts[REMOVED]] = absences.stops[_KEPT, at]
+        if absences.growth == 0 and absences.counts[_ABSENT] > 0:
+            most = 1 + uniform(stream) * _MOST_RECALLED
+            for stop in near:
+                if stop == 0 or absences.counts[_RECALLED] >= most:
+                    break
+                if absences.is_absent[stop]:
+                    absences.stops[_RECALLED, absences.counts[_RECALLED]] = stop
+                    absences.counts[_RECALLED] += 1
+        for at in range(absences.counts[_RECALLED]):
+            move.removed[move.counts[REMOVED]] = absences.stops[_RECALLED, at]
             move.counts[REMOVED] += 1
 
 
 @inlined
 def leave_out(absences: Absences | None, stop: int) -> None:
     if absences is not None:
-        absences.stops[_TRIED, absences.counts[_TRIED]] = stop
-        absences.counts[_TRIED] += 1
+        absences.stops[_LEFT_OUT, absences.counts[_LEFT_OUT]] = stop
+        absences.counts[_LEFT_OUT] += 1
 
 
 @inlined
@@ -61,9 +95,9 @@ def change_in_prizes(absences: Absences | None) -> float:
     """What the move under way misses, less what the plan did."""
     change = 0.0
     if absences is not None:
-        for row in (_KEPT, _TRIED):
+        for row in (_RECALLED, _LEFT_OUT):
             for at in range(absences.counts[row]):
-                change += absences.prizes[absences.stops[row, at]] * (1 if row == _TRIED else -1)
+                change += absences.prizes[absences.stops[row, at]] * (1 if row == _LEFT_OUT else -1)
     return change
 
 
@@ -72,14 +106,18 @@ def conclude(absences: Absences | None, accepted: bool) -> bool:
     """Ends a move. Returns whether prizes grow and yet no stop is left out, which ends the search."""
     if absences is None:
         return False
+    counts = absences.counts
     if accepted:
-        for at in range(absences.counts[_KEPT]):
-            absences.is_absent[absences.stops[_KEPT, at]] = False
-        absences.counts[_KEPT] = absences.counts[_TRIED]
-        for at in range(absences.counts[_KEPT]):
-            absences.stops[_KEPT, at] = absences.stops[_TRIED, at]
-            absences.is_absent[absences.stops[_KEPT, at]] = True
-    absences.counts[_TRIED] = 0
-    for at in range(absences.counts[_KEPT]):
-        absences.prizes[absences.stops[_KEPT, at]] += absences.growth
-    return absences.growth > 0 and absences.counts[_KEPT] == 0
+        absences.missed[0] += change_in_prizes(absences) if absences.growth == 0 else 0.0
+        for at in range(counts[_RECALLED]):
+            absences.is_absent[absences.stops[_RECALLED, at]] = False
+        counts[_ABSENT] += counts[_LEFT_OUT] - counts[_RECALLED]
+        counts[_RECALLED] = counts[_LEFT_OUT]
+        for at in range(counts[_RECALLED]):
+            absences.stops[_RECALLED, at] = absences.stops[_LEFT_OUT, at]
+            absences.is_absent[absences.stops[_RECALLED, at]] = True
+    counts[_LEFT_OUT] = 0
+    counts[_RECALLED] *= absences.growth > 0
+    for at in range(counts[_RECALLED]):
+        absences.prizes[absences.stops[_RECALLED, at]] += absences.growth
+    return absences.growth > 0 and counts[_ABSENT] == 0

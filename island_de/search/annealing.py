@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.absences import change_in_prizes, conclude, recall
+from island_de.search.absences import change_in_prizes, conclude, missed_prizes, recall
 from island_de.search.barriers import levy, true_cost
 from island_de.search.compiling import hot_kernel, inlined
 from island_de.search.costs import refresh, route_cost, settle, undo
@@ -17,6 +17,7 @@ from island_de.search.plan import (
     LATENESS,
     LENGTH,
     PRICE,
+    REMOVED,
     TIME_PRICE,
     TOUCHED,
     Move,
@@ -26,11 +27,13 @@ from island_de.search.plan import (
     write_tour,
 )
 from island_de.search.random import uniform
+from island_de.search.reassign import reassign
 from island_de.search.reconnect import reconnect
 from island_de.search.recreate import recreate
 from island_de.search.region import POSITIONS, Region
 from island_de.search.ruin import ruin
 from island_de.search.rules.risk import Risk
+from island_de.search.rules.vehicles import added_cost, spare_trips, stop_count
 
 _MOVES_PER_STEP = 32
 # Late in a search that has met no feasible plan, the price on each offending route rises by this factor a step.
@@ -67,10 +70,10 @@ def _standing(region: Region, plan: Plan) -> tuple[float, float, float, bool]:
         excess += plan.totals[route, EXCESS]
         lateness += plan.totals[route, LATENESS]
         driving += plan.terms[route, DISTANCE_COST] * plan.totals[route, LENGTH]
-        fixed += plan.terms[route, FIXED_COST] if plan.sizes[route] > 0 else 0.0
+        fixed += plan.terms[route, FIXED_COST] + added_cost(region.fleet, plan, route) if plan.sizes[route] > 0 else 0.0
     if len(region.barriers.lengths):
         driving, is_clear = true_cost(region.barriers, plan)
-    return excess, lateness, driving + fixed, is_clear
+    return excess, lateness, driving + fixed + missed_prizes(region.absences), is_clear
 
 
 @inlined
@@ -100,6 +103,7 @@ def _try_move(
     for i in range(move.counts[TOUCHED]):
         refresh(region, plan, move.touched[i], caution)
     accepted = recreate(region, plan, move, stream, threshold + credit - _change(region, plan, move), caution)
+    accepted &= spare_trips(region.fleet) >= 0
     if accepted and (risk is not None or credit > 0):
         for i in range(move.counts[TOUCHED]):
             settle(risk, region, plan, move.scratch, move.touched[i], False)
@@ -127,7 +131,8 @@ def anneal(
     region: Region, plan: Plan, move: Move, schedule: Schedule, stream: np.ndarray, tour: np.ndarray, best: np.ndarray
 ) -> int:
     """Completes `tour`, improves it, and writes the result to `best`. Returns the number of moves made."""
-    mean_size = len(plan.route_of) / max(1, fill(plan, move, tour))
+    routes = fill(plan, move, tour, stop_count(region.fleet, plan))
+    mean_size = max(1, len(plan.route_of) - move.counts[REMOVED] * (region.fleet is not None)) / max(1, routes)
     temperature = schedule.first_temperature
     cooling = (schedule.last_temperature / temperature) ** (_MOVES_PER_STEP / (schedule.moves + 1))
     best_excess, best_cost, stands_in = np.inf, np.inf, False
@@ -150,16 +155,17 @@ def anneal(
         threshold = np.inf
         if count > 0:
             threshold = -temperature * math.log(1 - uniform(stream))
-            ruin(region, plan, move, stream, mean_size)
-            reconnect(region, plan, move, stream)
-            recall(region.absences, move)
+            centre = ruin(region, plan, move, stream, mean_size)
+            if not reassign(region.fleet, region.trips, plan, move, stream):
+                reconnect(region, plan, move, stream)
+            recall(region.absences, move, region.neighbours[centre], stream)
         credit = _CREDIT * (toll + schedule.leg) if next_levy > 0 else 0.0
         accepted = _try_move(region.risk, region, plan, move, stream, threshold, credit)
-        if accepted:
-            excess, lateness, cost, is_clear = _standing(region, plan)
         if conclude(region.absences, accepted):
             write_tour(plan, best)
             return count
+        if accepted:
+            excess, lateness, cost, is_clear = _standing(region, plan)
 
         is_cheaper = cost < best_cost or (stands_in and is_clear)
         if count >= schedule.keep_from:

@@ -98,7 +98,7 @@ def true_cost(barriers: Barriers, plan: Plan) -> tuple[float, bool]:
     """Of the plan's legs; and whether it is clear of barriers."""
     cost, is_clear = 0.0, True
     for route in range(plan.routes):
-        for leg in range(plan.sizes[route] + 1):
+        for leg in range(plan.sizes[route] + (plan.sizes[route] > 0)):
             origin, destination = plan.stops[route, leg], plan.stops[route, leg + 1]
             cost += plan.terms[route, DISTANCE_COST] * barriers.lengths[origin, destination]
             is_clear &= not barriers.is_barrier[origin, destination]

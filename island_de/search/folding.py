@@ -6,32 +6,47 @@ A stretch of a long route that lies outside the region is kept as its two end st
 import numpy as np
 
 from island_de.search.compiling import kernel
+from island_de.search.marks import RELOAD, STOP
 from island_de.search.routing import UNROUTED, Routing
 
-# The values of `pinned`: a stop that may move, the two ends of a stretch, and a stretch of one stop.
-FREE, FIRST, LAST, ALONE = range(4)
+# The values of `pinned`: a stop that may move, the two ends of a stretch, a stretch of one stop, and a depot.
+FREE, FIRST, LAST, ALONE, TERMINAL = range(5)
 
 
 @kernel
 def free_stops(
-    routing: Routing, anchors: np.ndarray, wanted: np.ndarray, stops: int, routes: int, whole_up_to: int
+    routing: Routing,
+    anchors: np.ndarray,
+    pending: np.ndarray,
+    wanted: np.ndarray,
+    stops: int,
+    routes: int,
+    whole_up_to: int,
 ) -> tuple:
-    """Frees the unrouted stops, then those wanted, in order, until there are enough stops or routes; never an anchor.
+    """Frees the pending stops, then those wanted, in order, until there are enough stops or routes; never an anchor.
 
     A route of at most `whole_up_to` stops is freed whole. Returns the masks of free stops and of their routes.
     """
     free, taken = np.zeros(len(routing.route_of), np.bool_), np.zeros(len(routing.lengths), np.bool_)
-    for stop in range(1, len(free)):
-        if routing.route_of[stop] == UNROUTED:
-            free[stop] = True
-            stops -= 1
+    for stop in pending:
+        free[stop] = True
+    stops, most_routes = stops - len(pending), routes
     for stop in wanted:
         route = routing.route_of[stop]
-        if free[stop] or anchors[stop] or route == UNROUTED:
+        if stop == 0 or free[stop] or anchors[stop]:
+            continue
+        if route == UNROUTED:
+            free[stop], stops = stops > 0, stops - 1
+            if stops <= 0 and routes < most_routes:
+                break
             continue
         if not taken[route]:
             taken[route] = True
             routes -= 1
+            # No stretch reaches past a reload, so each trip of a long day adds nodes.
+            stops -= (
+                3 * (routing.trip_counts[route] - 1) * (routing.starts[route + 1] - routing.starts[route] > whole_up_to)
+            )
         members = routing.tour[routing.starts[route] : routing.starts[route + 1] - 1]
         if len(members) <= whole_up_to:
             for member in members:
@@ -45,7 +60,7 @@ def free_stops(
 
 @kernel
 def number_nodes(tour: np.ndarray, free: np.ndarray) -> tuple:
-    """Numbers the region's nodes along `tour`, then the unrouted ones.
+    """Numbers the region's nodes along a marked tour, then the unrouted ones.
 
     Returns the local tour, each local node's number in the instance, `pinned`, and each node's place in `tour`.
     """
@@ -54,14 +69,14 @@ def number_nodes(tour: np.ndarray, free: np.ndarray) -> tuple:
     pinned, placed = np.zeros(most, np.uint8), np.zeros(len(free), np.bool_)
     count, size, at = 1, 0, 0
     while at < len(tour):
-        stop, end = tour[at], at + 1
-        while stop != 0 and not free[stop] and tour[end] != 0 and not free[tour[end]]:
+        stop, end = tour[at] & STOP, at + 1
+        while stop != 0 and not free[stop] and tour[end] != 0 and not (free[tour[end] & STOP] or tour[end] & RELOAD):
             end += 1
         if end - at > 1:
             nodes[count], places[count], pinned[count], local_tour[size] = stop, at, FIRST, count
             count, size = count + 1, size + 1
         if stop != 0:
-            nodes[count], places[count], local_tour[size], placed[stop] = tour[end - 1], end - 1, count, True
+            nodes[count], places[count], local_tour[size], placed[stop] = tour[end - 1] & STOP, end - 1, count, True
             pinned[count] = LAST if end - at > 1 else FREE if free[stop] else ALONE
             count += 1
         size, at = size + 1, end
@@ -89,13 +104,16 @@ def local_neighbours(neighbours: np.ndarray, nodes: np.ndarray, pinned: np.ndarr
 
 @kernel
 def unfold(local_tour: np.ndarray, nodes: np.ndarray, pinned: np.ndarray, successor: np.ndarray) -> np.ndarray:
-    """A local tour in the instance's numbers, with its stretches spelt out again."""
-    tour, size, at = np.zeros(len(successor) + len(local_tour), np.int32), 0, 0
+    """A local tour in the instance's numbers, with its stretches spelt out again and its reloads as marks."""
+    tour, size, at, mark = np.zeros(len(successor) + len(local_tour), np.int32), 0, 0, 0
     while at < len(local_tour):
         node = local_tour[at]
+        if pinned[node] == TERMINAL:
+            at, mark = at + 1, RELOAD
+            continue
         if pinned[node] == FREE or pinned[node] == ALONE:
-            tour[size] = nodes[node]
-            size, at = size + 1, at + 1
+            tour[size] = nodes[node] | mark
+            size, at, mark = size + 1, at + 1, 0
             continue
         first, start = min(node, local_tour[at + 1]), size
         tour[size] = nodes[first]
@@ -105,4 +123,5 @@ def unfold(local_tour: np.ndarray, nodes: np.ndarray, pinned: np.ndarray, succes
         size, at = size + 1, at + 2
         for i in range((size - start) // 2 if node != first else 0):
             tour[start + i], tour[size - 1 - i] = tour[size - 1 - i], tour[start + i]
+        tour[start], mark = tour[start] | mark, 0
     return tour[:size]

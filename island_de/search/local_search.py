@@ -9,18 +9,21 @@ import numpy as np
 from island_de.search.absences import no_absences
 from island_de.search.annealing import Schedule, anneal
 from island_de.search.folding import free_stops, unfold
+from island_de.search.marks import with_kinds
 from island_de.search.metric import distances_from
 from island_de.search.model import Model
-from island_de.search.plan import CAPACITY, DISTANCE_COST, FIXED_COST, Plan, empty_plan
+from island_de.search.plan import FIXED_COST, Plan, empty_plan
 from island_de.search.random import new_stream
 from island_de.search.region import Region, cut_out
 from island_de.search.routing import Routing
+from island_de.search.terms import Scale, set_vehicles, spare_vehicles
 
 # Travel times are a second matrix, so a region with them is smaller, to stay in the processor's cache.
 _REGION_STOPS, _TIMED_REGION_STOPS = 350, 260
 _REGION_ROUTES = 80
 _WHOLE_ROUTE_STOPS = 50
-_SPARE_ROUTES = 2
+# With several kinds of vehicle, this share of regions takes in a route from anywhere.
+_FAR_ROUTE_SHARE = 0.5
 # The price of excess at first, at least and at most, in round trips for a vehicle's load.
 _FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 5.0, 1e-3, 1e6
 # A price that no prize outweighs.
@@ -76,76 +79,96 @@ class LocalSearch:
         vehicle_cost: float = 0.0,
         max_routes: int | None = None,
         prizes: Prizes | None = None,
+        pending: np.ndarray | None = None,
     ) -> Routing:
-        """Routes every missing stop and improves the region of the first `wanted` stops.
+        """Routes the pending stops, by default all that must be, and improves the region of the first `wanted` stops.
 
-        Moves start from the stops in `focus`, or from any free stop. `vehicle_cost` adds to that of every vehicle.
+        Moves start from the stops in `focus`, or from any free stop. `vehicle_cost` adds to the cost of every trip.
         """
-        model = self.model
-        # Probabilities need every stop of a route, so random demand allows no folding.
-        whole_up_to = _WHOLE_ROUTE_STOPS if model.rules.risk is None else model.stops
-        stops = _REGION_STOPS if model.rules.windows is None or prizes else _TIMED_REGION_STOPS
-        stops = stops if focus is None or prizes else min(stops, 60 + 2 * int(focus.sum()))
-        free, taken = free_stops(routing, model.anchors, wanted, stops, _REGION_ROUTES, whole_up_to)
-        spare = max(int(not taken.any()), min(_SPARE_ROUTES, (max_routes or model.max_routes) - routing.routes))
-        kinds = len(model.rules.fleet.capacities)
-        vehicles = np.concatenate([routing.vehicles[taken], np.arange(spare, dtype=np.int32) % kinds])
-        region, tour = cut_out(model, routing.tour_of(taken), free, len(vehicles))
+        model, pending = self.model, self.model.pending(routing) if pending is None else pending
+        free, taken = self._freed(routing, pending, wanted, None if prizes else focus, prizes is not None, rng)
+        room = max(int(not taken.any()), (max_routes or model.max_routes) - routing.routes)
+        kinds = np.append(routing.vehicles[taken], spare_vehicles(model, routing, int(wanted[0]), room, rng))
+        if not (len(kinds) and free.any()):
+            self.moves += effort.moves
+            return routing
+        region, tour = cut_out(model, routing.tour_of(taken), free, kinds)
         nodes = region.nodes
+        plan, move = empty_plan(len(kinds), len(nodes), region.longest_route)
+        scale = set_vehicles(model, region, plan, kinds, vehicle_cost)
         if focus is not None and len(focused := np.flatnonzero((free & focus)[nodes])):
             region = region._replace(centres=focused)
-        schedule = self._schedule(region, tour, effort, vehicle_cost, rng)
-        plan, move = empty_plan(len(vehicles), len(nodes))
-        self._set_terms(plan, region, schedule, vehicles, vehicle_cost)
+        schedule = self._schedule(region, plan, scale, tour, effort, rng)
+        if region.fleet:
+            region.fleet.trips[-1] = max(0, model.max_trips - routing.trips) + routing.trip_counts[taken].sum()
+            region.fleet.trip_cost[0] = vehicle_cost * scale.unit
+            region = region._replace(round_trips=scale.round_trips)
+        self._set_prices(plan, region, schedule, scale)
         if may_leave_out(model):
-            values, growth = (prizes.values[nodes], prizes.growth) if prizes else (np.full(len(nodes), np.inf), 0.0)
-            region = region._replace(absences=no_absences(values * schedule.leg, growth * schedule.leg))
+            values, growth = (prizes.values[nodes] * schedule.leg, prizes.growth) if prizes else (scale.prizes, 0.0)
+            region = region._replace(absences=no_absences(values, growth * schedule.leg))
         if prizes:
             price = plan.terms[:, : model.price_kinds] = schedule.lowest_price * _FORBIDDING_PRICE / _LOWEST_PRICE
             schedule = schedule._replace(keep_from=effort.moves, lowest_price=price, highest_price=price)
-        best = np.zeros(len(nodes) - 1 + plan.routes, np.int32)
+        best = np.zeros(region.longest_route - 1 + plan.routes, np.int32)
         moves = anneal(region, plan, move, schedule, new_stream(rng), tour, best)
         if prizes and region.absences:
             prizes.values[nodes] = region.absences.prizes / schedule.leg
         else:
-            self.log_prices[nodes] = np.log(plan.terms[plan.route_of, : model.price_kinds] / region.unit)
+            self.log_prices[nodes] = np.log(plan.terms[plan.route_of, : model.price_kinds] / scale.unit)
         self.moves += max(1, moves)
         self.moves_had[nodes[region.centres]] += moves / len(region.centres)
         unfolded = unfold(best, nodes, region.pinned, routing.successor)
-        return model.joined((routing, ~taken), tour=unfolded, vehicles=vehicles)
+        return model.joined((routing, ~taken), tour=with_kinds(unfolded, kinds) if region.fleet else unfolded)
 
-    def _set_terms(
-        self, plan: Plan, region: Region, schedule: Schedule, vehicles: np.ndarray, vehicle_cost: float
-    ) -> None:
-        fleet, first_price = self.model.rules.fleet, schedule.lowest_price * _FIRST_PRICE / _LOWEST_PRICE
+    def _freed(
+        self,
+        routing: Routing,
+        pending: np.ndarray,
+        wanted: np.ndarray,
+        focus: np.ndarray | None,
+        is_reducing: bool,
+        rng: np.random.Generator,
+    ) -> tuple[np.ndarray, np.ndarray]:
+        model, fleet = self.model, self.model.rules.fleet
+        # Probabilities need every stop of a route, so random demand allows no folding.
+        whole_up_to = _WHOLE_ROUTE_STOPS if model.rules.risk is None else model.stops
+        stops = _REGION_STOPS if model.rules.windows is None or is_reducing else _TIMED_REGION_STOPS
+        stops = stops if focus is None else min(stops, 60 + 2 * int(focus.sum()))
+        if fleet and routing.routes:
+            # The vehicle that is needed here may be at work far away.
+            is_needed = len(fleet.counts) > 1 and (routing.excess > 0 or rng.random() < _FAR_ROUTE_SHARE)
+            far = routing.tour[routing.starts[rng.integers(routing.routes, size=1)]]
+            wanted = np.insert(wanted, min(len(wanted), stops // 8) if is_needed else len(wanted), far)
+        return free_stops(routing, model.anchors, pending, wanted, stops, _REGION_ROUTES, whole_up_to)
+
+    def _set_prices(self, plan: Plan, region: Region, schedule: Schedule, scale: Scale) -> None:
+        first_price = schedule.highest_price * _FIRST_PRICE / _HIGHEST_PRICE
         known = self.log_prices[region.nodes[1:]]
-        log_prices = np.where(np.isnan(known), math.log(first_price / region.unit), known).mean(axis=0)
-        plan.terms[:, : len(log_prices)] = np.exp(log_prices) * region.unit
-        plan.terms[:, CAPACITY], plan.terms[:, DISTANCE_COST] = (
-            fleet.capacities[vehicles],
-            fleet.distance_costs[vehicles],
-        )
-        plan.terms[:, FIXED_COST] = (fleet.fixed_costs[vehicles] + vehicle_cost) * region.unit
+        log_prices = np.where(np.isnan(known), math.log(first_price / scale.unit), known).mean(axis=0)
+        plan.terms[:, : len(log_prices)] = np.exp(log_prices) * scale.unit
 
     def _schedule(
-        self, region: Region, tour: np.ndarray, effort: Effort, vehicle_cost: float, rng: np.random.Generator
+        self, region: Region, plan: Plan, scale: Scale, tour: np.ndarray, effort: Effort, rng: np.random.Generator
     ) -> Schedule:
-        barriers = region.barriers
+        barriers, capacity = region.barriers, self.model.rules.load.capacity
         region.outward[tuple(barriers.legs.T)] = region.inward[tuple(barriers.legs.T[::-1])] = barriers.ways
         leg = _typical_leg(region, tour)
         # A barrier in the tour may be unavoidable, and only the highest toll shows what else can be gained then.
         is_barred = len(barriers.legs) and barriers.is_barrier[np.roll(tour, 1), tour].any()
         toll = float((barriers.most / barriers.weights).max()) if is_barred and rng.random() < 0.5 else leg
-        round_trips = region.outward[0] + region.inward[0]
-        round_trip = max(leg, float(np.median(round_trips[round_trips >= 0]))) + abs(vehicle_cost) * region.unit
-        route_per_load = round_trip / self.model.rules.load.capacity
+        round_trips = region.round_trips[:] = region.outward[0] + region.inward[0]
+        round_trip = max(leg, float(np.median(round_trips[round_trips >= 0]))) + abs(plan.terms[:, FIXED_COST].max())
+        # A broken rule must be able to cost more than the prizes that it would gain.
+        prizes = scale.prizes[(region.pinned == 0) & (scale.prizes < np.inf)]
+        tempting = float(np.median(prizes)) * len(region.nodes) / plan.routes if prizes.any() else 0.0
         return Schedule(
             moves=effort.moves,
             first_temperature=effort.first_temperature * leg,
             last_temperature=effort.last_temperature * leg,
             keep_from=int(effort.keep_from * effort.moves),
-            lowest_price=_LOWEST_PRICE * route_per_load,
-            highest_price=_HIGHEST_PRICE * route_per_load,
+            lowest_price=_LOWEST_PRICE * round_trip / capacity,
+            highest_price=_HIGHEST_PRICE * max(round_trip, tempting) / capacity,
             price_step=effort.price_step,
             feasible_share=effort.feasible_share ** (1 / region.price_kinds),
             leg=leg,
@@ -154,8 +177,8 @@ class LocalSearch:
 
 
 def may_leave_out(model: Model) -> bool:
-    """Only time windows need it, to take vehicles out; other problems are spared its cost."""
-    return model.rules.windows is not None
+    """A fleet needs it for optional stops, and time windows to take vehicles out; others are spared its cost."""
+    return model.rules.windows is not None or model.rules.fleet is not None
 
 
 def _typical_leg(region: Region, tour: np.ndarray) -> float:

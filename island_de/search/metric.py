@@ -110,6 +110,11 @@ def _computed(kind: int, points: np.ndarray, a: int, b: int) -> float:
 
 
 @inlined
+def truncated(value: float) -> float:
+    return np.floor(10 * value + DIMACS_NUDGE) / 10
+
+
+@inlined
 def distance(metric: Metric, a: int, b: int) -> float:
     if metric.kind == TABLE:
         return metric.matrix[a, b]
@@ -124,7 +129,7 @@ def distance(metric: Metric, a: int, b: int) -> float:
     if metric.rounding == EXACT:
         return value
     if metric.rounding == DIMACS:
-        return np.floor(10 * value + DIMACS_NUDGE) / 10
+        return truncated(value)
     if metric.rounding == UP:
         return np.ceil(value)
     return np.floor(value + 0.5 if metric.rounding == NEAREST else value)

@@ -11,26 +11,59 @@ from island_de.problem.roads import huge_from
 from island_de.problem.validation import fewest_vehicles
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.positions import positions_of
-from island_de.search.routing import NO_TOUR, Routing, measure
+from island_de.search.routing import NO_TOUR, UNROUTED, Routing, measure
 from island_de.search.rules.route import make_rules
-from island_de.search.rules.windows import time_apart
+from island_de.search.rules.windows import limits_time, time_apart
 
-# The values of `Model.anchors`. Only a sector has anchors: the two ends of each stretch that it lends or borrows.
-MOVABLE, LENT, BORROWED = range(3)
+# The values of `Model.anchors`. An anchor is a further depot, or an end of a stretch that a sector lends or borrows.
+MOVABLE, LENT, BORROWED, DEPOT = range(4)
+
+
+def has_trips(instance: Instance) -> bool:
+    has_releases = instance.timing is not None and instance.timing.releases is not None and limits_time(instance)
+    return has_releases or any(each.max_trips > 1 for each in instance.fleet.types)
 
 
 class Model:
     """Shared by all the islands of a rank that work on one instance."""
 
-    def __init__(self, instance: Instance) -> None:
-        self.stops = instance.stops
-        self.max_routes = min(instance.max_vehicles or self.stops, self.stops)
+    def __init__(self, instance: Instance, vehicle_cost: float = 0.0) -> None:
+        self.stops, self.depots = instance.nodes - 1, instance.depots
+        """Depots beyond the first count as stops that are never routed."""
+        self.max_trips = min(instance.max_vehicles or self.stops, self.stops)
         self.fewest_routes = fewest_vehicles(instance)
         self._distances, self.metric = instance.distances, make_metric(instance.distances, self.stops + 1)
         self.huge = huge_from(instance.distances)
         """Legs from this length on are missing roads or out of all proportion."""
-        self.rules = make_rules(instance, self.metric)
+        self.rules = make_rules(instance, self.metric, vehicle_cost)
         self.anchors = np.full(self.stops + 1, MOVABLE, np.uint8)
+        self.anchors[1 : self.depots] = DEPOT
+        self.has_trips = has_trips(instance)
+        self.highest_prize = (
+            0.0 if instance.prizes is None else instance.prizes.max(initial=0, where=instance.prizes < np.inf)
+        )
+        """Of those that the instance gives. A higher one stands for a stop that must be served if at all possible."""
+
+    @cached_property
+    def max_routes(self) -> int:
+        return self.max_trips if self.rules.fleet is None else min(self.max_trips, int(self.rules.fleet.counts.sum()))
+
+    def spare_vehicles(self, kinds: np.ndarray) -> np.ndarray:
+        """Of each kind, when routes have these; fewer than none if too many do."""
+        counts = np.array([self.max_trips]) if self.rules.fleet is None else self.rules.fleet.counts
+        return np.asarray(counts - np.bincount(kinds, minlength=len(counts)))
+
+    def overuse(self, routing: Routing) -> int:
+        """How many trips and vehicles a routing has beyond the limits."""
+        over = max(0, routing.trips - self.max_trips)
+        return (
+            over if self.rules.fleet is None else over - int(np.minimum(0, self.spare_vehicles(routing.vehicles)).sum())
+        )
+
+    def pending(self, routing: Routing) -> np.ndarray:
+        """The stops that must be served, and are not."""
+        unrouted = np.flatnonzero(routing.route_of[1:] == UNROUTED) + 1
+        return unrouted if self.rules.prizes is None else unrouted[self.rules.prizes[unrouted] == np.inf]
 
     @cached_property
     def neighbours(self) -> np.ndarray:
@@ -58,15 +91,12 @@ class Model:
             return float(self.metric.matrix.max()) + 1
         return 4 * math.pi * EARTH_RADIUS_KM + 2 * float(np.ptp(self.metric.points))
 
-    def routing(self, tour: np.ndarray, vehicles: np.ndarray = NO_TOUR) -> Routing:
-        """Measures a tour: stops in visiting order, with a 0 after each route."""
-        return Routing(*measure(self.metric, self.rules, tour, vehicles, np.zeros((2, 0))))
+    def routing(self, tour: np.ndarray) -> Routing:
+        """Measures a marked tour: stops in visiting order, with a 0 after each route."""
+        return Routing(*measure(self.metric, self.rules, tour, np.zeros((2, 0))))
 
-    def joined(
-        self, *parts: tuple[Routing, np.ndarray], tour: np.ndarray = NO_TOUR, vehicles: np.ndarray = NO_TOUR
-    ) -> Routing:
+    def joined(self, *parts: tuple[Routing, np.ndarray], tour: np.ndarray = NO_TOUR) -> Routing:
         """The routes that each mask picks from its routing, then those of `tour`, which alone need measuring."""
         tour = np.concatenate([*(routing.tour_of(chosen) for routing, chosen in parts), tour])
-        vehicles = np.concatenate([*(routing.vehicles[chosen] for routing, chosen in parts), vehicles])
         known = np.hstack([[routing.lengths[chosen], routing.excesses[chosen]] for routing, chosen in parts])
-        return Routing(*measure(self.metric, self.rules, tour, vehicles, known))
+        return Routing(*measure(self.metric, self.rules, tour, known))

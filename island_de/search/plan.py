@@ -7,17 +7,18 @@ import numpy as np
 from island_de.search.compiling import inlined
 from island_de.search.integers import uint32
 
-# The columns of `Plan.totals`. MARGIN is the load that a route keeps free against random demand.
-LENGTH, EXCESS, LATENESS, SERVICE_SUM, DWELL_SUM, MARGIN = range(6)
-TOTALS = 6
-# The columns of `Plan.terms`: the prices of excess and of lateness, and what the route's vehicle carries and costs.
-PRICE, TIME_PRICE, CAPACITY, FIXED_COST, DISTANCE_COST = range(5)
+# The columns of `Plan.totals`. MARGIN is the load that a route keeps free against random demand, and
+# ADDED_COST is for its reloads and its folded stretches.
+LENGTH, EXCESS, LATENESS, SERVICE_SUM, DWELL_SUM, MARGIN, ADDED_COST = range(7)
+TOTALS = 7
+# The columns of `Plan.terms`: the prices of excess and of lateness, and the route's vehicle.
+PRICE, TIME_PRICE, CAPACITY, FIXED_COST, DISTANCE_COST, KIND = range(6)
 
 
 class Plan(NamedTuple):
-    """Row r of `stops` is 0, the route's stops, 0; legs[r, i] leads from stops[r, i] to stops[r, i + 1].
+    """Row r of `stops` is the route's stops between its two terminals, which without a fleet are both 0.
 
-    The second half of the rows holds the copies that an undo restores.
+    legs[r, i] leads from stops[r, i] to stops[r, i + 1]. The second half of the rows holds the copies for an undo.
     """
 
     routes: int
@@ -49,15 +50,16 @@ class Move(NamedTuple):
 TOUCHED, REMOVED, INSERTIONS = range(3)
 
 
-def empty_plan(routes: int, nodes: int) -> tuple[Plan, Move]:
+def empty_plan(routes: int, nodes: int, longest: int) -> tuple[Plan, Move]:
+    """`longest` is the most nodes that a route can hold between its terminals."""
     plan = Plan(
         routes=routes,
-        stops=np.empty((2 * routes, nodes + 2), np.uint16),
-        legs=np.empty((2 * routes, nodes + 2), np.int64),
+        stops=np.empty((2 * routes, longest + 3), np.uint16),
+        legs=np.empty((2 * routes, longest + 3), np.int64),
         sizes=np.zeros(2 * routes, np.uint32),
         loads=np.zeros(2 * routes),
         totals=np.zeros((2 * routes, TOTALS)),
-        terms=np.zeros((routes, DISTANCE_COST + 1)),
+        terms=np.zeros((routes, KIND + 1)),
         route_of=np.zeros(nodes, np.uint16),
     )
     move = Move(
@@ -68,7 +70,7 @@ def empty_plan(routes: int, nodes: int) -> tuple[Plan, Move]:
         cuts=np.zeros(routes, np.int64),
         removed=np.zeros(nodes, np.uint16),
         sort_keys=np.zeros(nodes),
-        scratch=np.zeros(nodes, np.int32),
+        scratch=np.zeros(longest + 3, np.int32),
     )
     return plan, move
 
@@ -101,8 +103,8 @@ def claim_stops(plan: Plan, route: int) -> None:
 
 
 @inlined
-def fill(plan: Plan, move: Move, tour: np.ndarray) -> int:
-    """Loads a tour into the plan, and counts its routes. The nodes that it lacks count as removed."""
+def fill(plan: Plan, move: Move, tour: np.ndarray, stops: int) -> int:
+    """Loads a tour into the plan, and counts its routes. The nodes below `stops` that it lacks count as removed."""
     for route in range(plan.routes):
         plan.stops[route, 0] = plan.stops[route, 1] = 0
     route, routed = 0, 0
@@ -113,8 +115,8 @@ def fill(plan: Plan, move: Move, tour: np.ndarray) -> int:
             route += 1
         else:
             plan.sizes[route] += 1
-            routed += 1
-    for node in range(routed + 1, len(plan.route_of)):
+            routed += node < stops
+    for node in range(routed + 1, stops):
         move.removed[move.counts[REMOVED]] = node
         move.counts[REMOVED] += 1
     return route
@@ -128,6 +130,7 @@ def write_tour(plan: Plan, tour: np.ndarray) -> None:
         for i in range(1, plan.sizes[route] + 2):
             tour[size] = plan.stops[route, i]
             size += 1
+        tour[size - 1] = 0
     for rest in range(size, len(tour)):
         tour[rest] = 0
 

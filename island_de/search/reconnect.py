@@ -75,7 +75,7 @@ def _exchange_tails(region: Region, plan: Plan, move: Move, stream: np.ndarray) 
         return
     head_a, tail_a = _split_load(region, plan, a, cut_a)
     head_b, tail_b = _split_load(region, plan, b, cut_b)
-    beyond = np.inf if region.load.kind == ONBOARD else 0.0
+    beyond = np.inf if region.load.kind == ONBOARD or region.trips is not None else 0.0
     room_a, room_b = plan.terms[a, CAPACITY] + beyond, plan.terms[b, CAPACITY] + beyond
     straight = head_a + tail_b <= room_a and head_b + tail_a <= room_b
     turned = region.symmetric and region.windows is None and head_a + head_b <= room_a and tail_a + tail_b <= room_b
@@ -124,5 +124,7 @@ def reconnect(region: Region, plan: Plan, move: Move, stream: np.ndarray) -> Non
         if draw < _TAILS + _TURN_PART:
             if region.symmetric:
                 _turn_part(region, plan, move)
-        elif draw > 1 - _TURN_ROUTE and (region.ordered is not None or not region.symmetric):
+        elif draw > 1 - _TURN_ROUTE and (
+            region.ordered is not None or region.fleet is not None or not region.symmetric
+        ):
             _turn_route(region, plan, move)

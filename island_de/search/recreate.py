@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from island_de.search.absences import leave_out, prize_of
+from island_de.search.absences import hope, leave_out, prize_of
 from island_de.search.compiling import inlined
 from island_de.search.costs import cheapest_insertion, insert, least_surcharge, route_cost
 from island_de.search.integers import uint16, uint32
@@ -52,7 +52,7 @@ def _best_place(
             cost, leg = cheapest_insertion(region, plan, route, stop, skipped_leg, bound, caution)
             if cost < bound:
                 bound, best_route, best_leg = cost, route, leg
-    everywhere = near == 0 or region.outward[0, stop] + region.inward[0, stop] < bound
+    everywhere = near == 0 or region.round_trips[stop] < bound
     for turn in range(plan.routes if everywhere else near):
         route = uint16(turn) if everywhere else plan.route_of[region.neighbours[stop, turn + 1]]
         promising = least_surcharge(region, plan, route, stop) < bound
@@ -70,11 +70,14 @@ def recreate(region: Region, plan: Plan, move: Move, stream: np.ndarray, allowan
     """Gives up as soon as the insertions, and the prizes of stops that are left out, cost more than the allowance."""
     _order_removed(region, move, stream)
     near = 0 if uniform(stream) < _SCAN_ALL_ROUTES else min(_NEAR_STOPS, region.neighbours.shape[1] - 1)
+    worth = hope(region.absences, stream)
     for i in range(move.counts[REMOVED]):
         stop = move.removed[i]
         route, leg, prize = -1, 0, prize_of(region.absences, stop)
         for _ in range(2 if allowance < np.inf and uniform(stream) < _OVERLOOK else 1):
-            route, leg = _best_place(region, plan, move, stop, min(allowance, prize), near, (route, leg), caution)
+            route, leg = _best_place(
+                region, plan, move, stop, min(allowance, worth * prize), near, (route, leg), caution
+            )
             if route < 0:
                 break
         if route < 0:

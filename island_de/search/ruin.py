@@ -44,8 +44,8 @@ def _cut_string(region: Region, plan: Plan, move: Move, stream: np.ndarray, stop
 
 
 @inlined
-def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, mean_size: float) -> None:
-    """Leaves the touched routes to be refreshed."""
+def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, mean_size: float) -> int:
+    """Returns the stop at its centre, and leaves the touched routes to be refreshed."""
     centre = region.centres[below(stream, len(region.centres))]
     longest = min(_LONGEST_STRING, mean_size)
     strings = int(1 + uniform(stream) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
@@ -55,3 +55,4 @@ def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, mean_size: 
             break
         if not (move.is_touched[plan.route_of[stop]] or is_absent(region.absences, stop)):
             _cut_string(region, plan, move, stream, stop, longest)
+    return centre

@@ -5,11 +5,14 @@ import functools
 import numpy as np
 
 from island_de.search.compiling import inlined, kernel
+from island_de.search.integers import int64
+from island_de.search.marks import KIND_SHIFT
 from island_de.search.metric import Metric, distance
 from island_de.search.model import Model
 from island_de.search.routing import Routing
 from island_de.search.rules.load import DELIVERY, ONBOARD
-from island_de.search.rules.route import Rules, route_excess
+from island_de.search.rules.route import Rules, day_excess
+from island_de.search.rules.vehicles import END, NOWHERE, START
 
 # Beyond this many stops only neighbours are paired, which keeps time and memory linear.
 _ALL_PAIRS_STOPS = 300
@@ -21,16 +24,21 @@ def savings_routing(model: Model, shape: float = 1.0, vehicle_cost: float = 0.0)
 
     `shape` weighs the joining edge (Gaskell's route shape); 1 is Clarke and Wright's rule.
     """
-    stops = np.arange(1, model.stops + 1, dtype=np.int32)
+    return model.routing(savings_tour(model, np.zeros(model.stops + 1, np.int32), shape, vehicle_cost))
+
+
+def savings_tour(model: Model, kinds: np.ndarray, shape: float, vehicle_cost: float) -> np.ndarray:
+    """A marked tour. Each stop joins only those with its own kind of vehicle; those with a kind below 0 stay out."""
+    stops = np.flatnonzero(kinds[1:] >= 0).astype(np.int32) + np.int32(1)
     tour = np.column_stack([stops, np.zeros_like(stops)]).ravel()
-    if model.stops > _ALL_PAIRS_STOPS:
-        near = model.neighbours[1:]
-        tour = _joined(model, tour, np.repeat(stops, near.shape[1]), near.ravel(), shape, vehicle_cost)
+    if len(stops) > _ALL_PAIRS_STOPS:
+        near = model.neighbours[stops] if model.rules.fleet else model.neighbours[1:]
+        tour = _joined(model, kinds, tour, np.repeat(stops, near.shape[1]), near.ravel(), shape, vehicle_cost)
     closings = np.flatnonzero(tour == 0)
-    if len(closings) <= _FEW_ROUTES:
+    if 0 < len(closings) <= _FEW_ROUTES:
         ends = np.union1d(tour[closings - 1], tour[np.append(0, closings[:-1] + 1)])
-        tour = _joined(model, tour, np.repeat(ends, len(ends)), np.tile(ends, len(ends)), shape, vehicle_cost)
-    return model.routing(tour)
+        tour = _joined(model, kinds, tour, np.repeat(ends, len(ends)), np.tile(ends, len(ends)), shape, vehicle_cost)
+    return np.where(tour == 0, 0, tour | kinds[tour] << KIND_SHIFT) if model.rules.fleet else tour
 
 
 @functools.lru_cache(maxsize=1)
@@ -41,27 +49,52 @@ def savings_for_fleet(model: Model, vehicle_cost: float) -> Routing:
 
 
 def _joined(
-    model: Model, tour: np.ndarray, lasts: np.ndarray, firsts: np.ndarray, shape: float, vehicle_cost: float
+    model: Model,
+    kinds: np.ndarray,
+    tour: np.ndarray,
+    lasts: np.ndarray,
+    firsts: np.ndarray,
+    shape: float,
+    vehicle_cost: float,
 ) -> np.ndarray:
-    savings = _savings(model.metric, lasts, firsts, shape) + vehicle_cost
-    worthwhile = np.flatnonzero(savings >= 0)
+    ways, fleet = depot_ways(model, kinds), model.rules.fleet
+    may_turn = model.metric.symmetric and model.rules.windows is None and np.array_equal(*ways)
+    savings = _savings(model.metric, ways, lasts, firsts, shape) + vehicle_cost
+    worthwhile = np.flatnonzero(savings >= 0 if fleet is None else (savings >= 0) & (kinds[lasts] == kinds[firsts]))
     order = worthwhile[np.argsort(-savings[worthwhile], kind="stable")]
-    return _join(model.metric, model.rules, tour, lasts[order], firsts[order])
+    return _join(model.metric, model.rules, kinds, ways, may_turn, tour, lasts[order], firsts[order])
+
+
+def depot_ways(model: Model, kinds: np.ndarray) -> np.ndarray:
+    """Each node's way from the start of its kind of vehicle, and its way to that kind's end."""
+    depots = model.rules.fleet.depots if model.rules.fleet else np.zeros((1, 3), np.int64)
+    return _depot_ways(model.metric, depots, kinds)
 
 
 @kernel
-def _savings(metric: Metric, lasts: np.ndarray, firsts: np.ndarray, shape: float) -> np.ndarray:
+def _depot_ways(metric: Metric, depots: np.ndarray, kinds: np.ndarray) -> np.ndarray:
+    ways = np.zeros((2, len(kinds)))
+    for node in range(1, len(kinds)):
+        start, end = depots[kinds[node], START], depots[kinds[node], END]
+        ways[0, node], ways[1, node] = (
+            distance(metric, start, node),
+            0 if end == NOWHERE else distance(metric, node, end),
+        )
+    return ways
+
+
+@kernel
+def _savings(metric: Metric, ways: np.ndarray, lasts: np.ndarray, firsts: np.ndarray, shape: float) -> np.ndarray:
     savings = np.empty(len(lasts))
     for pair in range(len(lasts)):
         last, first = lasts[pair], firsts[pair]
-        savings[pair] = distance(metric, last, 0) + distance(metric, 0, first) - shape * distance(metric, last, first)
+        savings[pair] = ways[1, last] + ways[0, first] - shape * distance(metric, last, first)
     return savings
 
 
 @inlined
-def _road(metric: Metric, origin: int, destination: int) -> float:
+def _road(metric: Metric, length: float) -> float:
     """A missing one counts for nothing, as a later join may replace it."""
-    length = distance(metric, origin, destination)
     return length if length < metric.missing else 0.0
 
 
@@ -90,8 +123,17 @@ def _link(
 
 
 @kernel
-def _join(metric: Metric, rules: Rules, tour: np.ndarray, lasts: np.ndarray, firsts: np.ndarray) -> np.ndarray:
-    amounts, may_turn = rules.load.amounts, metric.symmetric and rules.windows is None
+def _join(
+    metric: Metric,
+    rules: Rules,
+    kinds: np.ndarray,
+    ways: np.ndarray,
+    may_turn: bool,
+    tour: np.ndarray,
+    lasts: np.ndarray,
+    firsts: np.ndarray,
+) -> np.ndarray:
+    amounts = rules.load.amounts
     links, other_end = np.zeros((2, len(amounts)), np.int32), np.zeros(len(amounts), np.int32)
     stops, start = np.zeros(2 * len(amounts), np.int32), 0
     # Most joins fail on the deliveries alone, which each route keeps at its ends.
@@ -109,14 +151,14 @@ def _join(metric: Metric, rules: Rules, tour: np.ndarray, lasts: np.ndarray, fir
         if delivered[last] + delivered[first] > room:
             continue
         size = _walk(links, first, stops, _walk(links, other_end[last], stops, 0))
-        length = _road(metric, 0, stops[0]) + _road(metric, stops[size - 1], 0)
-        for i in range(size - 1 if rules.length is not None else 0):
-            length += _road(metric, stops[i], stops[i + 1])
-        if route_excess(rules, 0, stops[:size], length) == 0:
+        length = _road(metric, ways[0, stops[0]]) + _road(metric, ways[1, stops[size - 1]])
+        for i in range(size - 1 if rules.length is not None or rules.fleet is not None else 0):
+            length += _road(metric, distance(metric, stops[i], stops[i + 1]))
+        if day_excess(rules.fleet, rules, int64(kinds[last]), stops[:size], stops[:size], length) == 0:
             _link(links, other_end, delivered, amounts, stops[:size])
     size = 0
     for stop in range(1, len(amounts)):
-        if links[0, stop] == 0:
+        if links[0, stop] == 0 and kinds[stop] >= 0:
             size = _walk(links, stop, stops, size) + 1
             stops[size - 1] = 0
     return stops[:size].copy()

@@ -171,7 +171,7 @@ def evaluate(
         length += distance(metric, previous, 0)
         facts = pop.route_facts[row, route]
         facts[LOAD], facts[CLOSING] = load, closing(metric, previous, visits[last + 1])
-        facts[ROUTE_EXCESS] = route_excess(rules, 0, visits[first : last + 1], length)
+        facts[ROUTE_EXCESS] = route_excess(rules, visits[first : last + 1], length)
         total, excess, first = total + length, excess + facts[ROUTE_EXCESS], last + 1
     scores = pop.scores[row]
     scores[FITNESS] = fitness(objective, total + objective.penalty * excess, routes)

@@ -22,7 +22,7 @@ class Contribution(NamedTuple):
         arrays = [self.priced_stops, self.log_prices.view(np.int32)]
         arrays += [array for each in self.changes for array in (each.dropped, each.routes, each.stretches)]
         cuts = np.cumsum([0, *map(len, arrays)]).tolist()
-        gains = [(float(each.excess), float(each.cost), each.vehicles) for each in self.changes]
+        gains = [(float(each.excess), float(each.cost), each.trips) for each in self.changes]
         content = np.concatenate(arrays, dtype=np.int32).tobytes()
         return _unpacked, (self.seat, gains, cuts, content, float(self.progress), bool(self.out_of_time))
 

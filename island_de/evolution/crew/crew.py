@@ -95,8 +95,7 @@ class Crew:
         wanted = range(batch * at_once, (batch + 1) * at_once)
         if seat not in self._partitions:
             self._partitions[seat] = self._partition(seat, sweep, batches * at_once, wanted)
-        spare_vehicles = (self.model.max_routes - routing.routes + place) // at_once
-        sector = Sector(self.model, self._partitions[seat], wanted[place], spare_vehicles)
+        sector = Sector(self.model, self._partitions[seat], wanted[place], (place, at_once))
         return Assignment(seat, sector, workers > at_once)
 
     def _post_of(self, island: int) -> tuple[int, int, int, int]:

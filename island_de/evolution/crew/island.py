@@ -12,7 +12,7 @@ from island_de.evolution.island import Budget, Island, Observation, State, rando
 from island_de.evolution.memetic.adaptation import Adaptation
 from island_de.evolution.memetic.course import generation_moves
 from island_de.evolution.memetic.improver import Improver
-from island_de.evolution.random_keys import decode
+from island_de.evolution.random_keys import tour_from_keys
 from island_de.evolution.settings import Settings
 from island_de.search.routing import join_tours, split_tours
 
@@ -111,8 +111,8 @@ class CrewIsland(Island):
         """A migrant takes the seat of the oldest guest, unless it is a copy of the best routing or of a guest."""
         accepted = 0
         for keys in migrants:
-            tour = decode(keys, self.crew.model.stops)
-            if not any(np.array_equal(tour, known) for known in (self.crew.population.best.tour, *self._guests)):
+            tour = tour_from_keys(keys, self.crew.model.stops, marked=self.crew.model.rules.fleet is not None)
+            if not any(np.array_equal(tour, known) for known in (self.crew.population.best.marked, *self._guests)):
                 self._guests, accepted = [tour, *self._guests][: self._settings.migrants], accepted + 1
         return accepted
 

@@ -35,12 +35,12 @@ class Shift:
         improver.search = LocalSearch(sector)
         improver.search.log_prices[:] = crew.log_prices[self.seat % course.lineages, sector.nodes]
         lineage = self.seat + crew.islands[0] // len(crew.islands) * course.lineages
-        self._cooling = Cooling(course, judge, improver, lineage, whole.routes)
+        self._cooling = Cooling(course, judge, improver, lineage, whole.trips)
         self._combining = Combining(course, self._population, improver, adaptation, crew.settings.differential)
         if self.seat == BEST and not self.is_empty:
             # The first member is the target, and the others only supply the DE's differences.
             members = self._population.members
-            members += [sector.restricted(member.tour) for member in crew.population.members]
+            members += [sector.restricted(member.marked) for member in crew.population.members]
             for guest in map(sector.restricted, guests):
                 members[0] = judge.winner(members[0], guest)
                 members.append(guest)
@@ -64,7 +64,7 @@ class Shift:
         old, new = parts[: len(dropped)], parts[len(dropped) :]
         return [
             sector.change(result, dropped & (old == part), added & (new == part), price)
-            for part in np.unique(new[added])
+            for part in np.union1d(new[added], old[dropped])
         ]
 
     def prices(self) -> tuple[np.ndarray, np.ndarray]:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.evolution.memetic.course import SMALL_STOPS, Course
-from island_de.evolution.memetic.fleet import Shrunk, dissolved_route, without_a_route
+from island_de.evolution.memetic.fleet import Shrunk, dissolved_route, dropped_route, without_a_route
 from island_de.evolution.memetic.improver import Improver
-from island_de.evolution.memetic.reduction import reduced_at_once
+from island_de.evolution.memetic.reduction import least_fixed_cost, reduced_at_once
 from island_de.evolution.memetic.selection import Judge
 from island_de.search.local_search import Effort
 from island_de.search.routing import Routing
@@ -52,12 +52,12 @@ class Cooling:
     lineage: int
     """Counted over all islands."""
     routes: int
-    """Of the lineage's whole routing."""
+    """The trips of the lineage's whole routing."""
 
     def step(self, target: Routing, progress: float, rng: np.random.Generator) -> Routing:
         cooled, recipe = progress / self.course.cooling_share, self._recipe()
         surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
-        if self._is_timed and self.judge.model.fewest_routes < _FULL_FLEET * target.routes:
+        if self._is_timed and self.judge.model.fewest_routes < _FULL_FLEET * target.trips:
             surcharge = 0.0
         price = self.judge.vehicle_price(target) + surcharge * self._mean_route(target)
         return self._successor(target, self._effort(recipe, cooled), price, rng) or target
@@ -68,9 +68,9 @@ class Cooling:
 
     def _mean_route(self, routing: Routing) -> float:
         """The median stands in where a huge leg could sway the mean."""
-        if self.judge.model.huge < np.inf:
+        if self.judge.model.huge < np.inf and routing.routes:
             return min(float(np.median(routing.costs)), self.judge.model.huge)
-        return routing.cost / routing.routes
+        return routing.mean_trip_cost
 
     def _recipe(self) -> Recipe:
         recipes: tuple[Recipe, ...] = _TIMED if self._is_timed else _STEADY + _SHAKING[: self.course.lineages // 4]
@@ -85,14 +85,15 @@ class Cooling:
         first = recipe.first_temperature * min(
             1.0, max(0.15, (budget / stops * max(1, 100 / stops) ** 2 / 2000) ** 0.6)
         )
-        first *= min(_MOST_HEAT_FACTOR, max(1, stops / self.routes / _USUAL_ROUTE_STOPS))
+        first *= min(_MOST_HEAT_FACTOR, max(1, stops / max(1, self.routes) / _USUAL_ROUTE_STOPS))
         now, later = (first * (_LAST_TEMPERATURE / first) ** min(1, at) for at in (cooled, cooled + moves / budget))
         return Effort(moves, now, later, 0.6, recipe.price_step, _FEASIBLE_SHARE)
 
     def _successor(self, target: Routing, effort: Effort, price: float, rng: np.random.Generator) -> Routing | None:
         """An annealed routing may be longer, though not by a huge leg; one that has lost a vehicle must pay."""
         improver, may_shrink = self.improver, target.excess == 0 and target.routes > self.judge.model.fewest_routes
-        shrunk = self._with_a_vehicle_less(target, rng) if price > 0 and may_shrink else None
+        is_worthwhile = price + least_fixed_cost(self.judge.model) > 0 and may_shrink
+        shrunk = self._with_a_vehicle_less(target, rng) if is_worthwhile else None
         if improver.moves >= improver.last_move:
             return None
         if shrunk:
@@ -100,7 +101,7 @@ class Cooling:
             trial = improver.improve(
                 fewer, centre, effort, rng, vehicle_cost=price, focus=focus, max_routes=fewer.routes
             )
-            saved = target.cost - trial.cost + price * (target.routes - trial.routes)
+            saved = target.cost - trial.cost + price * (target.trips - trial.trips)
             return trial if trial.excess == 0 and saved > 0 else None
         trial = improver.improve(target, improver.centre(target, rng), effort, rng, vehicle_cost=price)
         is_sound = trial.excess < target.excess or trial.distance - target.distance < self.judge.model.huge / 2
@@ -109,9 +110,15 @@ class Cooling:
     def _with_a_vehicle_less(self, target: Routing, rng: np.random.Generator) -> Shrunk | None:
         if self._is_timed:
             fewer = reduced_at_once(self.improver, target, rng) if rng.random() < _REDUCING_SHARE else None
-            return fewer and Shrunk(fewer, int(rng.choice(np.flatnonzero(fewer.successor != target.successor))))
+            if fewer is None or not len(changed := np.flatnonzero(fewer.successor != target.successor)):
+                return None
+            return Shrunk(fewer, int(rng.choice(changed)))
         if rng.random() < (0.25 if self.judge.vehicle_price(target) > 0 else 0.05):
-            return without_a_route(self.judge.model, target, rng)
-        if self.course.stops > _DISSOLVING_FROM_STOPS and rng.random() < _DISSOLVING_SHARE:
+            return (dropped_route if self.judge.model.rules.fleet else without_a_route)(self.judge.model, target, rng)
+        if (
+            not self.judge.model.rules.fleet
+            and self.course.stops > _DISSOLVING_FROM_STOPS
+            and rng.random() < _DISSOLVING_SHARE
+        ):
             return dissolved_route(self.judge.model, target, rng)
         return None

@@ -4,13 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.search.marks import with_kinds
 from island_de.search.metric import distances_from
 from island_de.search.model import BORROWED, Model
-from island_de.search.routing import Routing
+from island_de.search.routing import Routing, try_kinds
 
 # These keep a dissolved route and its hosts within one region of the local search.
 _MOST_DISSOLVED_STOPS, _MOST_HOSTS, _HOST_STOPS = 150, 70, 120
 _SPARE_ROOM = 1.2
+# Of the routes of an overused kind of vehicle, the last so many are tried with other kinds.
+_MOST_REFITTED = 12
 
 
 class Shrunk(NamedTuple):
@@ -46,7 +49,7 @@ def dissolved_route(model: Model, routing: Routing, rng: np.random.Generator) ->
     anchored = np.bincount(routing.route_of[1:], model.anchors[1:]) > 0
     light = int(np.where(anchored, np.inf, load * rng.uniform(1, 1.5, routing.routes)).argmin())
     # Room that an average stop would not fit in is mostly lost.
-    room = np.maximum(0, model.rules.fleet.capacities[routing.vehicles] - load - load.sum() / model.stops / 4)
+    room = np.maximum(0, model.rules.load.capacity - load - load.sum() / model.stops / 4)
     room[light] = 0
     if anchored[light] or room.sum() <= load[light] or routing.sizes[light] > _MOST_DISSOLVED_STOPS:
         return None
@@ -64,7 +67,32 @@ def dissolved_route(model: Model, routing: Routing, rng: np.random.Generator) ->
     return Shrunk(model.joined((routing, np.arange(routing.routes) != light)), centre, focus)
 
 
+def dropped_route(model: Model, routing: Routing, rng: np.random.Generator) -> Shrunk | None:
+    """For a fleet, whose routes cannot simply be appended to each other: unroutes a short one."""
+    short = int((routing.sizes * rng.uniform(1, 2, routing.routes)).argmin())
+    if routing.sizes[short] > _MOST_DISSOLVED_STOPS:
+        return None
+    centre = int(routing.tour[routing.starts[short] + routing.sizes[short] // 2])
+    return Shrunk(model.joined((routing, np.arange(routing.routes) != short)), centre)
+
+
+def refitted(model: Model, routing: Routing) -> tuple[Routing, np.ndarray]:
+    """Routes beyond the count of their kind get the spare vehicle that suits best. With the mask of their stops."""
+    kinds, spare = routing.vehicles.copy(), model.spare_vehicles(routing.vehicles)
+    while spare.min() < 0 < spare.max():
+        kind, others, offers = int(spare.argmin()), np.flatnonzero(spare > 0), []
+        for route in np.flatnonzero(kinds == kind)[-_MOST_REFITTED:]:
+            stops = routing.marked[routing.starts[route] : routing.starts[route + 1] - 1]
+            excesses, costs = try_kinds(model.metric, model.rules, stops, others)
+            added = excesses - routing.excesses[route], costs - routing.costs[route]
+            offers += [(*offer, route) for offer in zip(*added, others, strict=True)]
+        *_, other, route = min(offers)
+        kinds[route], spare[kind], spare[other] = other, spare[kind] + 1, spare[other] - 1
+    return model.routing(with_kinds(routing.marked, kinds)), routing.stops_of(kinds != routing.vehicles)
+
+
 def within_fleet(model: Model, routing: Routing, rng: np.random.Generator) -> Routing:
-    while routing.routes > model.max_routes:
+    """A fleet's first routing is within it already."""
+    while model.rules.fleet is None and routing.routes > model.max_routes:
         routing = without_a_route(model, routing, rng).routing
     return routing

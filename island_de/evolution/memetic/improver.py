@@ -28,7 +28,7 @@ class Improver:
     def centre(self, routing: Routing, rng: np.random.Generator) -> int:
         """A stop that has had few moves; while rules are broken, often one of a route that breaks them."""
         if routing.excess > 0 and rng.random() < 0.6:
-            return int(rng.choice(np.flatnonzero(routing.excesses[routing.route_of[1:]] > 0))) + 1
+            return int(rng.choice(np.flatnonzero(routing.stops_of(routing.excesses > 0))))
         candidates, search = rng.integers(1, len(routing.route_of), self._candidates), self.search
         worked = np.where(search.model.anchors[candidates], np.inf, search.moves_had[candidates])
         return int(candidates[worked.argmin()])

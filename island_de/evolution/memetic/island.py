@@ -14,7 +14,7 @@ from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.population import Population
 from island_de.evolution.memetic.reduction import Reduction
 from island_de.evolution.memetic.selection import Judge
-from island_de.evolution.random_keys import decode, encode
+from island_de.evolution.random_keys import tour_from_keys
 from island_de.evolution.settings import Settings
 from island_de.search.model import Model
 from island_de.search.routing import Routing
@@ -60,13 +60,13 @@ class MemeticIsland(Island):
         return (has_time or is_urgent) and reduction.is_wanted(best)
 
     def _reduce(self, rng: np.random.Generator) -> None:
-        if (fewer := self._reduction.step(rng)) and fewer.routes <= self._model.max_routes:
+        if (fewer := self._reduction.step(rng)) and not self._model.overuse(fewer):
             self._population.remember(fewer)
             self._population.spread(fewer)
 
     def _cool(self, course: Course, seat: int, rng: np.random.Generator) -> None:
         population, target = self._population, self._population.members[seat]
-        cooling = Cooling(course, self._judge, self._improver, seat + self._index * course.lineages, target.routes)
+        cooling = Cooling(course, self._judge, self._improver, seat + self._index * course.lineages, target.trips)
         if (successor := cooling.step(target, self._progress, rng)) is not target:
             population.members[seat] = successor
             population.remember(successor)
@@ -87,7 +87,8 @@ class MemeticIsland(Island):
         return self._population.has_feasible()
 
     def champion(self) -> tuple[np.ndarray, float, bool]:
-        return encode(self._population.best.tour), self._judge.fitness(self._population.best), self.has_feasible()
+        best = self._population.best
+        return self._population.keys_of(best), self._judge.fitness(best), self.has_feasible()
 
     def emigrants(self, count: int) -> list[np.ndarray]:
         return self._population.emigrants(count)
@@ -96,7 +97,8 @@ class MemeticIsland(Island):
         """While the lineages cool, a migrant can only improve the island's best; a seat would end a lineage."""
         accepted, population, course = 0, self._population, self._course
         for keys in migrants:
-            migrant, before, seated = self._model.routing(decode(keys, self._model.stops)), population.best, False
+            tour = tour_from_keys(keys, self._model.stops, marked=self._model.rules.fleet is not None)
+            migrant, before, seated = self._model.routing(tour), population.best, False
             population.remember(migrant)
             if self._reduction.moves and self._judge.is_feasible(migrant):
                 population.spread(migrant)

@@ -5,7 +5,7 @@ import numpy as np
 from island_de.evolution.diversity import diversity, unlikeness
 from island_de.evolution.island import Observation
 from island_de.evolution.memetic.selection import Judge
-from island_de.evolution.random_keys import encode
+from island_de.evolution.random_keys import keys_from_tour
 from island_de.search.routing import Routing, join_tours, split_tours
 
 
@@ -58,17 +58,21 @@ class Population:
         best, fitness = self.best, self.judge.fitness
         mean = sum(map(fitness, self.members)) / len(self.members)
         unlike = diversity(best.successor, np.array([member.successor for member in self._others(self.members)]))
-        return Observation(fitness(best), mean, best.distance, best.routes, self.has_feasible(), unlike)
+        return Observation(fitness(best), mean, best.distance, best.trips, self.has_feasible(), unlike)
 
     def emigrants(self, count: int) -> list[np.ndarray]:
         ranked = [self.best, *self._others([self.members[seat] for seat in self.ranked()])]
-        return [encode(member.tour) for member in ranked[:count]]
+        return [self.keys_of(member) for member in ranked[:count]]
+
+    def keys_of(self, routing: Routing) -> np.ndarray:
+        model = self.judge.model
+        return keys_from_tour(routing.marked, model.stops, marked=model.rules.fleet is not None)
 
     def _others(self, members: list[Routing]) -> list[Routing]:
         return [member for member in members if member.cost != self.best.cost]
 
     def tours(self) -> tuple[np.ndarray, np.ndarray]:
-        return join_tours([routing.tour for routing in (self.best, *self.members)])
+        return join_tours([routing.marked for routing in (self.best, *self.members)])
 
     def restore(self, tours: np.ndarray, sizes: np.ndarray) -> None:
         self.best, *self.members = map(self.judge.model.routing, split_tours(tours, sizes))

@@ -9,7 +9,8 @@ import numpy as np
 from island_de.evolution.island import State
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.selection import Judge
-from island_de.search.local_search import Effort, Prizes, may_leave_out
+from island_de.search.local_search import Effort, Prizes
+from island_de.search.model import Model
 from island_de.search.routing import Routing
 
 # In typical legs: a stop's first prize, its growth with each move, and the heat, which keeps the routes changing.
@@ -24,12 +25,15 @@ _DEAR_VEHICLE = 0.5
 
 
 def wants_fewer_vehicles(judge: Judge, routing: Routing) -> bool:
-    is_dear = judge.vehicle_price(routing) >= _DEAR_VEHICLE * routing.cost / routing.routes
-    return (
-        may_leave_out(judge.model)
-        and _has_short_route(routing)
-        and (is_dear or routing.routes > judge.model.max_routes)
-    )
+    model, fixed = judge.model, least_fixed_cost(judge.model)
+    if model.rules.windows is None or not _has_short_route(routing):
+        return False
+    is_dear = judge.vehicle_price(routing) + fixed >= _DEAR_VEHICLE * (routing.costs.mean() - fixed)
+    return bool(is_dear or routing.routes > model.max_routes)
+
+
+def least_fixed_cost(model: Model) -> float:
+    return float(model.rules.fleet.fixed_costs.min()) if model.rules.fleet else 0.0
 
 
 def reduced_at_once(improver: Improver, routing: Routing, rng: np.random.Generator) -> Routing | None:
@@ -37,11 +41,11 @@ def reduced_at_once(improver: Improver, routing: Routing, rng: np.random.Generat
     if not _has_short_route(routing):
         return None
     trial = _refilled(improver, *_without_a_short_route(improver, routing, rng), routing.routes - 1, rng)
-    return None if trial.excess > 0 or len(trial.unvisited) else trial
+    return None if trial.excess > 0 or len(improver.search.model.pending(trial)) else trial
 
 
 def _has_short_route(routing: Routing) -> bool:
-    return bool(routing.sizes.min() <= _MOST_DROPPED_STOPS)
+    return bool(routing.routes > 1 and routing.sizes.min() <= _MOST_DROPPED_STOPS)
 
 
 def _without_a_short_route(
@@ -55,10 +59,13 @@ def _without_a_short_route(
 def _refilled(
     improver: Improver, partial: Routing, prizes: np.ndarray, routes: int, rng: np.random.Generator
 ) -> Routing:
-    centre, focus = int(rng.choice(partial.unvisited)), np.zeros(len(prizes), bool)
+    if not len(pending := improver.search.model.pending(partial)):
+        improver.moves += 1
+        return partial
+    centre, focus = int(rng.choice(pending)), np.zeros(len(prizes), bool)
     focus[improver.search.around(centre)[:_FOCUS_STOPS]] = True
     # Every move tries all the stops that are left out.
-    effort = Effort(_STEP_MOVES * 10 // (10 + len(partial.unvisited)), _TEMPERATURE, _TEMPERATURE)
+    effort = Effort(_STEP_MOVES * 10 // (10 + len(pending)), _TEMPERATURE, _TEMPERATURE)
     return improver.improve(
         partial, centre, effort, rng, vehicle_cost=0.0, focus=focus, max_routes=routes, prizes=Prizes(prizes, _GROWTH)
     )
@@ -89,7 +96,7 @@ class Reduction:
         self.moves += improver.moves - before
         if trial.excess > 0:
             return None
-        if len(trial.unvisited):
+        if len(self._judge.model.pending(trial)):
             self._partial = trial
             return None
         self._complete, self._partial = trial, None
@@ -98,8 +105,8 @@ class Reduction:
     def state(self) -> State:
         if not self.moves:
             return {}
-        partial = self._complete.tour[:0] if self._partial is None else self._partial.tour
-        tours = {"reduction_complete": self._complete.tour, "reduction_partial": partial}
+        partial = self._complete.tour[:0] if self._partial is None else self._partial.marked
+        tours = {"reduction_complete": self._complete.marked, "reduction_partial": partial}
         return tours | {"reduction_prizes": self._prizes.copy(), "reduction_moves": np.array([self.moves])}
 
     def restore(self, state: State) -> None:

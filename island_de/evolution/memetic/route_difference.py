@@ -4,6 +4,7 @@ import numpy as np
 
 from island_de.search.compiling import inlined, kernel
 from island_de.search.integers import int64
+from island_de.search.marks import keeping
 from island_de.search.model import Model
 from island_de.search.routing import UNROUTED, Routing
 from island_de.search.savings import savings_routing
@@ -22,6 +23,7 @@ def difference(a: Routing, b: Routing) -> np.ndarray:
             continue
         same = abs(a.costs[route] - b.costs[twin]) <= _SAME_COST * a.costs[route]
         same &= (a.excesses[route] > 0) == (b.excesses[twin] > 0)
+        same &= a.vehicles[route] == b.vehicles[twin] and a.trip_counts[route] == b.trip_counts[twin]
         for stop in stops:
             same &= b.route_of[stop] == twin
         lacking[route] = not same
@@ -33,7 +35,7 @@ def _overlap(donor: Routing, route: int, receiver: Routing, lost: np.ndarray) ->
     """How much of the receiver's routes around this one is already being replaced."""
     total = 0.0
     for stop in donor.tour[donor.starts[route] : donor.starts[route + 1] - 1]:
-        total += lost[receiver.route_of[stop]]
+        total += 0.0 if receiver.route_of[stop] == UNROUTED else lost[receiver.route_of[stop]]
     return total / (donor.starts[route + 1] - donor.starts[route] - 1)
 
 
@@ -46,7 +48,8 @@ def patch(donor: Routing, offered: np.ndarray, receiver: Routing, first: int, mo
     for count in range(1, most + 1):
         order[route] = count - 1
         for stop in donor.tour[donor.starts[route] : donor.starts[route + 1] - 1]:
-            lost[receiver.route_of[stop]] += 1 / sizes[receiver.route_of[stop]]
+            if receiver.route_of[stop] != UNROUTED:
+                lost[receiver.route_of[stop]] += 1 / sizes[receiver.route_of[stop]]
         torn = 0.0
         for other in range(len(sizes)):
             torn += min(lost[other], 1 - lost[other]) * sizes[other]
@@ -64,23 +67,19 @@ def patch(donor: Routing, offered: np.ndarray, receiver: Routing, first: int, mo
 
 
 def graft(receiver: Routing, donor: Routing, routes: np.ndarray, max_routes: int) -> tuple[np.ndarray, np.ndarray]:
-    """The receiver's tour with the donor's routes added, and the mask of the stops that this disturbs.
+    """The receiver's marked tour with the donor's routes added, and the mask of the stops that this disturbs.
 
     The receiver's routes that lose most are dissolved, which leaves their other stops unrouted.
     """
-    added = donor.tour_of(routes)
-    gone = np.zeros(len(receiver.route_of), bool)
-    gone[added] = True
-    lost = np.bincount(receiver.route_of[added[added != 0]], minlength=receiver.routes) / receiver.sizes
+    gone = donor.stops_of(routes)
+    lost = np.bincount(receiver.route_of[gone] + 1, minlength=receiver.routes + 1)[1:] / receiver.sizes
     count = int(routes.sum())
     dissolved = min(max(count, np.count_nonzero(lost > 0.75)), np.count_nonzero(lost > 0.25))
     dissolved = max(dissolved, receiver.routes + count - max_routes)
     kept = np.ones(receiver.routes, bool)
     kept[np.argsort(-lost, kind="stable")[:dissolved]] = False
-    rest = receiver.tour_of(kept)
-    disturbed = (lost > 0)[receiver.route_of]
-    disturbed[0] = gone[0] = False
-    return np.concatenate([rest[~gone[rest]], added]), disturbed
+    tour = np.concatenate([keeping(receiver.tour_of(kept), ~gone), donor.tour_of(routes)])
+    return tour, receiver.stops_of((lost > 0) | ~kept) | gone
 
 
 @inlined
@@ -93,11 +92,12 @@ def _root(parent: np.ndarray, item: int) -> int:
 
 @kernel
 def parts_of(a: Routing, b: Routing) -> np.ndarray:
-    """Routes that share stops form parts, which both routings cover whole. Names the part of a's routes, then b's."""
+    """Routes that share stops form parts, which share none with each other. Names the part of a's routes, then b's."""
     count = len(a.lengths)
     parent = np.arange(count + len(b.lengths))
     for stop in range(1, len(a.route_of)):
-        parent[_root(parent, int64(a.route_of[stop]))] = _root(parent, count + b.route_of[stop])
+        if a.route_of[stop] != UNROUTED and b.route_of[stop] != UNROUTED:
+            parent[_root(parent, int64(a.route_of[stop]))] = _root(parent, count + b.route_of[stop])
     for route in range(len(parent)):
         parent[route] = _root(parent, route)
     return parent
@@ -113,10 +113,10 @@ def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple:
     excess, cost, size = np.zeros(len(parts)), np.zeros(len(parts)), np.zeros(len(parts))
     for route in range(len(parts)):
         part = parts[route]
-        own = a.costs[route] if route < count else b.costs[route - count]
-        excess[part] += a.excesses[route] if route < count else -b.excesses[route - count]
-        cost[part] += own + vehicle_cost if route < count else -own - vehicle_cost
-        size[part] += own
+        side, at, sign = (a, route, 1) if route < count else (b, route - count, -1)
+        excess[part] += sign * side.excesses[at]
+        cost[part] += sign * (side.costs[at] + vehicle_cost * side.trip_counts[at] - side.prizes[at])
+        size[part] += side.costs[at] + side.prizes[at]
     taken = np.empty(len(parts), np.bool_)
     for route in range(len(parts)):
         part = parts[route]

@@ -15,18 +15,18 @@ class Judge:
     vehicle_cost: float
 
     def fitness(self, routing: Routing) -> float:
-        return fitness_of(self.kind, routing.cost, routing.routes, self.vehicle_cost)
+        return fitness_of(self.kind, routing.cost, routing.trips, self.vehicle_cost)
 
     def standing(self, routing: Routing) -> tuple[int, float, float]:
         """Lower is better: the fleet limit first, then the other rules, then fitness."""
-        return max(0, routing.routes - self.model.max_routes), routing.excess, self.fitness(routing)
+        return self.model.overuse(routing), routing.excess, self.fitness(routing)
 
     def is_feasible(self, routing: Routing) -> bool:
-        return routing.routes <= self.model.max_routes and routing.excess == 0
+        return routing.excess == 0 and not self.model.overuse(routing)
 
     def vehicle_price(self, routing: Routing) -> float:
-        """The distance that one route more is worth near this routing, which lets the search add costs up."""
-        mean_route = routing.cost / routing.routes
+        """What one trip more is worth near this routing, which lets the search add costs up."""
+        mean_route = routing.cost / max(1, routing.trips)
         if self.kind == "fit1":
             return -mean_route
         return self.vehicle_cost + (mean_route + self.vehicle_cost if self.kind == "fit2" else 0.0)
@@ -35,8 +35,9 @@ class Judge:
         """The best of the two and of their better parts together; the target itself if nothing beats it."""
         own, taken = better_parts(target, trial, self.vehicle_price(target))
         rivals = [target, trial]
-        if taken.any() and own.any():
+        is_changed = taken.any() or not own.all()
+        if is_changed and (own.any() or not taken.all()):
             rivals.append(self.model.joined((target, own), (trial, taken)))
         best = min(rivals, key=self.standing)
         # The same routes in another order may sum to a hair less.
-        return best if taken.any() or best.routes != target.routes else target
+        return best if is_changed or best.trips != target.trips else target

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.evolution.memetic.fleet import refitted
 from island_de.evolution.memetic.route_difference import difference, graft, patch
 from island_de.search.model import Model
 from island_de.search.routing import UNROUTED, Routing
@@ -30,22 +31,25 @@ def make_trial(
         return None
     route = rng.choice(np.flatnonzero(differing))
     centre = int(base.tour[base.starts[route] + rng.integers(base.sizes[route])])
-    reach = min(0.8 * np.count_nonzero(differing), _MOST_CROSSED_STOPS * base.routes / model.stops)
+    reach = min(0.8 * np.count_nonzero(differing), _MOST_CROSSED_STOPS * base.routes / (len(base.tour) - base.routes))
     crossed = 1 + int(crossover * reach)
     mutant = _mutant(model, base, plus, minus, centre, int(scale * crossed + rng.random()))
     differing, first = difference(mutant, target), int(mutant.route_of[centre])
-    if not differing[first]:
+    if first == UNROUTED or not differing[first]:
         return None
     tour, disturbed = graft(target, mutant, patch(mutant, differing, target, first, crossed), model.max_routes)
-    if model.stops - np.count_nonzero(tour) > _MOST_UNROUTED:
-        return None
     trial = model.routing(tour)
-    return Trial(trial, disturbed | (trial.route_of == UNROUTED), centre)
+    if model.overuse(trial):
+        trial, changed = refitted(model, trial)
+        disturbed |= changed
+    if len(model.pending(trial)) > _MOST_UNROUTED or model.overuse(trial):
+        return None
+    return Trial(trial, disturbed, centre)
 
 
 def _mutant(model: Model, base: Routing, plus: Routing, minus: Routing, centre: int, routes: int) -> Routing:
     """The base with up to so many of the routes that `plus` has and `minus` lacks."""
     offered, first = difference(plus, minus), int(plus.route_of[centre])
-    if routes == 0 or not offered[first]:
+    if routes == 0 or first == UNROUTED or not offered[first]:
         return base
     return model.routing(graft(base, plus, patch(plus, offered, base, first, routes), model.stops)[0])

@@ -30,7 +30,7 @@ class SharedInstances:
             light[index] = _with_matrix(light[index], role, None)
         self.instances, shared = world.broadcast((light, list(big)))
         for index, role in shared:
-            matrix = self._share(big.pop((index, role), None), self.instances[index].stops + 1)
+            matrix = self._share(big.pop((index, role), None), self.instances[index].nodes)
             self.instances[index] = _with_matrix(self.instances[index], role, matrix)
 
     def _share(self, original: np.ndarray | None, nodes: int) -> np.ndarray:

@@ -5,6 +5,8 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from island_de.evolution.factory import IslandMaker
 from island_de.evolution.island import Budget, State
 from island_de.evolution.settings import Settings
@@ -13,7 +15,6 @@ from island_de.islands.study.gathering import hops_among
 from island_de.islands.study.host import Host, is_final, island_part
 from island_de.islands.study.post import Post
 from island_de.islands.study.verdict import with_one_champion
-from island_de.problem.instance import Routes
 from island_de.search.model import Model
 
 
@@ -23,7 +24,7 @@ class Part:
         model: Model,
         settings: Settings,
         run: int,
-        start: Routes | None,
+        start: np.ndarray | None,
         post: Post,
         saved: Iterable[tuple[int, State]] | None,
     ) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 
 from island_de.evolution.settings import Settings, make_settings, with_preset_fleet
 from island_de.problem.checker import check
+from island_de.problem.days import FleetRoutes, trips_of
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance, Routes
 from island_de.problem.validation import require_solvable, require_well_formed
@@ -35,7 +36,7 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
     """`options` hold only what is set, their preset included."""
     settings = make_settings({"islands": ranks} | options | {"initial": None})
     require_number("checkpoint_interval", options.get("checkpoint_interval"), zero=False)
-    instances = [with_preset_fleet(instance, settings) for instance in instances]
+    instances = [_priced(with_preset_fleet(instance, settings), settings) for instance in instances]
     for instance in instances:
         try:
             require_well_formed(instance)
@@ -45,7 +46,7 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
             raise InputError(f"{instance.name}: {error}") from None
     start = options.get("initial")
     if start is not None:
-        start = [[int(stop) for stop in route] for route in start if len(route)]
+        start = _start_of(instances[0], start)
         instances = [_checked_start(instances, start, settings)]
         settings = replace(settings, initial=_fingerprint(start))
     submission = options.get("submission")
@@ -63,8 +64,20 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
     )
 
 
+def _priced(instance: Instance, settings: Settings) -> Instance:
+    if instance.is_rich and settings.vehicle_cost and instance.best_known:
+        return replace(instance, best_known=None).noting("no gap is given: the best-known cost has no --vehicle-cost")
+    return instance
+
+
+def _start_of(instance: Instance, routes: Routes) -> Routes:
+    trips = trips_of(instance, routes)
+    stops = [[int(stop) for stop in trip.stops] for trip in trips]
+    return FleetRoutes(stops, (trip.vehicle for trip in trips)) if instance.is_rich else stops
+
+
 def _fingerprint(routes: Routes) -> str:
-    return hashlib.sha256(repr(routes).encode()).hexdigest()[:16]
+    return hashlib.sha256(f"{routes}{getattr(routes, 'vehicles', '')}".encode()).hexdigest()[:16]
 
 
 def _checked_start(instances: list[Instance], start: Routes, settings: Settings) -> Instance:
@@ -73,8 +86,16 @@ def _checked_start(instances: list[Instance], start: Routes, settings: Settings)
     if settings.algorithm == "savings":
         raise InputError("--initial does not apply to savings, which builds its own routing")
     instance = instances[0]
-    violations = check(instance, start).violations
-    if sorted(stop for route in start for stop in route) != list(range(1, instance.stops + 1)):
+    verdict, stops = check(instance, start), [stop for route in start for stop in route]
+    violations, is_whole = verdict.violations, not instance.is_required[verdict.unvisited].any()
+    is_within_fleet = not instance.is_rich or (
+        len(start) <= (instance.max_vehicles or len(start))
+        and all(
+            0 <= day[0].vehicle < instance.fleet.size and len(day) <= day[0].vehicle_type.max_trips
+            for day in verdict.days
+        )
+    )
+    if len(stops) + len(verdict.unvisited) != instance.stops or not (is_whole and is_within_fleet):
         raise InputError(f"--initial is no routing of {instance.name}: {'; '.join(violations[:3])}")
     if settings.algorithm == "classic" and len(start) > (instance.max_vehicles or len(start)):
         raise InputError(f"--initial cannot be encoded: {violations[-1]}")

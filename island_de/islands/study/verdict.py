@@ -5,16 +5,17 @@ import math
 import numpy as np
 
 from island_de.evolution.island import State
-from island_de.evolution.random_keys import decode
+from island_de.evolution.random_keys import tour_from_keys
 from island_de.evolution.settings import Settings
-from island_de.problem.checker import check
+from island_de.problem.checker import Verdict, check
+from island_de.problem.days import FleetRoutes
 from island_de.problem.errors import RunError
-from island_de.problem.fitness import fitness_of
-from island_de.problem.instance import Instance
+from island_de.problem.fitness import fitness_of, penalties
+from island_de.problem.instance import Instance, Routes
 from island_de.results.records import Details, Ready, Run
 from island_de.results.trace import COLUMNS, stacked
+from island_de.search.assignment import assigned_routes
 from island_de.search.metric import missing_length
-from island_de.search.routing import routes_from_tour
 
 
 def _winner(islands: dict[int, State]) -> int:
@@ -43,13 +44,25 @@ def add_islands(islands: dict[int, State], more: dict[int, State]) -> None:
     islands |= with_one_champion(contenders | more)
 
 
+def _by_departure(routes: Routes, verdict: Verdict) -> Routes:
+    """So that the trips which are packed onto one bus stand in driving order."""
+    order = np.argsort([route.schedule.departure for route in verdict.routes if route.schedule], kind="stable")
+    stops = [routes[at] for at in order]
+    return FleetRoutes(stops, (routes.vehicles[at] for at in order)) if isinstance(routes, FleetRoutes) else stops
+
+
 def run_record(instance: Instance, settings: Settings, run: int, islands: dict[int, State]) -> Run:
     states = [islands[index] for index in range(settings.islands)]
     best = _winner(islands)
     vector, (claimed, feasible) = states[best]["champion"], states[best]["verdict"]
-    routes = routes_from_tour(decode(vector, instance.stops))
+    routes = assigned_routes(instance, tour_from_keys(vector, instance.nodes - 1, marked=instance.is_rich))
     verdict = check(instance, routes)
-    fitness = fitness_of(settings.fitness, verdict.distance, len(routes), settings.vehicle_cost)
+    if instance.timetable and not instance.vehicle_types and all(route.schedule for route in verdict.routes):
+        routes = _by_departure(routes, verdict)
+        verdict = check(instance, routes)
+    missed = penalties(instance, settings.vehicle_cost)[verdict.unvisited] if instance.serve_most else None
+    cost = verdict.cost if missed is None else verdict.cost - verdict.missed_prizes + math.fsum(missed)
+    fitness = fitness_of(settings.fitness, cost, len(routes), settings.vehicle_cost)
     if feasible and not (verdict.feasible and math.isclose(claimed, fitness, rel_tol=1e-6, abs_tol=1e-9)):
         fault = verdict.violations[0] if verdict.violations else f"its fitness is {fitness}, not {claimed}"
         raise RunError(f"the checker rejects the result of run {run} on {instance.name}: {fault}; please report this")
@@ -62,13 +75,14 @@ def run_record(instance: Instance, settings: Settings, run: int, islands: dict[i
         distance=verdict.distance,
         fitness=fitness if verdict.feasible else float(claimed),
         feasible=verdict.feasible,
-        gap=instance.gap(verdict.distance) if verdict.feasible else None,
+        gap=instance.gap(verdict.cost) if verdict.feasible else None,
         evaluations=int(trace["evaluations"][:, -1].sum()),
         generations=int(trace["generation"].max()),
         seconds=float(seconds.max()),
         first_feasible_seconds=float(np.nanmin(first_feasible)) if feasible else None,
         best_island=best,
-        vehicle_cost=settings.vehicle_cost,
+        cost=verdict.cost + settings.vehicle_cost * len(routes),
+        unvisited=verdict.unvisited,
         warnings=verdict.warnings,
         _details=Ready(Details(vector, trace)),
     )

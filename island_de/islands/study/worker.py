@@ -29,6 +29,7 @@ from island_de.islands.study.topology import make_topology
 from island_de.problem.errors import describe_failure
 from island_de.problem.instance import Instance, Routes
 from island_de.results.checkpoint import Task
+from island_de.search.assignment import marked_tour
 from island_de.search.model import Model
 
 # Rank 0 hears of progress about this often a second, however many teams there are.
@@ -97,7 +98,7 @@ class Worker:
 
     def _prepare(self, index: int) -> tuple[Model, Settings]:
         instance = self._instances[index]
-        return Model(instance), self._settings.for_instance(instance)
+        return Model(instance, self._settings.vehicle_cost), self._settings.for_instance(instance)
 
     def _take_part(self, order: Assign) -> None:
         topology = make_topology(self._settings.topology, self._settings.islands)
@@ -105,7 +106,8 @@ class Worker:
         try:
             model, settings = self._prepared(order.task[0])
             saved = self._saved_states(post) if order.resumed else None
-            self._evolve(Part(model, settings, order.task[1], self._start, post, saved), post)
+            start = None if self._start is None else marked_tour(self._instances[order.task[0]], self._start)
+            self._evolve(Part(model, settings, order.task[1], start, post, saved), post)
         except _Abandoned:
             pass
         except Exception as error:

@@ -35,8 +35,8 @@ class Load(NamedTuple):
         _fold_all(self, stretches, local.amounts)
         return local
 
-    def empty_profile(self, routes: int) -> np.ndarray | None:
-        return None if self.kind == ADDITIVE else np.empty((routes, len(self.amounts) + 1, 3))
+    def empty_profile(self, routes: int, longest: int) -> np.ndarray | None:
+        return None if self.kind == ADDITIVE else np.empty((routes, longest + 1, 3))
 
     def carried(self) -> float:
         """What must be on board at the start or the end of some route."""
@@ -44,11 +44,15 @@ class Load(NamedTuple):
         return float(picked - delivered if self.kind == ONBOARD else max(delivered, picked))
 
 
-def make_load(instance: Instance) -> Load:
-    # Half the checker's tolerance, so that the two never disagree over a rounding error.
-    capacity = instance.capacity * (1 + TOLERANCE / 2)
+def room_of(instance: Instance, capacity: float) -> float:
     if instance.service_level is not None:
-        capacity = largest_safe_mean(instance.capacity, instance.service_level) * (1 - 1e-11)
+        return largest_safe_mean(capacity, instance.service_level) * (1 - 1e-11)
+    # Half the checker's tolerance, so that the two never disagree over a rounding error.
+    return capacity * (1 + TOLERANCE / 2)
+
+
+def make_load(instance: Instance) -> Load:
+    capacity = room_of(instance, max(each.capacity for each in instance.fleet.types))
     if (load := instance.additive_load) is not None:
         return Load(ADDITIVE, capacity, np.column_stack([load, np.zeros_like(load)]))
     kind = ONBOARD if instance.load_rule == "onboard" else SIMULTANEOUS
@@ -99,23 +103,36 @@ def _fold_all(load: Load, stretches: Stretches, amounts: np.ndarray) -> None:
 
 
 @inlined
-def trace(profile: np.ndarray | None, load: Load, plan: Plan, route: int) -> None:
-    """Works out the route's profile, and from it the peak."""
-    if profile is not None:
-        size, carried = int64(plan.sizes[route]), 0.0
-        rise = profile[route, size, _RISE] = 0.0
-        for leg in range(size - 1, -1, -1):
-            stop = plan.stops[route, uint32(leg + 1)]
-            carried += load.amounts[stop, DELIVERY]
+def trace_trip(profile: np.ndarray | None, load: Load, plan: Plan, route: int, first: int, last: int) -> float:
+    """Works out the profile between the terminals at these two positions, and returns the peak."""
+    carried, rise = 0.0, 0.0
+    for leg in range(last - 1, first - 1, -1):
+        stop = plan.stops[route, uint32(leg + 1)]
+        carried += load.amounts[stop, DELIVERY]
+        if profile is not None:
             rise = max(0.0, rise + load.amounts[stop, PICKUP] - load.amounts[stop, DELIVERY])
             profile[route, uint32(leg), _RISE] = rise
-        peak = carried = 0.0 if load.kind == ONBOARD else carried
-        for leg in range(size + 1):
-            stop = plan.stops[route, leg]
-            carried = max(0.0, carried - load.amounts[stop, DELIVERY]) + load.amounts[stop, PICKUP]
-            peak = max(peak, carried)
-            profile[route, leg, _LOAD], profile[route, leg, _PEAK] = carried, peak
-        plan.loads[route] = peak
+    if profile is None:
+        return carried
+    peak = carried = 0.0 if load.kind == ONBOARD else carried
+    for leg in range(first, last):
+        stop = plan.stops[route, uint32(leg)]
+        carried = max(0.0, carried - load.amounts[stop, DELIVERY]) + load.amounts[stop, PICKUP]
+        peak = max(peak, carried)
+        profile[route, uint32(leg), _LOAD], profile[route, uint32(leg), _PEAK] = carried, peak
+    return peak
+
+
+@inlined
+def trace(profile: np.ndarray | None, load: Load, plan: Plan, route: int) -> None:
+    """For a route of one trip. Where loads add up, the plan keeps their sum without this."""
+    if profile is not None:
+        plan.loads[route] = trace_trip(profile, load, plan, route, int64(0), int64(plan.sizes[route]) + 1)
+
+
+@inlined
+def load_alone(load: Load, stop: int) -> float:
+    return max(load.amounts[stop, PICKUP], 0.0 if load.kind == ONBOARD else load.amounts[stop, DELIVERY])
 
 
 @inlined
@@ -132,14 +149,14 @@ def least_overload(profile: np.ndarray | None, load: Load, plan: Plan, route: in
 
 @inlined
 def overload_at(
-    profile: np.ndarray | None, load: Load, plan: Plan, route: int, stop: int, leg: int, room: float
+    profile: np.ndarray | None, load: Load, route: int, stop: int, leg: int, old_peak: float, room: float
 ) -> float:
-    """What the stop adds to the overload on this leg."""
-    if profile is None:
-        return least_overload(profile, load, plan, route, stop, room)
+    """What the stop adds, on this leg, to the overload of a trip that had this peak."""
     delivery = load.amounts[stop, DELIVERY]
+    if profile is None:
+        return max(0.0, min(delivery, old_peak + delivery - room))
     carried, peak = profile[route, leg, _LOAD], profile[route, leg, _PEAK] + delivery
     if load.kind == ONBOARD:
         carried, peak = max(0.0, carried - delivery), 0.0
     peak = max(peak, carried + load.amounts[stop, PICKUP] + profile[route, leg, _RISE])
-    return max(0.0, peak - max(plan.loads[route], room))
+    return max(0.0, peak - max(old_peak, room))

@@ -19,7 +19,8 @@ _SAFETY = 1e-11
 
 class Risk(NamedTuple):
     onboard: bool
-    capacity: int
+    seats: np.ndarray
+    """The capacity of each kind of vehicle."""
     needed_score: float
     pmf: np.ndarray
     """[stop, 0 for deliveries or 1 for pickups, count]"""
@@ -29,7 +30,7 @@ class Risk(NamedTuple):
     memo_keys: np.ndarray
     memo_values: np.ndarray
     weights: np.ndarray
-    """Of `risk_estimate`; empty if every move is judged exactly."""
+    """Of `risk_estimate`; a row for each kind, of NaN if its every move is judged exactly."""
     means: np.ndarray
     """The load's amounts, which a region folds and renumbers."""
 
@@ -43,21 +44,22 @@ def make_risk(instance: Instance) -> Risk | None:
     """None unless demand is random and the order of stops matters."""
     if instance.service_level is None or instance.additive_load is not None:
         return None
-    capacity = math.floor(instance.capacity)
+    seats = np.array([math.floor(kind.capacity) for kind in instance.fleet.kinds])
+    capacity = int(seats.max())
     means = zip(instance.delivery, instance.pickup, strict=True)
     pmf = np.array([[poisson_pmf(mean, capacity) for mean in pair] for pair in means])
     reach = capacity + 1 - np.argmax(pmf[:, :, ::-1] > _NEGLIGIBLE, axis=2)
     level = instance.service_level + min(_SAFETY, (1 - instance.service_level) / 2)
     return Risk(
         onboard=instance.load_rule == "onboard",
-        capacity=capacity,
+        seats=seats,
         needed_score=_score.py_func(level),  # type: ignore[attr-defined]
         pmf=pmf,
         reach=reach,
         scratch=np.zeros((2, capacity + 1, capacity + 1)),
         memo_keys=np.zeros(_MEMO_SLOTS, np.uint64),
         memo_values=np.zeros(_MEMO_SLOTS),
-        weights=np.zeros(0),
+        weights=np.full((len(seats), 1), np.nan),
         means=np.column_stack([instance.delivery, instance.pickup]),
     )
 
@@ -90,8 +92,8 @@ def _sum(values: np.ndarray) -> float:
 
 
 @helper
-def _onboard_probability(risk: Risk, stops: np.ndarray) -> float:
-    chance, lowered = risk.scratch[0, 0], risk.scratch[1, 0]
+def _onboard_probability(risk: Risk, size: int, stops: np.ndarray) -> float:
+    chance, lowered = risk.scratch[0, 0][:size], risk.scratch[1, 0][:size]
     _clear(chance)
     chance[0] = 1.0
     for stop in stops:
@@ -106,9 +108,9 @@ def _onboard_probability(risk: Risk, stops: np.ndarray) -> float:
 
 
 @helper
-def _simultaneous_probability(risk: Risk, stops: np.ndarray) -> float:
+def _simultaneous_probability(risk: Risk, size: int, stops: np.ndarray) -> float:
     """As `problem.poisson`, on chance[peak, picked up], where picked up never exceeds the peak."""
-    chance, raised, size = risk.scratch[0], risk.scratch[1], risk.capacity + 1
+    chance, raised = risk.scratch[0], risk.scratch[1]
     for peak in range(size):
         _clear(chance[peak])
     chance[0, 0] = 1.0
@@ -125,7 +127,7 @@ def _simultaneous_probability(risk: Risk, stops: np.ndarray) -> float:
             mass = _sum(raised[peak, : peak + 1])
             for count in range(risk.reach[stop, 1]):
                 if mass * risk.pmf[stop, 1, count] > _NEGLIGIBLE:
-                    _add_scaled(chance[peak, count:], raised[peak, : peak + 1], risk.pmf[stop, 1, count])
+                    _add_scaled(chance[peak, count:size], raised[peak, : peak + 1], risk.pmf[stop, 1, count])
             for picked in range(peak + 1, size):
                 chance[picked, picked] += chance[peak, picked]
                 chance[peak, picked] = 0.0
@@ -136,29 +138,32 @@ def _simultaneous_probability(risk: Risk, stops: np.ndarray) -> float:
 
 
 @helper
-def headroom(risk: Risk, stops: np.ndarray) -> float:
+def headroom(risk: Risk, kind: int, stops: np.ndarray) -> float:
     """About how much mean load a route could still take; negative exactly when it misses the service level."""
-    key = np.uint64(0x9E3779B97F4A7C15)
+    size = risk.seats[kind] + 1
+    key = np.uint64(0x9E3779B97F4A7C15) * np.uint64(size)
     for stop in stops:
         key = (key ^ np.uint64(stop)) * np.uint64(0xBF58476D1CE4E5B9)
         key ^= key >> np.uint64(29)
     slot = key & np.uint64(_MEMO_SLOTS - 1)
     if risk.memo_keys[slot] != key:
-        chance = _onboard_probability(risk, stops) if risk.onboard else _simultaneous_probability(risk, stops)
+        chance = (
+            _onboard_probability(risk, size, stops) if risk.onboard else _simultaneous_probability(risk, size, stops)
+        )
         risk.memo_keys[slot] = key
-        risk.memo_values[slot] = (_score(chance) - risk.needed_score) * math.sqrt(risk.capacity + 1)
+        risk.memo_values[slot] = (_score(chance) - risk.needed_score) * math.sqrt(size)
     return risk.memo_values[slot]
 
 
 @inlined
-def overload_of(risk: Risk | None, load: Load, stops: np.ndarray, peak: float, capacity: float) -> float:
+def overload_of(risk: Risk | None, kind: int, load: Load, stops: np.ndarray, peak: float, capacity: float) -> float:
     """Positive exactly when the route is overloaded, or misses the service level. Bounds decide the clear cases."""
     if risk is None:
         return peak - capacity
     one_leg_fails = peak > capacity and not risk.onboard
-    if one_leg_fails or peak > capacity + 4 * math.sqrt(risk.capacity + 1):
+    if one_leg_fails or peak > capacity + 4 * math.sqrt(risk.seats[kind] + 1):
         return peak - capacity
     everyone = 0.0
     for stop in stops:
         everyone += load.amounts[stop, PICKUP] + (0.0 if risk.onboard else load.amounts[stop, DELIVERY])
-    return peak - capacity if everyone <= capacity else -headroom(risk, stops)
+    return peak - capacity if everyone <= capacity else -headroom(risk, kind, stops)

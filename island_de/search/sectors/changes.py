@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import kernel
+from island_de.search.marks import STOP, kinds_of
 from island_de.search.model import Model
 from island_de.search.routing import NO_TOUR, Routing
 
@@ -14,12 +15,12 @@ class Change(NamedTuple):
 
     excess: float
     cost: float
-    vehicles: int
+    trips: int
     """These three are what it adds, so a gain is negative."""
     dropped: np.ndarray
     """The numbers of the routes that go."""
     routes: np.ndarray
-    """The tour of those that come."""
+    """The marked tour of those that come."""
     stretches: np.ndarray
     """A tour whose routes are borrowed stretches, each from anchor to anchor."""
 
@@ -52,13 +53,31 @@ def splice(tour: np.ndarray, stretches: np.ndarray, stops: int) -> np.ndarray:
     return spliced[:size]
 
 
+class _Stock:
+    """The vehicles and the unvisited stops that changes have not yet taken."""
+
+    def __init__(self, model: Model, routing: Routing) -> None:
+        self._routing, self._vehicles = routing, model.spare_vehicles(routing.vehicles)
+        self._is_taken = np.zeros(model.stops + 1, bool)
+
+    def take(self, change: Change) -> bool:
+        kinds, stops = len(self._vehicles), change.routes[change.routes != 0] & STOP
+        freed = np.bincount(self._routing.vehicles[change.dropped], minlength=kinds)
+        left = self._vehicles + freed - np.bincount(kinds_of(change.routes), minlength=kinds)
+        if (left < np.minimum(0, self._vehicles)).any() or self._is_taken[stops].any():
+            return False
+        self._vehicles, self._is_taken[stops] = left, True
+        return True
+
+
 def add_changes(model: Model, routing: Routing, changes: list[Change]) -> Routing:
-    """Takes the greatest gains first. A change is left out if a route of it has gone, or if it breaks a rule."""
-    gone, vehicles, taken = np.zeros(routing.routes, bool), routing.routes, []
+    """Takes the greatest gains first. A change is left out if what it needs has gone, or if it breaks a rule."""
+    gone, trips, taken = np.zeros(routing.routes, bool), routing.trips, []
+    stock = model.rules.fleet and _Stock(model, routing)
     for change in sorted(changes, key=lambda change: (change.excess, change.cost)):
-        allowed = vehicles + change.vehicles <= model.max_routes and change.excess <= 1e-9 * routing.excess
-        if allowed and not gone[change.dropped].any():
-            gone[change.dropped], vehicles = True, vehicles + change.vehicles
+        allowed = trips + change.trips <= model.max_trips and change.excess <= 1e-9 * routing.excess
+        if allowed and not gone[change.dropped].any() and (stock is None or stock.take(change)):
+            gone[change.dropped], trips = True, trips + change.trips
             taken.append(change)
     if not taken:
         return routing

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.model import Model
-from island_de.search.routing import Routing
+from island_de.search.model import MOVABLE, Model
+from island_de.search.routing import NO_TOUR, UNROUTED, Routing
 from island_de.search.sectors.bisection import bisect, centres_of
 from island_de.search.sectors.loans import Loans, anchor_lengths, anchor_loads
 
@@ -22,11 +22,13 @@ class Partition(NamedTuple):
     loans: Loans
     anchor_loads: np.ndarray
     anchor_lengths: np.ndarray | None
+    unvisited: np.ndarray
+    unvisited_owners: np.ndarray
 
 
 def may_lend(model: Model) -> bool:
-    """A route's probability of success needs all its stops, and its slack in time cannot be shared out."""
-    return model.rules.risk is None and model.rules.windows is None
+    """A route's probability of success needs all its stops, and its slack in time or its vehicle cannot be shared."""
+    return model.rules.risk is None and model.rules.windows is None and model.rules.fleet is None
 
 
 def partition(
@@ -34,6 +36,8 @@ def partition(
 ) -> Partition:
     """Sectors outside `wanted` may be lumped together. The same random stream gives much the same sectors again."""
     directions = rng.standard_normal((sectors, 3))
+    if model.rules.fleet:
+        return _of_whole_routes(model, routing, directions, wanted)
     longest = max(_SHORTEST_PIECE, model.stops / sectors / _PIECES_A_SECTOR) if lending and may_lend(model) else np.inf
     routes, starts, sizes = _pieces(routing, longest, rng)
     centres = centres_of(model.positions, routing.tour, starts, sizes)
@@ -49,7 +53,17 @@ def partition(
     load_shares = np.where(rng.random(routing.routes)[routes] < 0.5, winners[routes] == starts, fair)
     loans = Loans(*(column[lent] for column in (starts, starts + sizes, routes, homes, load_shares, fair)))
     lengths = model.rules.length and anchor_lengths(model.rules.length, model.metric, routing, loans)
-    return Partition(routing, owners, loans, anchor_loads(model.rules.load, routing, loans), lengths)
+    return Partition(routing, owners, loans, anchor_loads(model.rules.load, routing, loans), lengths, NO_TOUR, NO_TOUR)
+
+
+def _of_whole_routes(model: Model, routing: Routing, directions: np.ndarray, wanted: range) -> Partition:
+    """Each unvisited stop belongs to a sector too."""
+    unvisited = np.flatnonzero((routing.route_of == UNROUTED) & (model.anchors == MOVABLE))[1:].astype(np.int32)
+    sizes = routing.sizes.astype(np.int64)
+    centres = centres_of(model.positions, routing.tour, routing.starts[:-1].astype(np.int64), sizes)
+    points, weights = np.vstack([centres, model.positions[unvisited]]), np.append(sizes, np.ones(len(unvisited), int))
+    owners, others = np.split(bisect(points, weights, directions, wanted[0], wanted[-1]), [routing.routes])
+    return Partition(routing, owners, Loans(*[NO_TOUR] * 6), np.zeros((2, 0, 2, 2)), None, unvisited, others)
 
 
 def _has_roads(model: Model, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray | bool:

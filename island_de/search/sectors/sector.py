@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from island_de.search.folding import local_neighbours
-from island_de.search.model import BORROWED, LENT, MOVABLE, Model
+from island_de.search.marks import STOP, keeping, renumbered
+from island_de.search.model import BORROWED, LENT, Model
 from island_de.search.routing import Routing
 from island_de.search.savings import savings_routing
 from island_de.search.sectors.changes import Change, add_changes, splice
@@ -15,7 +16,8 @@ from island_de.search.sectors.partition import Partition, partition
 class Sector(Model):
     """Its routes are those that it owns, less the inside of what it has lent, then the stretches it has borrowed."""
 
-    def __init__(self, whole: Model, partition: Partition, number: int, spare_vehicles: int) -> None:
+    def __init__(self, whole: Model, partition: Partition, number: int, share: tuple[int, int] = (0, 1)) -> None:
+        """`share` is its place among the sectors that divide the spare vehicles, and their count."""
         routing, loans = partition.routing, partition.loans
         self._whole, self._owned = whole, np.flatnonzero(partition.owners == number)
         lent, borrowed = partition.owners[loans.routes] == number, loans.borrowers == number
@@ -24,41 +26,51 @@ class Sector(Model):
         starts = np.sort(np.concatenate([routing.starts[self._owned], loans.ends[lent] - 1]))
         ends = np.sort(np.concatenate([routing.starts[self._owned + 1], loans.starts[lent] + 1]))
         guests = _tour_of(routing.tour, loans.starts[borrowed], loans.ends[borrowed])
-        tour = np.concatenate([routing.tour[_spans(starts, ends)], guests])
+        tour = np.concatenate([routing.marked[_spans(starts, ends)], guests])
 
-        self.nodes = np.append(np.int32(0), tour[tour != 0])
+        unvisited = partition.unvisited[partition.unvisited_owners == number]
+        self.nodes = np.concatenate([np.arange(whole.depots, dtype=np.int32), tour[tour != 0] & STOP, unvisited])
         """Each node's number in the whole."""
-        self.stops = len(self.nodes) - 1
+        self.stops, self.depots = len(self.nodes) - 1, whole.depots
+        self.has_trips, self.highest_prize = whole.has_trips, whole.highest_prize
         self._numbers = np.zeros(whole.stops + 1, np.int32)
         self._numbers[self.nodes] = np.arange(len(self.nodes))
         self.metric, self.rules, self.huge = whole.metric.among(self.nodes), whole.rules.among(self.nodes), whole.huge
-        self.anchors = np.full(len(self.nodes), MOVABLE, np.uint8)
+        self.anchors = whole.anchors[self.nodes]
         for side, (role, chosen) in enumerate(((LENT, lent), (BORROWED, borrowed))):
             anchors = self._numbers[routing.tour[np.column_stack([loans.starts[chosen], loans.ends[chosen] - 1])]]
             self.anchors[anchors], self.rules.load.amounts[anchors] = role, partition.anchor_loads[side, chosen]
             if self.rules.length and partition.anchor_lengths is not None:
                 self.rules.length.amounts[anchors] = partition.anchor_lengths[side, chosen]
         self.neighbours = local_neighbours(whole.neighbours, self.nodes, self.anchors)
-        self.start = self.routing(self._numbers[tour], routing.vehicles[self._owned])
-        self.max_routes = self.start.routes + spare_vehicles
-        by_load = math.ceil(self.rules.load.carried() / self.rules.load.capacity)
+        self.start = self.routing(renumbered(tour, self._numbers))
+        place, sharers = share
+        self.max_trips = self.start.trips + (whole.max_trips - routing.trips + place) // sharers
+        if fleet := self.rules.fleet:
+            spare, kinds = whole.spare_vehicles(routing.vehicles), np.arange(len(fleet.counts))
+            counts = (
+                np.bincount(self.start.vehicles, minlength=len(kinds)) + (spare + (place + kinds) % sharers) // sharers
+            )
+            self.rules = self.rules._replace(fleet=fleet._replace(counts=counts))
+        required = self.rules.load if self.rules.prizes is None else self.rules.load.among(self.rules.prizes == np.inf)
+        by_load = math.ceil(required.carried() / self.rules.load.capacity)
         self.fewest_routes = max(by_load, 1 + int(borrowed.sum()))
 
     def restricted(self, tour: np.ndarray) -> Routing:
-        """A tour of the whole, driven past all stops outside this sector, which must have no loans."""
-        numbers = self._numbers[tour]
-        return self.routing(numbers[(numbers != 0) | (tour == 0)])
+        """A marked tour of the whole, driven past all stops outside this sector, which must have no loans."""
+        return self.routing(renumbered(keeping(tour, self._numbers != 0), self._numbers))
 
     def change(self, result: Routing, dropped: np.ndarray, added: np.ndarray, vehicle_price: float) -> Change:
         """Tells the whole to drop these routes of `start` and to add those of `result`; both are masks."""
         start, is_borrowed = self.start, self.anchors[result.tour[result.starts[:-1]]] == BORROWED
-        vehicles = int(np.count_nonzero(added) - np.count_nonzero(dropped))
+        trips = int(result.trip_counts[added].sum() - start.trip_counts[dropped].sum())
+        prizes = result.prizes[added].sum() - start.prizes[dropped].sum()
         return Change(
             excess=result.excesses[added].sum() - start.excesses[dropped].sum(),
-            cost=result.costs[added].sum() - start.costs[dropped].sum() + vehicle_price * vehicles,
-            vehicles=vehicles,
+            cost=result.costs[added].sum() - start.costs[dropped].sum() + vehicle_price * trips - prizes,
+            trips=trips,
             dropped=self._owned[dropped[: len(self._owned)]].astype(np.int32),
-            routes=splice(self.nodes[result.tour_of(added & ~is_borrowed)], self._lent, self._whole.stops),
+            routes=splice(renumbered(result.tour_of(added & ~is_borrowed), self.nodes), self._lent, self._whole.stops),
             stretches=self.nodes[result.tour_of(added & is_borrowed)],
         )
 
@@ -78,6 +90,6 @@ def _tour_of(tour: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarr
 def warm_up_sectors(model: Model) -> None:
     """A toy problem is never divided, so this calls the kernels for it."""
     routing = savings_routing(model)
-    sector = Sector(model, partition(model, routing, 1, range(1), np.random.default_rng(0), lending=True), 0, 0)
+    sector = Sector(model, partition(model, routing, 1, range(1), np.random.default_rng(0), lending=True), 0)
     every = np.ones(routing.routes, bool)
     add_changes(model, routing, [sector.change(sector.start, every, every, 0.0)])

@@ -1,0 +1,95 @@
+"""The vehicles: what each type can do and what it costs."""
+
+import bisect
+import itertools
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from island_de.problem.limits import MAX_STOPS
+
+UNLIMITED = MAX_STOPS
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    """The limits on distance and duration are for a vehicle's whole day, however many trips it makes."""
+
+    name: str = "vehicle"
+    count: int = UNLIMITED
+    capacity: float = 0.0
+    """0 leaves it to the instance."""
+    fixed_cost: float = 0.0
+    distance_cost: float = 1.0
+    start: int = 0
+    end: int | None = 0
+    """None ends the day at the last stop."""
+    shift_start: float = 0.0
+    shift_end: float = math.inf
+    max_duration: float = math.inf
+    max_distance: float = math.inf
+    max_trips: int = 0
+    """0 means one, or any number under a horizon."""
+    reload_depot: int = 0
+    reload_time: float = 0.0
+    skills: tuple[str, ...] = ()
+    allowed_stops: tuple[int, ...] | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return bool(self.shift_start or self.reload_time) or min(self.shift_end, self.max_duration) < math.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    """Types in which nothing is left to the instance any more. Vehicles are numbered from 0, type after type."""
+
+    types: tuple[VehicleType, ...]
+
+    @cached_property
+    def _firsts(self) -> list[int]:
+        return list(itertools.accumulate((each.count for each in self.types), initial=0))
+
+    @property
+    def size(self) -> int:
+        return self._firsts[-1]
+
+    @cached_property
+    def kinds(self) -> dict[VehicleType, list[range]]:
+        """Types that differ in name and count alone are one kind to the search. With its vehicles' numbers."""
+        kinds: dict[VehicleType, list[range]] = {}
+        for each, first in zip(self.types, self._firsts, strict=False):
+            kinds.setdefault(replace(each, name="", count=0), []).append(range(first, first + each.count))
+        return kinds
+
+    def _place(self, vehicle: int) -> int:
+        return min(max(bisect.bisect(self._firsts, vehicle), 1), len(self.types)) - 1
+
+    def type_of(self, vehicle: int) -> VehicleType:
+        """A number beyond the fleet gets the last type, so that its route can still be measured."""
+        return self.types[self._place(vehicle)]
+
+    def kind_of(self, vehicle: int) -> int:
+        return self._kind_of_type[self._place(vehicle)]
+
+    @cached_property
+    def _kind_of_type(self) -> list[int]:
+        numbers = {kind: number for number, kind in enumerate(self.kinds)}
+        return [numbers[replace(each, name="", count=0)] for each in self.types]
+
+    def name_of(self, vehicle: int) -> str:
+        """Vehicles that share a name are counted from 1."""
+        place = self._place(vehicle)
+        before, namesakes = self._namesakes[place]
+        name = self.types[place].name
+        return name if namesakes == 1 else f"{name} {before + vehicle - self._firsts[place] + 1}"
+
+    @cached_property
+    def _namesakes(self) -> list[tuple[int, int]]:
+        """For each type, how many vehicles of its name come before it, and how many there are in all."""
+        counts: dict[str, int] = {}
+        before = []
+        for each in self.types:
+            before.append(counts.get(each.name, 0))
+            counts[each.name] = before[-1] + each.count
+        return [(count, counts[each.name]) for count, each in zip(before, self.types, strict=True)]

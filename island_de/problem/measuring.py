@@ -1,0 +1,79 @@
+"""The distances, loads and times of one vehicle's routes."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from island_de.problem.fleet import VehicleType
+from island_de.problem.instance import Instance
+from island_de.problem.loads import leg_loads
+from island_de.problem.poisson import success_probability
+from island_de.problem.schedule import Schedule, schedules_of
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedRoute:
+    stops: list[int]
+    legs: np.ndarray
+    """The distance of each leg, from the depot to the depot; infinite where there is no road, and 0 at an open end."""
+    loads: np.ndarray
+    """The load on each leg; under Poisson demand, with every count at its mean."""
+    success_probability: float | None
+    minutes: float | None
+    schedule: Schedule | None
+    vehicle: int
+    vehicle_type: VehicleType
+    trip: int
+    """Its place in the vehicle's day, from 0."""
+    start: int
+    end: int | None
+    """The two depots; an open route has no end."""
+
+    @cached_property
+    def distance(self) -> float:
+        return math.fsum(self.legs)
+
+    @property
+    def load(self) -> float:
+        return float(self.loads.max())
+
+    @property
+    def path(self) -> list[int]:
+        return [self.start, *self.stops, *([] if self.end is None else [self.end])]
+
+    @property
+    def distance_cost(self) -> float:
+        return self.distance if math.isinf(self.distance) else self.vehicle_type.distance_cost * self.distance
+
+    @property
+    def fixed_cost(self) -> float:
+        """A vehicle's first route bears it."""
+        return 0.0 if self.trip else self.vehicle_type.fixed_cost
+
+
+def measure_day(instance: Instance, vehicle: int, trips: list[list[int]]) -> list[CheckedRoute]:
+    own = instance.fleet.type_of(vehicle)
+    depots = [own.start, *[own.reload_depot] * (len(trips) - 1)]
+    nodes = [node for depot, stops in zip(depots, trips, strict=True) for node in (depot, *stops)]
+    # An open route stays where it is.
+    path = np.array([*nodes, nodes[-1] if own.end is None else own.end])
+    calls = np.cumsum([0, *(len(stops) + 1 for stops in trips)])
+    legs, schedules = instance.distances.between(path[:-1], path[1:]), schedules_of(instance, own, path, calls)
+    routes = []
+    for trip, (start, stops, end) in enumerate(zip(depots, trips, [*depots[1:], own.end], strict=True)):
+        pickup, delivery = instance.pickup[stops], instance.delivery[stops]
+        own_legs, schedule = legs[calls[trip] : calls[trip + 1]], schedules[trip] if schedules else None
+        probability = minutes = None
+        if instance.service_level is not None:
+            probability = success_probability(instance.load_rule, pickup, delivery, own.capacity)
+        if instance.timetable is not None and instance.times is None:
+            minutes = instance.timetable.minutes(math.fsum(own_legs), len(stops))
+        elif instance.timetable is not None:
+            minutes = schedule.duration if schedule else math.inf
+        loads = leg_loads(instance.load_rule, pickup, delivery)
+        routes.append(
+            CheckedRoute(stops, own_legs, loads, probability, minutes, schedule, vehicle, own, trip, start, end)
+        )
+    return routes

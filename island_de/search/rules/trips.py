@@ -1,0 +1,167 @@
+"""Several trips in one route, with a terminal between them at which the vehicle reloads; and release times.
+
+Each trip has its own load. It leaves once all its goods are released, so one more stop may delay the whole of it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.search.compiling import inlined
+from island_de.search.integers import int64, uint32
+from island_de.search.plan import Plan
+from island_de.search.rules import load, windows
+from island_de.search.rules.load import Load
+from island_de.search.rules.vehicles import END, RELOADING, LocalFleet
+from island_de.search.rules.windows import LocalWindows, Summary, call, join, lateness, read, write
+
+# Added to a leg: the stop gets a trip of its own, before the trip that starts with this leg or after the last leg.
+NEW_TRIP = 1 << 16
+
+
+class Trips(NamedTuple):
+    fleet: LocalFleet
+    releases: np.ndarray
+    """Of each node."""
+    calls: np.ndarray
+    """[route, trip]: the position of the terminal at which the trip starts. One more closes the last trip."""
+    peaks: np.ndarray
+    released: np.ndarray
+
+    @classmethod
+    def empty(cls, fleet: LocalFleet, releases: np.ndarray) -> "Trips":
+        routes, most = len(fleet.max_trips), min(len(releases), int(fleet.max_trips.max()))
+        return cls(fleet, releases, np.zeros((routes, most + 2), np.int64), *np.zeros((2, routes, most + 1)))
+
+
+@inlined
+def tidy(rule: Trips | None, plan: Plan, route: int) -> None:
+    """Drops the reloads that end no trip, and those beyond the vehicle's limit."""
+    if rule is not None:
+        size, left, is_due = 0, rule.fleet.max_trips[route] - 1, False
+        for at in range(1, plan.sizes[route] + 1):
+            node = plan.stops[route, at]
+            if node >= rule.fleet.first_terminal:
+                is_due = size > 0 and left > 0
+                continue
+            if is_due:
+                size, left, is_due = size + 1, left - 1, False
+                plan.stops[route, size] = rule.fleet.terminals[route, RELOADING]
+            size += 1
+            plan.stops[route, size] = node
+        plan.sizes[route], plan.stops[route, size + 1] = size, rule.fleet.terminals[route, END]
+
+
+@inlined
+def trace(rule: Trips, profile: np.ndarray | None, loads: Load, plan: Plan, route: int) -> int:
+    """Finds the trips, with their loads and release times. Returns the number of reloads."""
+    trip, released = 0, 0.0
+    for at in range(1, int64(plan.sizes[route]) + 2):
+        node = plan.stops[route, uint32(at)]
+        released = max(released, rule.releases[node])
+        if node >= rule.fleet.first_terminal:
+            rule.peaks[route, trip] = load.trace_trip(profile, loads, plan, route, rule.calls[route, trip], int64(at))
+            rule.released[route, trip], rule.calls[route, trip + 1] = released, at
+            trip, released = trip + 1, 0.0
+    return trip - 1
+
+
+@inlined
+def count_in(rule: Trips | None, route: int) -> int:
+    if rule is None:
+        return 1
+    return rule.fleet.trips[route]
+
+
+@inlined
+def trip_in(rule: Trips | None, plan: Plan, route: int, trip: int) -> tuple[int, int, float]:
+    """The positions of its two terminals, and its peak load."""
+    if rule is None:
+        return 0, int64(plan.sizes[route]) + 1, plan.loads[route]
+    return rule.calls[route, trip], rule.calls[route, trip + 1], rule.peaks[route, trip]
+
+
+@inlined
+def overload_in(rule: Trips | None, plan: Plan, route: int, room: float) -> float:
+    if rule is None:
+        return max(0.0, plan.loads[route] - room)
+    overload = 0.0
+    for trip in range(rule.fleet.trips[route]):
+        overload += max(0.0, rule.peaks[route, trip] - room)
+    return overload
+
+
+@inlined
+def _leaving(times: LocalWindows, plan: Plan, route: int, position: int, released: float) -> Summary:
+    """The day up to the departure from the terminal at this position."""
+    terminal = plan.stops[route, uint32(position)]
+    there = call(read(times.summaries[terminal]), released)
+    if position == 0:
+        return there
+    way = times.inward[terminal, plan.stops[route, uint32(position - 1)]]
+    return join(read(times.heads[route, uint32(position - 1)]), way, there)
+
+
+@inlined
+def trace_times(times: LocalWindows | None, rule: Trips, plan: Plan, route: int) -> None:
+    """Works out every head and tail, as the lazy way of `windows` knows no release times."""
+    if times is not None:
+        size, trips = int64(plan.sizes[route]), max(1, rule.fleet.trips[route])
+        for trip in range(trips):
+            first = rule.calls[route, trip]
+            summary = _leaving(times, plan, route, first, rule.released[route, trip])
+            write(times.heads[route, uint32(first)], summary)
+            for at in range(first + 1, rule.calls[route, trip + 1]):
+                last, stop = plan.stops[route, uint32(at - 1)], plan.stops[route, uint32(at)]
+                summary = join(summary, times.outward[last, stop], read(times.summaries[stop]))
+                write(times.heads[route, uint32(at)], summary)
+        summary, trip = read(times.tails[route, 0]), trips - 1
+        for at in range(size, 0, -1):
+            node, following = plan.stops[route, uint32(at)], plan.stops[route, uint32(at + 1)]
+            own = read(times.summaries[node])
+            if at == rule.calls[route, trip]:
+                own, trip = call(own, rule.released[route, trip]), trip - 1
+            summary = join(own, times.outward[node, following], summary)
+            write(times.tails[route, uint32(size + 1 - at)], summary)
+        times.known[route, 0] = times.known[route, 1] = size
+
+
+@inlined
+def _finishing(times: LocalWindows, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
+    """The excess of a day that goes on from the node `last` to the far end of this leg."""
+    tail = read(times.tails[route, uint32(int64(plan.sizes[route]) - leg)])
+    whole = join(head, times.outward[last, plan.stops[route, uint32(leg + 1)]], tail)
+    return times.weight * lateness(whole, times.max_durations[route])
+
+
+@inlined
+def lateness_with(
+    times: LocalWindows | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int, leg: int
+) -> float:
+    if times is None:
+        return 0.0
+    if rule.releases[stop] <= rule.released[route, trip]:
+        return windows.excess_with(times, plan, route, stop, leg)
+    head = _leaving(times, plan, route, rule.calls[route, trip], rule.releases[stop])
+    for at in range(rule.calls[route, trip] + 1, leg + 1):
+        last, node = plan.stops[route, uint32(at - 1)], plan.stops[route, uint32(at)]
+        head = join(head, times.outward[last, node], read(times.summaries[node]))
+    head = join(head, times.inward[stop, plan.stops[route, uint32(leg)]], read(times.summaries[stop]))
+    return _finishing(times, plan, route, head, stop, leg)
+
+
+@inlined
+def lateness_with_trip(times: LocalWindows | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int) -> float:
+    """If the stop got a trip of its own before this trip, which may be the one after the last."""
+    if times is None:
+        return 0.0
+    depot, position, own = rule.fleet.terminals[route, RELOADING], rule.calls[route, trip], read(times.summaries[stop])
+    if trip == rule.fleet.trips[route]:
+        reload = call(read(times.summaries[depot]), rule.releases[stop])
+        way = times.inward[depot, plan.stops[route, uint32(position - 1)]]
+        head = join(join(read(times.heads[route, uint32(position - 1)]), way, reload), times.inward[stop, depot], own)
+        return _finishing(times, plan, route, head, stop, position - 1)
+    head = _leaving(times, plan, route, position, rule.releases[stop])
+    head = join(head, times.inward[stop, plan.stops[route, uint32(position)]], own)
+    head = join(head, times.outward[stop, depot], call(read(times.summaries[depot]), rule.released[route, trip]))
+    return _finishing(times, plan, route, head, depot, position)

@@ -1,4 +1,4 @@
-"""Writes the two instances in data/: make_examples.py ADDIS-ABABA-STOPS.csv"""
+"""Writes the instances in data/: make_examples.py ADDIS-ABABA-STOPS.csv"""
 
 import csv
 import sys
@@ -12,6 +12,16 @@ TOTAL_PICKUPS = 270
 TITLE = (
     "Addis Ababa: real stop positions with SYNTHETIC demand (Poisson means). "
     "Positions © OpenStreetMap contributors / AddisMapTransit.com (ODbL)"
+)
+MADE_UP = "A planner's day with MADE-UP data: no place or figure here is real"
+# With the least and the most crates, the opening hours, the skills needed and any prize.
+TRADES = (
+    ("Bakery", (2, 5), "07:00-10:00", "", ""),
+    ("Grocer", (4, 9), "07:00-13:00", "chilled", ""),
+    ("Office", (1, 4), "09:00-17:00", "", ""),
+    ("Workshop", (6, 12), "08:00-16:00", "tail lift", ""),
+    ("Restaurant", (3, 7), "11:00-15:00", "", ""),
+    ("Kiosk", (1, 3), "", "", 3),
 )
 
 
@@ -39,6 +49,36 @@ def write_example() -> None:
     (DATA / "example.vrp").write_text("\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""]))
 
 
+def _write_table(name: str, rows: list[list[object]]) -> None:
+    with open(DATA / name, "w", newline="", encoding="utf-8") as file:
+        csv.writer(file, lineterminator="\n").writerows(rows)
+
+
+def write_delivery_day() -> None:
+    rng, header = np.random.default_rng(13), "name,lat,lon,depot,demand,opening hours,service minutes,skills,prize"
+    rows = [[MADE_UP], header.split(",")]
+    rows += [
+        ["North yard", 52.56, 5.52, "yes", "", "06:00-19:00"],
+        ["South yard", 52.38, 5.42, "yes", "", "06:30-18:00"],
+    ]
+    for number in range(48):
+        trade, (least, most), hours, skills, prize = TRADES[number % len(TRADES)]
+        lat, lon = (rng.uniform((52.33, 5.3), (52.6, 5.75))).round(4)
+        amount = int(rng.integers(least, most + 1))
+        rows.append([f"{trade} {number // len(TRADES) + 1}", lat, lon, "no", amount, hours, 8 + amount, skills, prize])
+    _write_table("delivery-day.csv", rows)
+    header = (
+        "name,count,capacity,fixed cost,cost per km,depot,shift,max duration (h),max km,trips,reload minutes,skills"
+    )
+    vehicles = [
+        ["Electric van", 3, 24, 60, 0.25, "North yard", "07:00-17:00", 8, 140, 3, 20, ""],
+        ["Chilled van", 2, 30, 90, 0.45, "South yard", "06:30-15:00", 8, "", 2, 25, "chilled"],
+        ["Lorry", 1, 90, 150, 0.9, "North yard", "06:00-18:00", 9, "", 1, "", "tail lift"],
+    ]
+    _write_table("delivery-day-vehicles.csv", [[MADE_UP], header.split(","), *vehicles])
+
+
 if __name__ == "__main__":
     write_addis_ababa(Path(sys.argv[1]))
     write_example()
+    write_delivery_day()

@@ -21,6 +21,9 @@ SAMPLES = {
     "semicolons.csv": samples.TABLE.replace(",", ";").replace(".", ",").encode("cp1252"),
     "a.xlsx": samples.workbook([line.split(",") for line in samples.TABLE.splitlines()]),
     "matrix.csv": samples.MATRIX.encode(),
+    "fleet.vrp": samples.FLEET_VRP.encode(),
+    "day.csv": samples.DAY.encode(),
+    "vehicles.csv": samples.VEHICLES.encode(),
     "own.sol": samples.SOLUTION.encode(),
     "a.toml": samples.CONFIG.encode(),
 }
@@ -66,10 +69,16 @@ def feed(folder, name, data):
         elif name == "matrix.csv":
             (folder / "whole.csv").write_bytes(SAMPLES["a.csv"])
             read_instance(folder / "whole.csv", matrix=path, capacity=40)
+        elif name in ("day.csv", "vehicles.csv"):
+            for other in {"day.csv", "vehicles.csv"} - {name}:
+                (folder / other).write_bytes(SAMPLES[other])
+            instance = read_instance(folder / "day.csv", vehicles=folder / "vehicles.csv", speed=60)
+            require_solvable(instance)
+            assert check(instance, [list(range(instance.depots, instance.nodes))]).cost >= 0
         else:
             instance = read_instance(path, capacity=None if ".vrp" in name else 40)
             require_solvable(instance)
-            assert check(instance, [list(range(1, instance.stops + 1))]).distance >= 0
+            assert check(instance, [list(range(instance.depots, instance.nodes))]).distance >= 0
     except InputError:
         return False
     return True

@@ -85,7 +85,8 @@ class Settings:
     def for_instance(self, instance: Instance) -> "Settings":
         """Fills in what the classic DE takes from the instance."""
         if instance.is_rich and self.algorithm != "memetic":
-            raise InputError(f"--algorithm {self.algorithm} cannot plan for {instance.rich_rules[0]}; use memetic")
+            rules = " and ".join(instance.rich_rules)
+            raise InputError(f"--algorithm {self.algorithm} cannot plan for {rules}; use memetic")
         if instance.may_leave_out and self.fitness != "distance":
             raise InputError(f"--fitness {self.fitness} goes by the number of routes, and so cannot leave stops out")
         if self.algorithm != "classic":

@@ -14,7 +14,8 @@ from island_de.problem.instance import Instance
 from island_de.problem.options import ProblemOptions
 
 DEFAULT_INSTANCE = "addis-ababa"
-_BUNDLED = {DEFAULT_INSTANCE: "addis-ababa-synthetic.csv", "example": "example.vrp"}
+_DAY = "delivery-day"
+_BUNDLED = {DEFAULT_INSTANCE: "addis-ababa-synthetic.csv", "example": "example.vrp", _DAY: "delivery-day.csv"}
 _ADDIS_NOTE = "demand is synthetic; stop positions © OpenStreetMap contributors / AddisMapTransit.com, ODbL"
 _INSTANCE_SUFFIXES = (".vrp", ".vrpspd", ".tsp", ".atsp")
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
@@ -50,7 +51,11 @@ def find_instances(name: str) -> list[Path]:
 
 
 def load_instance(path: Path, files: FileOptions, options: ProblemOptions) -> Instance:
-    """Reads a file; the bundled case study gets its own defaults."""
+    """Reads a file; the bundled tables get their own defaults."""
+    if path.resolve() == bundled_folder() / _BUNDLED[_DAY]:
+        files = replace(files, vehicles=files.vehicles or bundled_folder() / f"{_DAY}-vehicles.csv")
+        options = replace(options, speed=options.speed or (None if files.duration_matrix else 35))
+        return read_instance_file(path, files, options).noting("all its places and figures are made up")
     if path.resolve() != bundled_folder() / _BUNDLED[DEFAULT_INSTANCE]:
         return read_instance_file(path, files, options)
     options = replace(options, load_rule=options.load_rule or "cumulative", demand=options.demand or "poisson")

@@ -72,6 +72,8 @@ def parse_stop_table(grid: Grid, depot_name: str | None) -> StopTable:
     _settle_optional(text, numbers, lines)
     named = listed([quoted(names[depot]) for depot in depots])
     notes = [f"the {'depots are' if len(depots) > 1 else 'depot is'} {named}, {how}", *_clear_depots(numbers, depots)]
+    if demoted := [quoted(names[row]) for row in sorted(_marked_depots(text) - set(depots))]:
+        notes.append(f"warning: --depot overrules the table's marks, which makes a stop of {listed(demoted)}")
     if unused := [quoted(header[1][column]) for column in sorted(filled - set(roles.values()))]:
         notes.append(f"columns passed over: {listed(unused)}")
     return StopTable(names, ids, numbers, depots, notes, windows, is_time, releases, skills if any(skills) else None)
@@ -84,6 +86,10 @@ def skills_in(cell: str) -> tuple[str, ...]:
 def is_yes(cell: str, line: int, column: str) -> bool:
     if plain_words(cell) not in _YES | _NO and cell not in _TICKS:
         raise LineError(line, f"the {column} column holds {quoted(cell)}; mark a row with yes or 1")
+    return _says_yes(cell)
+
+
+def _says_yes(cell: str) -> bool:
     return plain_words(cell) in _YES or cell in _TICKS
 
 
@@ -154,9 +160,15 @@ def _find_depots(
             if found:
                 return found, "as --depot says"
         raise InputError(f"--depot {quoted(wanted)} is not in the table{suggestion(wanted, names[:5000])}")
+    marked = sorted(_marked_depots(text))
+    for line, mark in zip(lines, text.get("depot", []), strict=False):
+        is_yes(mark, line, "depot")
+    return (marked, "as marked in the table") if marked else ([0], "the first row (--depot names another)")
+
+
+def _marked_depots(text: dict[str, list[str]]) -> set[int]:
     marked = {row for row, kind in enumerate(text.get("kind", [])) if plain_words(kind) in ("depot", "warehouse")}
-    marked |= {row for row, mark in enumerate(text.get("depot", [])) if is_yes(mark, lines[row], "depot")}
-    return (sorted(marked), "as marked in the table") if marked else ([0], "the first row (--depot names another)")
+    return marked | {row for row, mark in enumerate(text.get("depot", [])) if _says_yes(mark)}
 
 
 def _column(role: str, cells: list[str], lines: list[int], depots: list[int], decimal: str) -> np.ndarray:

@@ -8,14 +8,18 @@ import tempfile
 import time
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
 from bench.common import command
+from bench.fleets import Trips, fleet_case, has_fleet
 from bench.peers import PEERS
-from bench.reference import read_reference
+from bench.reference import Reference, read_reference
 
 SCRIPTS = Path(__file__).parent.parent
 # A job that got less of its core than this was disturbed, and is run again.
 FAIR_CORE_SHARE = 0.9
+# A peer is ended after twice its time limit and so many seconds more, and `timeout` then gives this status.
+_PEER_START_SECONDS, _TIMED_OUT = 20, 137
 
 
 @dataclass(frozen=True)
@@ -27,25 +31,48 @@ class Job:
     runs: int = 1
     ranks: int = 1
     options: str = ""
+    trips: Trips | None = None
 
     @property
     def key(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)
 
 
-def _command(job: Job, path: Path, scratch: str) -> list[str]:
+def _command(job: Job, path: Path, scratch: Path) -> list[str]:
     if job.solver in PEERS:
-        return [sys.executable, "-m", "bench.peers", job.solver, str(path), str(job.seconds), str(job.seed)]
+        time_out = ["timeout", "--foreground", "--signal", "KILL", str(2 * job.seconds + _PEER_START_SECONDS)]
+        return [*time_out, sys.executable, "-m", "bench.peers", job.solver, str(path), str(job.seconds), str(job.seed)]
     budget = ["--time-limit", str(job.seconds)] if job.seconds else []
     settings = ["--runs", str(job.runs), "--seed", str(job.seed), *budget, *job.options.split()]
-    return command("run", path, *settings, "--json", "--output", f"{scratch}/r.h5", ranks=job.ranks)
+    if job.trips:
+        (scratch / "fleet.csv").write_text(job.trips.table())
+        settings += ["--vehicles", scratch / "fleet.csv"]
+    files = ["--output", scratch / "r.h5", "--solution", scratch / "r.sol"]
+    return command("run", path, *settings, "--json", *files, ranks=job.ranks)
+
+
+def _judged(job: Job, path: Path, answer: Any, solution_file: Path) -> tuple[list[dict], float]:
+    """Each run with the cost that the judge finds and its number of routes; and the best-known cost."""
+    runs = [{"routes": answer}] if job.solver in PEERS else answer["instances"][0]["runs"]
+    case = fleet_case(path, job.trips) if has_fleet(path) or job.trips else read_reference(path)
+    if answer is None:
+        runs = [{"cost": None, "routes": 0}]
+    elif isinstance(case, Reference):
+        runs = [run | {"cost": case.cost(run["routes"]), "routes": len(run["routes"])} for run in runs]
+    elif job.solver in PEERS:
+        runs = [dict(zip(("cost", "routes"), answer, strict=True))]
+    else:
+        [run] = runs
+        cost = case.cost(case.read(solution_file)) if run["feasible"] else None
+        runs = [run | {"cost": cost, "routes": len(run["routes"])}]
+    return runs, case.best_known
 
 
 def execute(job: Job, data: Path, cores: list[int]) -> dict:
-    """Runs a job on these cores. An infeasible routing has the gap None."""
+    """Runs a job on these cores. An infeasible routing has the gap None, and so has a peer that does not return."""
     path = (data / job.instance).resolve()
     with tempfile.TemporaryDirectory() as scratch, open(f"{scratch}/out", "w+") as out:
-        pinned = ["taskset", "-c", ",".join(map(str, cores)), *_command(job, path, scratch)]
+        pinned = ["taskset", "-c", ",".join(map(str, cores)), *_command(job, path, Path(scratch))]
         started = time.monotonic()
         process = subprocess.Popen(pinned, stdout=out, stderr=subprocess.DEVNULL, cwd=SCRIPTS)
         _, status, usage = os.wait4(process.pid, 0)
@@ -53,18 +80,15 @@ def execute(job: Job, data: Path, cores: list[int]) -> dict:
         process.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
         printed = out.read()
-    if not printed:
-        raise RuntimeError(f"no result (status {process.returncode}) from: {' '.join(pinned)}")
-    answer = json.loads(printed)
-    runs = [{"routes": answer}] if job.solver in PEERS else answer["instances"][0]["runs"]
-    case = read_reference(path)
-    costs = [case.cost(run["routes"]) for run in runs]
+        if not printed and not (job.solver in PEERS and process.returncode == _TIMED_OUT):
+            raise RuntimeError(f"no result (status {process.returncode}) from: {' '.join(pinned)}")
+        runs, best_known = _judged(job, path, json.loads(printed or "null"), Path(scratch) / "r.sol")
     return {
         "key": job.key,
-        "costs": costs,
-        "gaps": [None if cost is None else 100 * (cost / case.best_known - 1) for cost in costs],
-        "routes": [len(run["routes"]) for run in runs],
-        "best_known": case.best_known,
+        "costs": [run["cost"] for run in runs],
+        "gaps": [None if run["cost"] is None else 100 * (run["cost"] / best_known - 1) for run in runs],
+        "routes": [run["routes"] for run in runs],
+        "best_known": best_known,
         "first_feasible": [run.get("first_feasible_seconds") for run in runs],
         "evaluations": [run.get("evaluations") for run in runs],
         "core_share": (usage.ru_utime + usage.ru_stime) / wall / len(cores),

@@ -1,4 +1,7 @@
-"""Runs one peer solver once and prints its routes as JSON: peers.py SOLVER FILE SECONDS SEED."""
+"""Runs one peer solver once and prints its routes as JSON: peers.py SOLVER FILE SECONDS SEED.
+
+On an instance with a fleet, which only PyVRP solves, it prints the cost and the number of routes.
+"""
 
 import json
 import sys
@@ -6,17 +9,21 @@ from pathlib import Path
 
 import numpy as np
 
+from bench.fleets import fleet_case, has_fleet
 from bench.reference import Reference, read_reference, timed_data
 
 Routes = list[list[int]]
 
 
-def pyvrp_routes(case: Reference, seconds: float, seed: int) -> Routes:
+def _pyvrp_best(data: object, seconds: float, seed: int) -> object:
     import pyvrp
     from pyvrp.stop import MaxRuntime
 
-    data = timed_data(case.timed) if case.timed else _pyvrp_data(case)
-    best = pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
+    return pyvrp.solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
+
+
+def pyvrp_routes(case: Reference, seconds: float, seed: int) -> Routes:
+    best = _pyvrp_best(timed_data(case.timed) if case.timed else _pyvrp_data(case), seconds, seed)
     return [[visit.idx + 1 for visit in route if visit.is_client()] for route in best.routes()]
 
 
@@ -96,5 +103,10 @@ PEERS = {"pyvrp": pyvrp_routes, "hgs": hgs_routes, "ails": ails_routes, "ortools
 
 if __name__ == "__main__":
     name, path, seconds, seed = sys.argv[1:]
-    found = PEERS[name](read_reference(Path(path)), float(seconds), int(seed))
-    print(json.dumps([route for route in found if route]))
+    if has_fleet(Path(path)):
+        fleet = fleet_case(Path(path))
+        best = _pyvrp_best(fleet.data, float(seconds), int(seed))
+        print(json.dumps([fleet.cost(best), best.num_trips()]))
+    else:
+        found = PEERS[name](read_reference(Path(path)), float(seconds), int(seed))
+        print(json.dumps([route for route in found if route]))

@@ -67,11 +67,11 @@ def _timed_cost(path: Path, routes: list[list[int]]) -> float | None:
     return solution.distance() / 10 if solution.is_feasible() else None
 
 
-def read_reference(path: Path) -> Reference:
+def read_reference(path: Path, best_known: float | None = None) -> Reference:
     data = vrplib.read_instance(path, compute_edge_weights=False)
-    if path.with_suffix(".sol").exists():
+    if not best_known and path.with_suffix(".sol").exists():
         best_known = vrplib.read_solution(path.with_suffix(".sol"))["cost"]
-    else:
+    elif not best_known:
         with open(path.parent / "best-known.csv") as table:
             row = next(row for row in csv.DictReader(table) if row["instance"] == path.stem)
         best_known = float(row["best_known"]) * float(row.get("file_units_per_published_unit", 1))

@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
+import vrplib
+
+from bench.fleets import Trips
 from bench.jobs import Job
-from bench.reference import read_reference
 from bench.worth import GENERATIONS, ISLANDS, alone_title, islands_title
 
 US = "island-de"
@@ -18,13 +20,16 @@ DETHLOFF_STOPS = 50
 # The suites that compare us with ourselves use the instances of X up to this size, to fit a small machine.
 SMALL_X = 302
 FEWEST_VEHICLES = {"R101": 19, "R112": 9, "RC108": 10, "R211": 2}
+FLEET_SETS = ("HFVRP", "MDVRPTW", "PCVRPTW", "MTVRPTWR", "SDVRPTW")
+# Taillard, Laporte and Gendreau's settings, with their optima.
+CMT1_TRIPS = (Trips(2, 275, 533.00), Trips(2, 289, 529.85), Trips(4, 144, 546.29))
 GHENT, FLANDERS, TRENTINO = "XXL/Ghent1.vrp", "XXL/Flanders2.vrp", "Italy/Trentino-Alto-Adige.vrp"
 
 
 @cache
-def _sized(folder: Path) -> list[tuple[int, str]]:
-    paths = [path for path in folder.iterdir() if path.suffix in (".vrp", ".vrpspd")]
-    return sorted((len(read_reference(path).delivery) - 1, f"{folder.name}/{path.name}") for path in paths)
+def _stops(path: Path) -> int:
+    instance = vrplib.read_instance(path, compute_edge_weights=False)
+    return instance["dimension"] - max(1, len(instance.get("depot", ())))
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,8 @@ class Suites:
     seeds: range
 
     def instances(self, folder: str, most_stops: int = 10**6) -> list[tuple[int, str]]:
-        return [(stops, name) for stops, name in _sized(self.data / folder) if stops <= most_stops]
+        paths = [path for path in (self.data / folder).iterdir() if path.suffix in (".vrp", ".vrpspd")]
+        return sorted((_stops(path), f"{folder}/{path.name}") for path in paths if _stops(path) <= most_stops)
 
     def timed(self, solver: str, instances: list[tuple[int, str]], factor: float, **rest: object) -> list[Job]:
         seeds = [1] if solver in ("ails", "ortools") else self.seeds
@@ -147,6 +153,20 @@ class Suites:
         jobs = [(f"VRPTW/{name}.vrp", seed) for seed in self.seeds for name in FEWEST_VEHICLES]
         return {US: [Job(US, name, 30.0, seed, options="--vehicle-cost 10000") for name, seed in jobs]}
 
+    def beside_pyvrp(self, folder: str) -> dict[str, list[Job]]:
+        return {solver: self.timed(solver, self.instances(f"rich/{folder}"), 0.05) for solver in (US, "pyvrp")}
+
+    def open_routes(self) -> dict[str, list[Job]]:
+        return {US: [Job(US, name, 5.0, seed) for seed in self.seeds for _, name in self.instances("rich/OVRP")]}
+
+    def trips(self) -> dict[str, list[Job]]:
+        return {
+            f"{trips.vehicles} vehicles of {trips.max_distance}": [
+                Job(US, "formats/CMT1.vrp", 10.0, seed, trips=trips) for seed in self.seeds
+            ]
+            for trips in CMT1_TRIPS
+        }
+
     def dethloff(self) -> dict[str, list[Job]]:
         small = self.instances("vrpspd", DETHLOFF_STOPS)
         return {solver: self.timed(solver, small, 2 / DETHLOFF_STOPS) for solver in (US, "pyvrp")}
@@ -160,7 +180,7 @@ SUITES: dict[str, Callable[[Suites], dict[str, list[Job]]]] = {
     name.replace("_", "-"): getattr(Suites, name)
     for name in (
         *("x", "x_long", "set_a", "two_ranks", "islands", "ablation", "large", "dethloff", "vrpspd"),
-        *("solomon", "windows", "worth_windows", "fewest_vehicles"),
+        *("solomon", "windows", "worth_windows", "fewest_vehicles", "open_routes", "trips"),
         *(
             "worth_large",
             "worth_flanders",
@@ -173,4 +193,4 @@ SUITES: dict[str, Callable[[Suites], dict[str, list[Job]]]] = {
             "huge",
         ),
     )
-}
+} | {folder.lower(): partial(Suites.beside_pyvrp, folder=folder) for folder in FLEET_SETS}

@@ -20,6 +20,8 @@ Verdicts = Iterator[tuple[str, bool]]
 
 # In per cent. The pickup-and-delivery costs are published to two decimals, which is up to 0.001 % of them.
 _HIT = 0.001
+# The same for costs of about 500.
+_HIT_OF_SHORT = 0.002
 
 
 def gaps(entries: list[dict]) -> list[float]:
@@ -167,6 +169,23 @@ def _fewest_vehicles(results: Results) -> Verdicts:
         )
 
 
+def _beside_pyvrp(results: Results) -> Verdicts:
+    """The gaps are compared on the instances where every run of PyVRP is feasible."""
+    names = [name for name, entries in results["pyvrp"].items() if max(gaps(entries)) < math.inf]
+    ours, theirs = (mean_gap({name: results[each][name] for name in names}) for each in (US, "pyvrp"))
+    yield _ratio(ours, theirs, f"pyvrp's on {len(names)} instances,", 0.6)
+    yield "every routing is feasible", mean_gap(results[US]) < math.inf
+
+
+def _site_dependent(results: Results) -> Verdicts:
+    yield f"a mean gap of {mean_gap(results[US]):.3f} %; target 1", mean_gap(results[US]) <= 1
+
+
+def _all_best_known(results: Results) -> Verdicts:
+    runs = [gap <= _HIT_OF_SHORT for column in results.values() for each in column.values() for gap in gaps(each)]
+    yield f"the best-known cost in {sum(runs)} of {len(runs)} runs; target all", all(runs)
+
+
 TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "x": _x,
     "x-long": _x_long,
@@ -181,6 +200,10 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "windows": _windows,
     "worth-windows": partial(_worth, 16, 6),
     "fewest-vehicles": _fewest_vehicles,
+    **dict.fromkeys(("hfvrp", "mdvrptw", "pcvrptw", "mtvrptwr"), _beside_pyvrp),
+    "sdvrptw": _site_dependent,
+    "open-routes": _all_best_known,
+    "trips": _all_best_known,
     "worth-large": partial(_worth_of_each, 16, 12),
     "worth-flanders": partial(_worth, 64, 32),
     "worth-middling": partial(_worth, 16, 8),

@@ -1,9 +1,17 @@
 """The optimum of a tiny instance by enumeration, judged by the plain checker."""
 
+import itertools
 import math
 from functools import cache
 
-from island_de.problem.checker import measure_route, route_faults
+from island_de.problem import faults
+from island_de.problem.measuring import measure_day
+
+
+def _judged(instance, vehicle, trips):
+    day = measure_day(instance, vehicle, trips)
+    broken = [*faults.day_faults(instance, day), *(f for route in day for f in faults.route_faults(instance, route))]
+    return sum(route.distance_cost + route.fixed_cost for route in day), {fault.rule for fault in broken}
 
 
 def _shortest_routes(instance):
@@ -14,11 +22,11 @@ def _shortest_routes(instance):
 
     def extend(route, length):
         key, closed = frozenset(route), length + legs[route[-1]][0]
-        faults = route_faults(instance, measure_route(instance, route))
+        broken = _judged(instance, 0, [route])[1]
         # One more stop may shorten the way home, but in these tests it never mends an overload.
-        if length == math.inf or any(fault.startswith(("carries", "gets round")) for fault in faults):
+        if length == math.inf or broken & {faults.CAPACITY, faults.SERVICE_LEVEL}:
             return
-        if not faults:
+        if not broken:
             shortest[key] = min(closed, shortest.get(key, math.inf))
         for stop in set(nodes[1:]) - key:
             extend([*route, stop], length + legs[route[-1]][stop])
@@ -40,3 +48,43 @@ def optimum(instance, fitness=lambda distance, routes: distance):
 
     everyone = frozenset(range(1, instance.stops + 1))
     return min(fitness(cover(everyone, k), k) for k in range(1, (instance.max_vehicles or instance.stops) + 1))
+
+
+def _cheapest_days(instance, vehicle):
+    """The cost of this vehicle's best feasible day, for each set of stops and number of trips."""
+    cheapest, most = {}, instance.fleet.type_of(vehicle).max_trips
+    stops = set(range(instance.depots, instance.nodes))
+
+    def extend(trips):
+        served, (cost, broken) = frozenset(itertools.chain(*trips)), _judged(instance, vehicle, trips)
+        if broken & {faults.CAPACITY, faults.SERVICE_LEVEL, faults.SKILLS}:
+            return
+        if not broken:
+            cheapest[served, len(trips)] = min(cost, cheapest.get((served, len(trips)), math.inf))
+        for stop in stops - served:
+            extend([*trips[:-1], [*trips[-1], stop]])
+            if len(trips) < most:
+                extend([*trips, [stop]])
+
+    for stop in stops:
+        extend([[stop]])
+    return cheapest
+
+
+def fleet_optimum(instance, vehicle_cost=0.0):
+    """The fewest stops without a prize that stay out, and the least cost with so few. None if nothing is feasible."""
+    plans = {(frozenset(), 0): 0.0}
+    for numbers in instance.fleet.kinds.values():
+        days = _cheapest_days(instance, numbers[0][0])
+        for _ in itertools.chain(*numbers):
+            for ((served, trips), cost), ((more, own), added) in itertools.product(list(plans.items()), days.items()):
+                if not served & more:
+                    key = served | more, trips + own
+                    plans[key] = min(cost + added + vehicle_cost * own, plans.get(key, math.inf))
+    outcomes = []
+    for (served, trips), cost in plans.items():
+        out = set(range(instance.depots, instance.nodes)) - served
+        prizes = [math.inf if instance.prizes is None else instance.prizes[stop] for stop in out]
+        if trips <= (instance.max_vehicles or math.inf) and (instance.serve_most or math.inf not in prizes):
+            outcomes.append((prizes.count(math.inf), cost + sum(prize for prize in prizes if prize < math.inf)))
+    return min(outcomes, default=None)

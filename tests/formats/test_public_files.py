@@ -1,7 +1,7 @@
 import pytest
 import vrplib
 
-from island_de import InputError, check, read_instance
+from island_de import check, read_instance
 from island_de.formats.solution import read_solution
 from tests.support import as_json, island_de, refusal
 
@@ -38,18 +38,6 @@ def test_the_faulty_published_solution_is_exposed(data):
     assert (result["distance"], result["stated_cost"], result["feasible"]) == (1319, 1312, False)
     assert "stop 2 is visited twice" in result["violations"]
     assert any("stop 3" in violation and "never visited" in violation for violation in result["violations"])
-
-
-@pytest.mark.parametrize(
-    ("name", "constraint"),
-    [
-        ("X101-FSMFD.vrp", "mixed fleet"),
-        ("PR11A.vrp", "several depots"),
-    ],
-)
-def test_other_problems_are_refused_by_name(data, name, constraint):
-    with pytest.raises(InputError, match=constraint):
-        read_instance(data / "formats" / name)
 
 
 def test_sets_a_and_x_agree_with_vrplib(data):

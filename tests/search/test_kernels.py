@@ -14,7 +14,6 @@ from island_de.search.local_search import Effort, LocalSearch
 from island_de.search.metric import distances_from, make_metric
 from island_de.search.model import Model
 from island_de.search.routing import routes_from_tour, tour_from_routes
-from island_de.search.rules.vehicles import Fleet
 from island_de.search.savings import savings_routing
 from tests.support import RULES, random_instance
 
@@ -45,21 +44,6 @@ def test_the_local_search_routes_missing_stops_and_keeps_every_stop_once(rule):
     search = LocalSearch(model)
     routing = search.improve(model.routing(tour_from_routes([[1, 2]])), search.around(1), Effort(50, 1, 0.1), rng)
     assert sorted(routing.tour[routing.tour > 0]) == list(range(1, 41))
-
-
-def test_each_route_keeps_to_its_own_vehicle_and_pays_its_costs():
-    instance, rng = random_instance(1, 30), np.random.default_rng(1)
-    model, fleet = Model(instance), Fleet(np.array([24.0, 12]), np.array([500.0, 20]), np.array([1.0, 0.5]))
-    model.rules = model.rules._replace(fleet=fleet)
-    alone = tour_from_routes([stop] for stop in range(1, 31))
-    search, routing = LocalSearch(model), model.routing(alone, (np.arange(30) > 0).astype(np.int32))
-    for _ in range(20):
-        routing = search.improve(routing, search.around(1), Effort(2000, 0.5, 0.1), rng)
-    routes = check(instance, routes_from_tour(routing.tour)).routes
-    assert (routing.vehicles == 1).sum() > routing.routes / 2
-    assert ([route.load for route in routes] <= fleet.capacities[routing.vehicles] + 1e-9).all()
-    rates, fixed = fleet.distance_costs[routing.vehicles], fleet.fixed_costs[routing.vehicles]
-    assert routing.cost == pytest.approx(sum(fixed + rates * [route.distance for route in routes]))
 
 
 def plain_savings(instance):

@@ -1,4 +1,4 @@
-"""The table of docs/buses.md: each way of planning the Addis Ababa buses, whose demand is synthetic."""
+"""The tables of docs/buses.md: each way of planning the Addis Ababa buses, whose demand is synthetic."""
 
 import argparse
 import json
@@ -6,7 +6,7 @@ import tempfile
 from pathlib import Path
 from statistics import fmean
 
-from bench.common import island_de
+from bench.common import island_de, runs_of
 
 from island_de import load
 
@@ -19,6 +19,8 @@ PLANS = {
     "memetic, on mean demand alone": ("--demand", "fixed"),
 }
 DAYS = 200_000
+HORIZONS = (150, 180, 210, 240, 270, 300)
+BUSES = "name,count,fixed cost\nbus,unlimited,100\n"
 
 
 def row(title: str, options: tuple, folder: Path, ranks: int) -> str:
@@ -40,6 +42,18 @@ def row(title: str, options: tuple, folder: Path, ranks: int) -> str:
     return f"| {' | '.join(cells)} |"
 
 
+def day_row(horizon: int, folder: Path, ranks: int) -> str:
+    """The best plan's buses and kilometres: with trips packed afterwards, then planned together."""
+    (folder / "buses.csv").write_text(BUSES)
+    problem, cells = ("addis-ababa", "--speed", 20, "--dwell", 1, "--horizon", horizon), [str(horizon)]
+    for fleet in ((), ("--vehicles", folder / "buses.csv")):
+        files = ("--output", folder / "day.h5", "--overwrite")
+        runs = runs_of(*problem, *fleet, "--islands", 1, "--runs", 6, "--generations", 60, *files, ranks=ranks)
+        best = min((run for run in runs if run["feasible"]), key=lambda run: run["cost"])
+        cells += [str(len(best["buses"])), f"{best['distance']:.1f}"]
+    return f"| {' | '.join(cells)} |"
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ranks", type=int, default=2)
@@ -49,3 +63,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         for title, options in PLANS.items():
             print(row(title, options, Path(folder), ranks), flush=True)
+        print(
+            "\n| Horizon, minutes | Packed afterwards: buses | km | Planned together: buses | km |\n|" + " ---: |" * 5
+        )
+        for horizon in HORIZONS:
+            print(day_row(horizon, Path(folder), ranks), flush=True)

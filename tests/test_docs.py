@@ -42,6 +42,14 @@ def test_the_example_with_time_windows_runs(tmp_path):
     assert "13:00" in (tmp_path / "day.csv").read_text()
 
 
+def test_the_examples_with_fleets_run(tmp_path):
+    for line in blocks("fleets.md", "sh")[0].splitlines():
+        command(*line.split()[1:])
+    assert "Chilled van" in (tmp_path / "day.csv").read_text()
+    assert blocks("fleets.md", "csv")[0] in (ROOT / "data/delivery-day-vehicles.csv").read_text()
+    assert ALONE.run(program=(sys.executable, "-c", blocks("fleets.md", "python")[0])).stdout.endswith("[4]\n")
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target in re.findall(r'(?:]\(|src=")(?!http)([^)#"]+)', page.read_text()):

@@ -13,6 +13,7 @@ from island_de.problem.errors import InputError
 from island_de.problem.fleet import UNLIMITED
 from island_de.problem.fleet_options import vehicle_type, with_vehicles
 from island_de.problem.instance import Instance
+from island_de.problem.wording import counted
 
 # Each is a keyword with one value for all vehicles, or a section with a row for each.
 _FIELDS = {
@@ -72,7 +73,7 @@ def _rows(key: str, section: Entry, vehicles: int | None) -> dict[int, tuple[int
         rows[vehicle] = line, words
     if len(rows) != vehicles:
         cause = "; the file may be truncated" * (len(rows) < vehicles)
-        raise LineError(section.line, f"{key} has {len(rows):,} rows, but VEHICLES is {vehicles:,}{cause}")
+        raise LineError(section.line, f"{key} has {counted(len(rows), 'row')}, but VEHICLES is {vehicles:,}{cause}")
     if max(rows) - min(rows) >= vehicles:
         raise LineError(rows[max(rows)][0], f"there is no vehicle {max(rows)}, as VEHICLES is {vehicles:,}")
     return {vehicle - min(rows): row for vehicle, row in rows.items()}

@@ -7,6 +7,7 @@ from island_de.formats.text import LineError
 from island_de.formats.tsplib_matrix import parse_word
 from island_de.formats.tsplib_syntax import Entry
 from island_de.problem.limits import MAX_MAGNITUDE
+from island_de.problem.wording import counted
 
 COLUMNS = {
     "NODE_COORD_SECTION": ("x", "y"),
@@ -78,7 +79,7 @@ class NodeSections:
             )
         if len(rows) != nodes:
             cause = "; the file may be truncated" if len(rows) < nodes else ""
-            raise LineError(section.line, f"{name} has {len(rows):,} rows, but DIMENSION is {nodes:,}{cause}")
+            raise LineError(section.line, f"{name} has {counted(len(rows), 'row')}, but DIMENSION is {nodes:,}{cause}")
         self.ids = sorted(rows)
         self.lines[name] = [rows[node][0] for node in self.ids]
         self.values[name] = np.array([rows[node][1] for node in self.ids])

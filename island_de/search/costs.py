@@ -169,35 +169,36 @@ def _shortest_detour(region: Region, plan: Plan, route: int, stop: int, skipped:
 
 
 @inlined
+def _broken_rules(region: Region, plan: Plan, route: int, stop: int, leg: int, room: float) -> float:
+    """Their price, if the stop is put on this leg."""
+    overload = load.overload_at(region.profile, region.load, route, stop, leg, plan.loads[route], room)
+    lateness = max(0.0, windows.excess_with(region.windows, plan, route, stop, leg) - plan.totals[route, LATENESS])
+    return plan.terms[route, PRICE] * overload + windows.price_of(region.windows, plan, route, lateness)
+
+
+@inlined
 def _best_leg(
     ordered: bool | None, region: Region, plan: Plan, route: int, stop: int, skipped: int, bound: float, caution: float
 ) -> tuple[float, float, int]:
-    """The cost, the detour and the leg. Unless the order of the stops matters, the shortest detour is the best."""
-    rate = plan.terms[route, DISTANCE_COST]
-    if ordered is None:
-        packed = _shortest_detour(region, plan, route, stop, skipped)
-        best_leg = packed & (POSITIONS - 1)
-        detour = float(packed - best_leg)
-        overload = load.least_overload(region.profile, region.load, plan, route, stop, plan.terms[route, CAPACITY])
-        return (
-            rate * detour + plan.terms[route, PRICE] * overload if packed < -LOCKED // 2 else np.inf,
-            detour,
-            best_leg,
-        )
-    cost, detour, best_leg, room = bound, 0.0, -1, _room(region.risk, plan, route, caution)
-    for leg in range(plan.sizes[route] + 1):
+    """The cost, the detour and the leg. The shortest detour is the best, unless its place breaks a rule."""
+    packed = _shortest_detour(region, plan, route, stop, skipped)
+    rate, best_leg = plan.terms[route, DISTANCE_COST], packed & (POSITIONS - 1)
+    detour = float(packed - best_leg)
+    overload = load.least_overload(region.profile, region.load, plan, route, stop, plan.terms[route, CAPACITY])
+    unavoidable = plan.terms[route, PRICE] * overload
+    least = rate * detour + unavoidable if packed < -LOCKED // 2 else np.inf
+    if ordered is None or least >= bound:
+        return least, detour, best_leg
+    room, shortest = _room(region.risk, plan, route, caution), best_leg
+    cost = rate * detour + _broken_rules(region, plan, route, stop, shortest, room)
+    for leg in range(plan.sizes[route] + 1 if cost > least else 0):
         both = region.inward[stop, plan.stops[route, leg]] + region.outward[stop, plan.stops[route, leg + 1]]
-        extra = float(both - plan.legs[route, leg])
-        if rate * extra >= cost or leg == skipped or plan.legs[route, leg] == LOCKED:
-            continue
-        overload = load.overload_at(region.profile, region.load, route, stop, leg, plan.loads[route], room)
-        lateness = max(0.0, windows.excess_with(region.windows, plan, route, stop, leg) - plan.totals[route, LATENESS])
-        here = (
-            rate * extra + plan.terms[route, PRICE] * overload + windows.price_of(region.windows, plan, route, lateness)
-        )
-        if here < cost:
-            cost, detour, best_leg = here, extra, leg
-    return (cost, detour, best_leg) if best_leg >= 0 else (np.inf, 0.0, 0)
+        extra, is_open = float(both - plan.legs[route, leg]), plan.legs[route, leg] != LOCKED
+        if rate * extra + unavoidable < min(cost, bound) and is_open and leg != skipped and leg != shortest:
+            here = rate * extra + _broken_rules(region, plan, route, stop, leg, room)
+            if here < cost:
+                cost, detour, best_leg = here, extra, leg
+    return cost, detour, best_leg
 
 
 @inlined

@@ -6,6 +6,7 @@ import numpy as np
 
 from island_de.search.compiling import inlined
 from island_de.search.integers import uint32
+from island_de.search.random import below
 
 # The columns of `Plan.totals`. MARGIN is the load that a route keeps free against random demand, and
 # ADDED_COST is for its reloads and its folded stretches.
@@ -146,6 +147,17 @@ def end_move(move: Move) -> None:
     for i in range(move.counts[TOUCHED]):
         move.is_touched[move.touched[i]] = False
     move.counts[TOUCHED] = move.counts[REMOVED] = 0
+
+
+@inlined
+def untouched_empty_route(plan: Plan, move: Move, stream: np.ndarray) -> int:
+    """A random one; -1 if there is none."""
+    chosen, count = -1, 0
+    for route in range(plan.routes):
+        if plan.sizes[route] == 0 and not move.is_touched[route]:
+            count += 1
+            chosen = route if below(stream, count) == 0 else chosen
+    return chosen
 
 
 @inlined

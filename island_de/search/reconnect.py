@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from island_de.search.absences import Absences
 from island_de.search.compiling import inlined
-from island_de.search.integers import int64
-from island_de.search.plan import CAPACITY, TOUCHED, Move, Plan, claim_stops
+from island_de.search.integers import int64, uint16
+from island_de.search.plan import CAPACITY, TOUCHED, Move, Plan, claim_stops, touch, untouched_empty_route
 from island_de.search.random import below, uniform
 from island_de.search.region import LOCKED, Region
 from island_de.search.rules.load import DELIVERY, ONBOARD
@@ -12,6 +13,8 @@ from island_de.search.rules.windows import timely_cut
 
 # The shares of moves that also exchange two tails, turn a part of a route round, or turn a whole route round.
 _TAILS, _TURN_PART, _TURN_ROUTE = 0.15, 0.03, 0.03
+# With times or a fleet, a further route often pays, but seldom for its first stop alone. This share splits a route.
+_SPLIT = 0.04
 
 
 @inlined
@@ -89,6 +92,16 @@ def _exchange_tails(region: Region, plan: Plan, move: Move, stream: np.ndarray) 
 
 
 @inlined
+def _split(applies: Absences | None, region: Region, plan: Plan, move: Move, stream: np.ndarray) -> None:
+    """Gives the first ruined route's tail to a vehicle without stops."""
+    if applies is not None:
+        route, cut, spare = move.touched[0], move.cuts[0], untouched_empty_route(plan, move, stream)
+        if spare >= 0 and _leg(region, plan, route, cut) != LOCKED and _leg(region, plan, route, 0) != LOCKED:
+            touch(plan, move, uint16(spare))
+            _swap_tails(plan, move, route, cut, uint16(spare), int64(0))
+
+
+@inlined
 def _turn_part(region: Region, plan: Plan, move: Move) -> None:
     """2-opt on the first ruined route: from its gap to the leg where that costs least."""
     route, cut = move.touched[0], move.cuts[0]
@@ -124,6 +137,8 @@ def reconnect(region: Region, plan: Plan, move: Move, stream: np.ndarray) -> Non
         if draw < _TAILS + _TURN_PART:
             if region.symmetric:
                 _turn_part(region, plan, move)
+        elif draw < _TAILS + _TURN_PART + _SPLIT:
+            _split(region.absences, region, plan, move, stream)
         elif draw > 1 - _TURN_ROUTE and (
             region.ordered is not None or region.fleet is not None or not region.symmetric
         ):

@@ -9,10 +9,12 @@ from island_de.search.integers import uint16, uint32
 from island_de.search.plan import INSERTIONS, REMOVED, TOUCHED, Move, Plan, touch
 from island_de.search.random import below, uniform
 from island_de.search.region import Region
+from island_de.search.rules.vehicles import has_barred_stops
 
 # Most moves try only the routes of so many nearest stops, besides the ruined ones.
 _NEAR_STOPS = 10
-_SCAN_ALL_ROUTES = 0.1
+# The share of moves that try all routes; a greater one where many of the near routes may be barred.
+_SCAN_ALL_ROUTES, _SCAN_ALL_IF_BARRED = 0.1, 0.4
 _OVERLOOK = 0.01
 # Stops go back at random in four moves for each order that `Region.orders` lists.
 _RANDOM_ORDERS = 4
@@ -69,7 +71,8 @@ def _best_place(
 def recreate(region: Region, plan: Plan, move: Move, stream: np.ndarray, allowance: float, caution: float) -> bool:
     """Gives up as soon as the insertions, and the prizes of stops that are left out, cost more than the allowance."""
     _order_removed(region, move, stream)
-    near = 0 if uniform(stream) < _SCAN_ALL_ROUTES else min(_NEAR_STOPS, region.neighbours.shape[1] - 1)
+    scan_all = _SCAN_ALL_IF_BARRED if has_barred_stops(region.fleet) else _SCAN_ALL_ROUTES
+    near = 0 if uniform(stream) < scan_all else min(_NEAR_STOPS, region.neighbours.shape[1] - 1)
     worth = hope(region.absences, stream)
     for i in range(move.counts[REMOVED]):
         stop = move.removed[i]

@@ -110,7 +110,6 @@ def test_service_times_of_no_stated_unit_still_count_towards_a_length():
         (["time window"], ["22:00-02:00"], r"stop 1 \(A\) ends before it starts: 22:00 to 02:00; write 26:00"),
         (["time window", "latest"], ["8:00-9:00", "9:00"], "line 1: .* conflict"),
         (["preferred window"], ["8:00-9:00"], "line 1: .* may hold time windows: name it"),
-        (["release time"], ["8:00"], "line 1: .* release times"),
     ],
 )
 def test_times_that_cannot_be_read_are_refused(headers, cells, message):
@@ -172,6 +171,6 @@ def test_a_planners_day_reaches_every_output():
     assert all(part in page for part in ("<td>09:05</td>", "The day of each", "&lt;b&gt;Bakery"))
     assert load("results.h5")[0].instance.timing.durations.matrix[1, 2] == 20
     Path("minutes.csv").write_text("0,10,15\n10,0,21\n15,20,0")
-    assert "times of the instance day have changed" in refusal(
+    assert "of the instance day have changed" in refusal(
         "run", "day.csv", *problem, "--runs", 1, "--generations", 2, "--resume"
     )

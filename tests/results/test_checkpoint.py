@@ -63,6 +63,7 @@ def test_a_run_that_has_not_been_resumed_yet_stays_in_the_next_checkpoint():
 
 def test_a_checkpoint_takes_little_memory_beside_the_populations():
     instance, peaks = random_instance(1, 1000), []
+    solve(instance, algorithm="classic", runs=1, generations=1)  # Loading the kernels takes memory too.
     for interval in (1e9, 0.3):
         tracemalloc.start()
         solve(instance, algorithm="classic", runs=1, islands=40, generations=1, checkpoint_interval=interval)

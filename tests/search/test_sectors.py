@@ -18,9 +18,9 @@ from tests.support import LONG_ROUTES, random_instance
 SECTORS = 5
 
 
-def sectors_of(model, routing, rng, spare_vehicles=0):
+def sectors_of(model, routing, rng):
     cut = partition(model, routing, SECTORS, range(SECTORS), rng, lending=True)
-    return cut, [Sector(model, cut, number, spare_vehicles) for number in range(SECTORS)]
+    return cut, [Sector(model, cut, number, (number, SECTORS)) for number in range(SECTORS)]
 
 
 def annealed(sector, rng):
@@ -37,7 +37,7 @@ def test_any_of_the_sectors_changes_add_up_to_a_feasible_routing_of_the_promised
     model, stretches = Model(instance), 0
     routing = savings_routing(model)
     for _ in range(6):
-        _, sectors = sectors_of(model, routing, rng, spare_vehicles=1)
+        _, sectors = sectors_of(model, routing, rng)
         assert [sector.start.excess for sector in sectors] == [0] * SECTORS
         changes = [annealed(sector, rng) for sector in sectors]
         stretches += sum(len(change.stretches) for change in changes)

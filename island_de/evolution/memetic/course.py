@@ -11,9 +11,8 @@ _MOVES_A_SECOND, _TIMED_MOVES_A_SECOND = 700_000, 300_000
 # One lineage gains little beyond this many moves times n², so a larger budget buys more lineages instead.
 _LINEAGE_MOVES = 20
 _MOST_LINEAGES = 60
-SMALL_STOPS = 120
-# Under time windows, most lineages of a small instance end in one trap, so many short ones beat a few long ones.
-_TIMED_LINEAGE_FACTOR = 6
+# Under time windows, a lineage is often trapped early, so several short ones beat a long one.
+_TIMED_LINEAGE_FACTOR = 2.2
 _LEAST_POPULATION = 4
 _LAST_POPULATION = 3
 _COOLING_SHARE = 0.72
@@ -61,7 +60,7 @@ class Course:
 
     @classmethod
     def of(cls, model: Model, moves: float, population: int | None) -> "Course":
-        if model.rules.windows is not None and model.stops < SMALL_STOPS and population is None:
+        if model.rules.windows is not None and population is None:
             population = min(_MOST_LINEAGES, max(1, round(_TIMED_LINEAGE_FACTOR * useful_lineages(model.stops, moves))))
         return cls.planned(model.stops, moves, population)
 

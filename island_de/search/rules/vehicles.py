@@ -62,12 +62,12 @@ class LocalFleet(NamedTuple):
     """[route, START, END or RELOADING]"""
     barred: np.ndarray
     """[route, node], as excess."""
+    has_barred: bool
     hidden_ways: np.ndarray
     """The way along the stretch that each node stands for."""
-    has_extras: bool
-    """Whether any node has either."""
+    has_hidden_ways: bool
     extras: np.ndarray
-    """Their sums on each route."""
+    """The sums of these two on each route."""
     max_distances: np.ndarray
     distance_weights: np.ndarray
     """Convert distance beyond the limit into units of load."""
@@ -115,7 +115,7 @@ def count_trips(rule: LocalFleet | None, plan: Plan, route: int, reloads: int) -
         rule.trips[-1] += rule.trips[route] - trips
         rule.trips[route] = trips
         barred, way = 0.0, 0.0
-        for at in range(1, int64(plan.sizes[route]) + 1 if rule.has_extras else 0):
+        for at in range(1, int64(plan.sizes[route]) + 1 if rule.has_barred or rule.has_hidden_ways else 0):
             stop = plan.stops[route, uint32(at)]
             barred, way = barred + rule.barred[route, stop], way + rule.hidden_ways[stop]
         rule.extras[route, _BARRED], rule.extras[route, _HIDDEN_WAY] = barred, way
@@ -147,6 +147,13 @@ def excess_in(rule: LocalFleet | None, plan: Plan, route: int) -> float:
     if rule is None:
         return -0.0
     return rule.extras[route, _BARRED] + _beyond(rule, plan, route, 0.0)
+
+
+@inlined
+def has_barred_stops(rule: LocalFleet | None) -> bool:
+    if rule is None:
+        return False
+    return rule.has_barred
 
 
 @inlined

@@ -25,6 +25,11 @@ from island_de.results.writer import ResultWriter
 
 SEEDS = (1, 2, 3)
 RELEASE = "a7079f3"
+FIRST_RUNS = {
+    "time windows": ("R101",),
+    "a fleet, trips and windows": ("delivery-day",),
+    "restocking": ("addis-ababa", "--recourse", "restock"),
+}
 RATE_WORK = (("X-n251-k28", 40), ("X-n469-k138", 20), ("X-n1001-k43", 10))
 
 
@@ -160,6 +165,18 @@ def missing_roads() -> list[bool]:
     return met
 
 
+def restocking() -> list[bool]:
+    """A capacity of 1,000 and 1,000 random stops, on routes from a few stops to all of them."""
+    rng, met = np.random.default_rng(1), []
+    for most in (400, 100, 10, 1.9):
+        problem = {"coordinates": rng.uniform(0, 1000, (1001, 2)), "demand": [0, *rng.uniform(0, most, 1000)]}
+        instance = build_instance(**problem, capacity=1000, poisson=True, recourse="restock")
+        run = solve(instance, runs=1, time_limit=5).best
+        pace = f"{len(run.routes)} routes, {1e6 * run.seconds / run.evaluations:.0f} µs a move"
+        met.append(verdict(f"{pace}: a run of 5 s takes {run.seconds:.2f} s; target 5.25", run.seconds <= 5.25))
+    return met
+
+
 def released() -> list[bool]:
     """The first run's time and the moves a second, beside the first release, which comes from the git history."""
     with tempfile.TemporaryDirectory() as scratch:
@@ -168,8 +185,8 @@ def released() -> list[bool]:
         now = {"ISLAND_DE_CACHE": f"{scratch}/cache"}
         then = now | {"PYTHONPATH": scratch}
 
-        def run(version: dict[str, str], name: str, generations: int) -> tuple[float, float]:
-            study = ("run", name, "--runs", 1, "--generations", generations, "--json", "--overwrite")
+        def run(version: dict[str, str], name: str, generations: int, *options: str) -> tuple[float, float]:
+            study = ("run", name, "--runs", 1, "--generations", generations, *options, "--json", "--overwrite")
             started = time.perf_counter()
             quiet = {"cwd": scratch, "stderr": subprocess.DEVNULL}
             printed = subprocess.check_output(command(*study), env=os.environ | version, **quiet)
@@ -177,17 +194,25 @@ def released() -> list[bool]:
             return time.perf_counter() - started, result["evaluations"] / result["seconds"]
 
         old, plain = (run(version, "example", 1)[0] for version in (then, now))
-        timed = run({"ISLAND_DE_CACHE": f"{scratch}/another"}, "R101", 1)[0]
+        others = {
+            rules: run({"ISLAND_DE_CACHE": f"{scratch}/{rules}"}, name, 1, *options)[0]
+            for rules, (name, *options) in FIRST_RUNS.items()
+        }
         pairs = [[run(version, *work)[1] for version in (then, now)] for work in RATE_WORK * 4]
     share = median(new / before for before, new in pairs)
     return [
         verdict(f"a first run takes {plain:.0f} s, {plain / old:.2f} of {old:.0f} s; target 1.3", plain <= 1.3 * old),
-        verdict(f"with time windows {timed:.0f} s, {timed / old:.2f} of that; target 2", timed <= 2 * old),
+        *(
+            verdict(f"with {rules} {seconds:.0f} s, {seconds / old:.2f} of that; target 2", seconds <= 2 * old)
+            for rules, seconds in others.items()
+        ),
         verdict(f"plain CVRP makes {share:.2f} of the moves a second; target 0.97", share >= 0.97),
     ]
 
 
-PARTS = {part.__name__: part for part in (sizes, million, poisson, reading, analysis, missing_roads, released)}
+PARTS = {
+    part.__name__: part for part in (sizes, million, poisson, reading, analysis, missing_roads, restocking, released)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

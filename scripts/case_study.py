@@ -11,12 +11,14 @@ from bench.common import island_de, runs_of
 from island_de import load
 
 PAPER = ("--preset", "paper-svrpspd")
+RESTOCKING = ("--recourse", "restock")
 PLANS = {
     "classic, fit1 (the paper's preset)": PAPER,
     "classic, fit2": (*PAPER, "--fitness", "fit2"),
     "savings": ("--algorithm", "savings", "--runs", 1),
     "memetic": (),
     "memetic, on mean demand alone": ("--demand", "fixed"),
+    "memetic, least expected km with restocking": RESTOCKING,
 }
 DAYS = 200_000
 HORIZONS = (150, 180, 210, 240, 270, 300)
@@ -30,14 +32,17 @@ def row(title: str, options: tuple, folder: Path, ranks: int) -> str:
     results = load(output)[0]
     figures = results.statistics
     routes = json.loads(island_de("check", "addis-ababa", solution, "--simulate", DAYS, "--json"))["routes"]
+    expected = json.loads(island_de("check", "addis-ababa", solution, *RESTOCKING, "--json"))["cost"]
+    distances = [run.distance for run in results.runs if run.feasible]
     overloads = [100 * (1 - route["simulated_success_probability"]) for route in routes]
     cells = [
         title,
         f"{figures['feasible_runs']} of {figures['runs']}",
-        f"{figures['best']:.2f} / {figures['mean']:.2f}",
+        f"{min(distances):.2f} / {fmean(distances):.2f}",
         f"{figures['routes_min']:.0f} / {figures['routes_mean']:.1f} / {figures['routes_max']:.0f}",
         f"{fmean(overloads):.1f} / {max(overloads):.1f}",
         f"{sum(route['simulated_left_behind'] for route in routes):.2f}",
+        f"{expected:.2f}",
     ]
     return f"| {' | '.join(cells)} |"
 
@@ -59,7 +64,7 @@ if __name__ == "__main__":
     parser.add_argument("--ranks", type=int, default=2)
     ranks = parser.parse_args().ranks
     print("| Plan | Feasible runs | km, best / mean | Routes, min / mean / max ", end="")
-    print("| Overloaded trips %, mean / worst route | Left behind a day |\n| --- |" + " ---: |" * 5)
+    print("| Overloaded trips %, mean / worst route | Left behind a day | Expected km |\n| --- |" + " ---: |" * 6)
     with tempfile.TemporaryDirectory() as folder:
         for title, options in PLANS.items():
             print(row(title, options, Path(folder), ranks), flush=True)

@@ -40,7 +40,8 @@ def _arguments(rng, stops, rules):
         arguments |= {"pickup": amounts[0], "dropoff": amounts[1], "load_rule": load_rule}
     else:
         arguments["demand"] = amounts[0]
-    arguments["poisson"] = "poisson" in rules
+    recourse = next((rule for rule in ("restock", "detour") if rule in rules), None)
+    arguments |= {"poisson": "poisson" in rules or bool(recourse), "recourse": recourse}
     if "asymmetric" in rules:
         arguments["matrix"] = np.linalg.norm(points[:, None] - points, axis=2) * rng.uniform(0.6, 1.4, (nodes, nodes))
     if "windows" in rules:

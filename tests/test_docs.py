@@ -42,6 +42,11 @@ def test_the_example_with_time_windows_runs(tmp_path):
     assert "13:00" in (tmp_path / "day.csv").read_text()
 
 
+def test_the_example_with_restocking_runs():
+    printed = [command(*line.split()[1:]).stdout for line in blocks("buses.md", "sh")[1].splitlines()]
+    assert "95th percentile" in printed[1]
+
+
 def test_the_examples_with_fleets_run(tmp_path):
     for line in blocks("fleets.md", "sh")[0].splitlines():
         command(*line.split()[1:])

@@ -21,6 +21,7 @@ _RULES = (
     "max_length",
     "load_rule",
     "service_level",
+    "recourse",
     "horizon",
     "max_vehicles",
     "open_routes",

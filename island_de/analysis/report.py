@@ -14,7 +14,7 @@ from island_de.analysis.plots import PlotOptions, draw
 from island_de.analysis.route_map import route_map
 from island_de.analysis.summary import remarks, statistics_table
 from island_de.analysis.table_text import cell_text
-from island_de.formats.plan_facts import cost_line, left_out, route_facts
+from island_de.formats.plan_facts import cost_line, left_out, return_rules, route_facts
 from island_de.formats.visit_times import visit_times
 from island_de.problem.buses import buses_of, through_the_day
 from island_de.problem.checker import check
@@ -35,6 +35,7 @@ _PROBLEM_FACTS = (
     "load_rule",
     "demand",
     "service_level",
+    "recourse",
     "max_vehicles",
     "max_length",
     "distances",
@@ -89,6 +90,7 @@ def _section(entries: list[Entry]) -> dict[str, Any]:
         unserved = left_out(instance, verdict, route_cost)
         section |= {"left_out": unserved, "cost_line": cost_line(verdict, route_cost)}
         section["route_facts"] = [route_facts(instance, route) for route in verdict.routes]
+        section["returns"] = [return_rules(instance, route) for route in verdict.routes]
         bus_of = {trip: bus for bus, trips in enumerate(buses_of(instance, verdict) or [], 1) for trip in trips}
         section |= {"best": best, "configuration": entries[0].configuration, "instance": instance}
         section |= {"verdict": verdict, "bus_of": bus_of, "map": route_map(instance, verdict, unserved)}

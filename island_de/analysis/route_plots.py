@@ -86,6 +86,6 @@ def plot_loads(axes: Axes, instance: Instance, verdict: Verdict) -> None:
         axes.axhline(capacity, color="k", linestyle="--", label=f"capacity, {number(capacity)}")
     longest = max(len(route.stops) for route in verdict.routes) + 1
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="stops visited", ylabel="load" if instance.service_level is None else "load at mean demand")
+    axes.set(xlabel="stops visited", ylabel="load at mean demand" if instance.has_random_demand else "load")
     axes.set(ylim=(0, 1.08 * capacities[-1]), xlim=(0, 1.6 * longest))
     legend(axes, "lower right")

@@ -37,7 +37,7 @@ class Table:
 
 
 def statistics_table(entries: list[Entry]) -> Table:
-    """Distances, or for a fleet costs, over the feasible runs: one row for each instance and configuration."""
+    """Distances, or costs, over the feasible runs: one row for each instance and configuration."""
     columns = dict(_STATISTICS)
     if any(
         entry.results.settings["fitness"] != "distance" or entry.results.settings["vehicle_cost"] for entry in entries
@@ -125,14 +125,16 @@ def _left_out(results: InstanceResults) -> list[dict[str, Any]]:
 
 
 def plan_lines(entries: list[Entry]) -> list[str]:
-    """For a fleet: the parts of the best routing's cost, its vehicles, and the stops that it leaves out."""
+    """The parts of the best routing's cost; for a fleet also its vehicles, and the stops that it leaves out."""
     lines = []
     for results in (entry.results for entry in entries):
         if results.measure == "cost" and results.best:
             instance, verdict = results.instance, check(results.instance, results.best.routes)
             used = Counter((day[0].vehicle_type.name, instance.name_of(day[0].start)) for day in verdict.days)
             own = [cost_line(verdict, results.settings["vehicle_cost"])]
-            own += [listed([f"{count} × {name} from {depot}" for (name, depot), count in used.items()])] * bool(used)
+            own += [listed([f"{count} × {name} from {depot}" for (name, depot), count in used.items()])] * bool(
+                used and instance.is_rich
+            )
             own += left_out_lines(instance, _left_out(results), "`island-de export`")
             lines += [f"{results.name}, run {results.best.run}: {line}" for line in own]
     return lines
@@ -160,7 +162,7 @@ def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
         values["vehicles"] = vehicles_of(instance, verdict)
         if instance.timetable and run.feasible:
             values["buses"] = buses_of(instance, verdict)
-        if instance.is_rich:
+        if instance.has_costs:
             parts = cost_parts(verdict, results.settings["vehicle_cost"])
             values["cost_parts"] = {name: finite(part) for name, part in parts.items()}
             values["route_details"] = [route_facts(instance, route) for route in verdict.routes]

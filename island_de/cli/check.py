@@ -26,6 +26,7 @@ _NOT_IN_THE_TABLE = (
     "vehicle",
     "start_depot",
     "end_depot",
+    "returns",
 )
 _TITLES = {"vehicle_name": "vehicle", "start_name": "from", "end_name": "to"}
 
@@ -45,6 +46,7 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
     from island_de.formats.solution import read_solution
     from island_de.problem.buses import buses_of, through_the_day, vehicles_of
     from island_de.problem.checker import check
+    from island_de.problem.random_days import simulate_days
 
     options = with_preset(with_config(given, run.command))
     if len(paths := find_instances(instance_name)) > 1:
@@ -52,7 +54,7 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
     instance, solution = read_instances(paths, options)[0], read_solution(solution_file)
     verdict = through_the_day(instance, check(instance, solution.routes_for(instance)))
     warnings = list(verdict.warnings)
-    if solution.cost is not None and not solution.states(instance, verdict.cost):
+    if solution.cost is not None and not any(solution.states(instance, cost) for cost in _prices(verdict)):
         warnings.append(
             f"the file states a cost of {number(solution.cost)}, but its routes cost {number(verdict.cost)}"
         )
@@ -73,6 +75,10 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
         "buses": buses_of(instance, verdict),
         "routes": _routes(instance, verdict, options.get("simulate"), options.get("seed", 1)),
     }
+    lines = [*left_out_lines(instance, unserved, "--json"), cost_line(verdict)] if instance.has_costs else []
+    if instance.recourse and (days := options.get("simulate")):
+        result["simulation"] = asdict(simulated := simulate_days(verdict, days, options.get("seed", 1)))
+        lines.append(simulated.describe())
     travel = [instance.times.describe()] if instance.times else []
     for note in (f"distances {instance.distances.describe()}", *travel, *instance.notes):
         say(f"{instance.name}: {note}")
@@ -80,28 +86,34 @@ def command(instance_name: str, solution_file: Path, **given: Any) -> int:
         print_json(result)
     else:
         _print_times(instance, verdict)
-        _print(result, [*left_out_lines(instance, unserved, "--json"), cost_line(verdict)] if instance.is_rich else [])
+        _print(result, lines)
     return 0 if verdict.feasible else 1
+
+
+def _prices(verdict: "Verdict") -> list[float]:
+    """A solution for fixed demand rightly states its cost without recourse."""
+    return [verdict.cost, verdict.cost - verdict.cost_parts.get("expected_recourse", 0)]
 
 
 def _routes(instance: "Instance", verdict: "Verdict", days: int | None, seed: int) -> list[dict[str, Any]]:
     import numpy as np
 
-    from island_de.formats.plan_facts import route_facts
+    from island_de.formats.plan_facts import return_rules, route_facts
     from island_de.problem.poisson import simulate
 
-    if days and instance.service_level is None:
+    if days and not instance.has_random_demand:
         raise InputError("--simulate needs random demand: add --demand poisson")
     rng, routes = np.random.default_rng(seed), []
     for route in verdict.routes:
-        facts = route_facts(instance, route) if instance.is_rich else {}
-        facts |= {"distance": finite(route.distance), "load": route.load}
+        facts = route_facts(instance, route) | {"distance": finite(route.distance), "load": route.load}
+        if returns := return_rules(instance, route):
+            facts["returns"] = returns
         facts |= {
             name: finite(value)
             for name in ("success_probability", "minutes")
             if (value := getattr(route, name)) is not None
         }
-        if days:
+        if days and not instance.recourse:
             pickup, delivery = instance.pickup[route.stops], instance.delivery[route.stops]
             simulation = simulate(instance.load_rule, pickup, delivery, route.vehicle_type.capacity, days, rng)
             facts |= {f"simulated_{name}": value for name, value in asdict(simulation).items()}

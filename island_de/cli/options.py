@@ -57,6 +57,11 @@ problem_options = stacked(
     click.option(
         "--service-level", type=float, metavar="P", help="The least chance of getting round.  [default: 0.95]"
     ),
+    click.option(
+        "--recourse",
+        type=choice("restock", "detour"),
+        help="Minimise the expected distance, with returns to the depot.",
+    ),
     click.option("--speed", type=float, metavar="V", help="Units of distance an hour, which gives travel times."),
     click.option("--dwell", type=float, metavar="MINUTES", help="At each stop, besides its own service time."),
     click.option("--horizon", type=float, metavar="MINUTES", help="How long a bus works; it may drive several routes."),

@@ -55,7 +55,7 @@ class LogDisplay(Listener):
 
     def saved(self, instance: Instance, run: Run) -> None:
         gap = "" if run.gap is None else f", gap {run.gap:.2f} %"
-        measure = f"cost {number(run.cost)}" if instance.is_rich else f"distance {number(run.distance)}"
+        measure = f"cost {number(run.cost)}" if instance.has_costs else f"distance {number(run.distance)}"
         left_out = f", {counted(len(run.unvisited), 'stop')} left out" * bool(run.unvisited)
         found = f"{measure}, {counted(len(run.routes), 'route')}{left_out}{gap}"
         self.note(f"{instance.name}: run {run.run} finished: {found if run.feasible else 'no feasible routing'}")
@@ -98,6 +98,7 @@ def describe(instance: Instance) -> str:
     facts += [f"routes up to {number(instance.max_length)} long"] if instance.max_length else []
     facts += [] if instance.single_demand else [f"{instance.load_rule} load rule"]
     facts += [f"Poisson demand at service level {instance.service_level:g}"] if instance.service_level else []
+    facts += [f"Poisson demand with recourse: {instance.recourse}"] if instance.recourse else []
     facts += [f"horizon {instance.timetable.horizon:g} minutes"] if instance.timetable else []
     if timing := instance.times:
         facts += ["time windows"] * timing.has_windows

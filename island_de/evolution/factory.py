@@ -92,7 +92,8 @@ def kernel_variant(instance: Instance) -> str:
     """Kernels are compiled separately for each variant."""
     load = "additive" if instance.additive_load is not None else "random" if instance.service_level else "ordered"
     rules = {"length": limits_length(instance), "windows": limits_time(instance), "fleet": instance.is_rich}
-    return "+".join([load, *(rule for rule, applies in (rules | {"trips": has_trips(instance)}).items() if applies)])
+    rules |= {"trips": has_trips(instance), "recourse": bool(instance.recourse)}
+    return "+".join([load, *(rule for rule, applies in rules.items() if applies)])
 
 
 def kernel_sets(settings: Settings, instances: list[Instance]) -> list[str]:
@@ -110,7 +111,8 @@ def warm_up(kernel_set: str, variants: Iterable[str]) -> None:
             coordinates=np.column_stack([amounts, amounts**2]),
             pickup=amounts,
             dropoff=amounts * (load != "additive"),
-            poisson=load == "random",
+            poisson=load == "random" or "recourse" in limits,
+            recourse="restock" if "recourse" in limits else None,
             max_length=99 if "length" in limits else None,
             max_duration=99 if "windows" in limits else None,
             vehicles=[{"max_trips": 1 + ("trips" in limits)}] if "fleet" in limits else None,

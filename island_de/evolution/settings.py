@@ -84,8 +84,8 @@ class Settings:
 
     def for_instance(self, instance: Instance) -> "Settings":
         """Fills in what the classic DE takes from the instance."""
-        if instance.is_rich and self.algorithm != "memetic":
-            rules = " and ".join(instance.rich_rules)
+        if instance.has_costs and self.algorithm != "memetic":
+            rules = " and ".join([*instance.rich_rules, *["--recourse"] * bool(instance.recourse)])
             raise InputError(f"--algorithm {self.algorithm} cannot plan for {rules}; use memetic")
         if instance.may_leave_out and self.fitness != "distance":
             raise InputError(f"--fitness {self.fitness} goes by the number of routes, and so cannot leave stops out")

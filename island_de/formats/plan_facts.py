@@ -1,4 +1,4 @@
-"""What every output says of a routing with a fleet: its vehicles and depots, its cost, and the stops left out."""
+"""What every output says beyond distances: vehicles and depots, the cost, returns to the depot, and stops left out."""
 
 from typing import Any
 
@@ -10,6 +10,7 @@ from island_de.problem.wording import counted, finite, number
 
 _PART_NAMES = {
     "distance_cost": "for distance",
+    "expected_recourse": "expected for returns to the depot",
     "fixed_cost": "for vehicles",
     "route_cost": "for routes",
     "missed_prizes": "in missed prizes",
@@ -18,6 +19,28 @@ _MOST_LINES = 10
 
 
 def route_facts(instance: Instance, route: CheckedRoute) -> dict[str, Any]:
+    facts = _vehicle_facts(instance, route) if instance.is_rich else {}
+    return facts | ({"expected_distance": finite(route.expected_distance)} if route.policy else {})
+
+
+def return_rules(instance: Instance, route: CheckedRoute) -> list[dict[str, int | str | None]]:
+    """For each stop, the load with which the driver goes to the depot first; none without restocking."""
+    if not (route.may_restock and route.policy and route.round):
+        return []
+    delivers, capacity = instance.additive_load is instance.delivery, route.round.capacity
+    rules: list[dict[str, int | str | None]] = []
+    for rooms in route.policy.restocks:
+        loads = rooms if delivers else [(capacity - most, capacity - least) for least, most in rooms]
+        has_threshold = bool(rooms) and rooms[0][0] == 0
+        threshold = loads[0][delivers] if has_threshold else None
+        rules.append({f"return_first_at_load_{'up_to' if delivers else 'from'}": threshold})
+        # Only where the way by the depot beats a direct one can more room be worth less.
+        if others := loads[has_threshold:]:
+            rules[-1]["return_first_also_at"] = ", ".join(f"{least} to {most}" for least, most in others)
+    return rules
+
+
+def _vehicle_facts(instance: Instance, route: CheckedRoute) -> dict[str, Any]:
     return {
         "vehicle": route.vehicle,
         "vehicle_name": instance.fleet.name_of(route.vehicle),

@@ -7,7 +7,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from island_de.formats.plan_facts import cost_parts, left_out, route_facts
+from island_de.formats.plan_facts import cost_parts, left_out, return_rules, route_facts
 from island_de.formats.visit_times import visit_times
 from island_de.problem.buses import buses_of, through_the_day
 from island_de.problem.checker import Verdict
@@ -53,7 +53,7 @@ def _route_visits(
     instance: Instance, index: int, route: CheckedRoute, day: tuple[int, float] | None
 ) -> Iterator[dict[str, object]]:
     """`day` is the route's bus, and the minutes that this has worked when the route starts."""
-    driven, schedule = 0.0, route.schedule
+    driven, schedule, returns = 0.0, route.schedule, return_rules(instance, route)
     times = visit_times(instance.times, route) if instance.times and schedule else None
     for position, stop in enumerate(route.path):
         leg = float(route.legs[position - 1]) if position else 0.0
@@ -64,6 +64,10 @@ def _route_visits(
         visit |= {"leg_distance": _short(leg), "distance": _short(driven)}
         if route.success_probability is not None:
             visit["success_probability"] = round(route.success_probability, 6)
+        if route.policy:
+            visit["expected_distance"] = _short(route.expected_distance)
+        if 0 < position <= len(returns):
+            visit |= returns[position - 1]
         if times:
             visit |= times[position]
         if day and instance.timetable:
@@ -83,7 +87,7 @@ def route_sheet(instance: Instance, verdict: Verdict, *, finished: bool = True, 
     """Starts with a byte-order mark, without which Excel misreads names outside ASCII."""
     about = {"instance": instance.name} | ({} if finished else _UNFINISHED)
     rows = [*_visits(instance, through_the_day(instance, verdict)), *left_out(instance, verdict, route_cost)]
-    columns = list(dict.fromkeys(["route", *rows[0], *rows[-1], *about]))
+    columns = list(dict.fromkeys(itertools.chain(["route"], *rows, about)))
     return "\ufeff" + csv_text([columns, *(list(map((row | about).get, columns)) for row in rows)])
 
 
@@ -109,9 +113,7 @@ def geojson(instance: Instance, verdict: Verdict, *, finished: bool = True, rout
         if instance.times and route.schedule:
             leaving, *_, last = visit_times(instance.times, route)
             about |= {"departure": leaving["departure"], "arrival": last["arrival"]}
-        features.append(
-            feature("LineString", route.path, about | (route_facts(instance, route) if instance.is_rich else {}))
-        )
+        features.append(feature("LineString", route.path, about | route_facts(instance, route)))
     for depot in range(instance.depots):
         features.append(feature("Point", depot, {"stop": depot, "name": instance.name_of(depot), "depot": True}))
     visits: list[dict[str, Any]] = [*_visits(instance, verdict), *left_out(instance, verdict, route_cost)]
@@ -120,5 +122,5 @@ def geojson(instance: Instance, verdict: Verdict, *, finished: bool = True, rout
             visit = {"depot_name" if name == "depot" else name: value for name, value in visit.items()}
             features.append(feature("Point", visit["stop"], visit))
     collection = {"type": "FeatureCollection", "name": instance.name, "notes": instance.notes, "features": features}
-    costs = {"cost_parts": cost_parts(verdict, route_cost)} if instance.is_rich else {}
+    costs = {"cost_parts": cost_parts(verdict, route_cost)} if instance.has_costs else {}
     return json.dumps(collection | costs | ({} if finished else _UNFINISHED), ensure_ascii=False) + "\n"

@@ -79,7 +79,7 @@ def published_text(instance: Instance, routes: Routes, *, finished: bool = True)
     """In the convention of the instance's set: a line for each vehicle, with its depot wherever it reloads."""
     verdict, fleet = check(instance, routes), instance.fleet
     if not instance.is_rich:
-        return solution_text(routes, verdict.distance, finished=finished)
+        return solution_text(routes, verdict.cost, finished=finished)
     days = {day[0].vehicle: [node for route in day for node in (route.start, *route.stops)][1:] for day in verdict.days}
     is_listed = bool(instance.vehicle_types) and all(each.count < UNLIMITED for each in instance.vehicle_types)
     rows = [days.get(vehicle, []) for vehicle in range(fleet.size if is_listed else max(days, default=0) + 1)]

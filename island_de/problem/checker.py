@@ -30,15 +30,18 @@ class Verdict:
 
     @property
     def cost_parts(self) -> dict[str, float]:
-        return {
+        parts = {
             "distance_cost": math.fsum(route.distance_cost for route in self.routes),
             "fixed_cost": math.fsum(route.fixed_cost for route in self.routes),
             "missed_prizes": self.missed_prizes,
         }
+        if any(route.round for route in self.routes):
+            parts["expected_recourse"] = 0.0 if math.isinf(self.distance) else self.cost - math.fsum(parts.values())
+        return parts
 
     @property
     def cost(self) -> float:
-        return math.fsum(self.cost_parts.values())
+        return math.fsum([self.missed_prizes, *(route.cost for route in self.routes)])
 
     @property
     def feasible(self) -> bool:

@@ -32,11 +32,10 @@ def leg_label(instance: Instance, origin: int, destination: int) -> str:
 
 def route_faults(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
     capacity = route.vehicle_type.capacity
-    if instance.service_level is not None and route.success_probability is not None:
-        if route.success_probability < instance.service_level:
-            chance = f"gets round with probability {route.success_probability:.6f}"
-            yield Fault(SERVICE_LEVEL, f"{chance}, below the service level of {instance.service_level:g}")
-    elif exceeds(route.load, capacity):
+    if instance.service_level and (route.success_probability or 0) < instance.service_level:
+        chance = f"gets round with probability {route.success_probability:.6f}"
+        yield Fault(SERVICE_LEVEL, f"{chance}, below the service level of {instance.service_level:g}")
+    elif (instance.recourse or not instance.service_level) and exceeds(route.load, capacity):
         yield Fault(CAPACITY, "carries {}, above the capacity of {}".format(*apart(route.load, capacity)))
     if instance.skills or route.vehicle_type.allowed_stops is not None:
         yield from _barred_stops(instance, route)

@@ -13,6 +13,7 @@ from island_de.problem.limits import MAX_TRIPS
 from island_de.problem.timing import Timing
 
 LoadRule = Literal["simultaneous", "onboard", "cumulative"]
+Recourse = Literal["restock", "detour"]
 Routes = list[list[int]]
 Amount = TypeVar("Amount", float, np.ndarray)
 
@@ -77,6 +78,8 @@ class Instance:
     """Even stops that must be served may be left out, but as few as possible."""
     published_scale: float = 1.0
     """The solution files of the instance's set state this multiple of the cost."""
+    recourse: Recourse | None = None
+    """Set for Poisson demand that is met in full, by returns to the depot. A service level is then optional."""
 
     @property
     def nodes(self) -> int:
@@ -101,6 +104,15 @@ class Instance:
     @property
     def is_rich(self) -> bool:
         return bool(self.rich_rules)
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether routings are measured by a cost other than their planned distance."""
+        return self.is_rich or self.recourse is not None
+
+    @property
+    def has_random_demand(self) -> bool:
+        return self.service_level is not None or self.recourse is not None
 
     @property
     def may_leave_out(self) -> bool:

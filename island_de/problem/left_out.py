@@ -9,7 +9,7 @@ import numpy as np
 from island_de.problem.checker import Verdict
 from island_de.problem.faults import day_faults, route_faults
 from island_de.problem.instance import Instance, Routes
-from island_de.problem.measuring import measure_day
+from island_de.problem.measuring import CheckedRoute, measure_day
 from island_de.problem.obstacles import obstacles
 from island_de.problem.wording import number
 
@@ -46,7 +46,7 @@ def reasons_for_unvisited(instance: Instance, verdict: Verdict, route_cost: floa
 class _Trial:
     def __init__(self, instance: Instance, verdict: Verdict, route_cost: float) -> None:
         self._instance, self._route_cost = instance, route_cost
-        self._days = {day[0].vehicle: [route.stops for route in day] for day in verdict.days}
+        self._days = {day[0].vehicle: day for day in verdict.days}
         self._places = self._on_routes(verdict)
         spare = self._new_trips(verdict) if len(verdict.routes) < (instance.max_vehicles or math.inf) else []
         self._is_fleet_used_up = not any(place.vehicle not in self._days for place in spare)
@@ -90,25 +90,37 @@ class _Trial:
         for at in np.argsort(costs, kind="stable")[:tries]:
             if costs[at] >= prize and rules:
                 break
-            if not (broken := self._broken_rules(stop, self._places[at])):
+            day = self._day_with(stop, self._places[at])
+            if broken := self._broken_rules(day):
+                rules.update(broken)
+            elif (added := self._added_cost(day) if instance.recourse else costs[at]) < prize:
+                return f"it could be added to {instance.fleet.name_of(day[0].vehicle)} for {_shown(added)}"
+            else:
                 return (
-                    f"it could be added to {instance.fleet.name_of(self._places[at].vehicle)} for {_shown(costs[at])}"
+                    f"it does not pay: with the expected returns to the depot, its nearest place costs {_shown(added)}"
                 )
-            rules.update(broken)
         # A rule that every place breaks is the whole cause.
         tried = max(1, rules.pop("", 0))
         named = [rule for rule, count in rules.items() if count == tried] or [rule for rule, _ in rules.most_common()]
         named += [_FLEET] * (self._is_fleet_used_up and prize == math.inf)
         return f"kept out by {' and '.join(named)}{' wherever it would pay' * (prize < math.inf)}"
 
-    def _broken_rules(self, stop: int, place: _Place) -> list[str]:
-        """If there are any, an empty name comes with them, by which the places are counted."""
-        trips: Routes = [list(trip) for trip in self._days.get(place.vehicle, [])]
+    def _day_with(self, stop: int, place: _Place) -> list[CheckedRoute]:
+        trips: Routes = [list(route.stops) for route in self._days.get(place.vehicle, [])]
         if place.leg is None:
             trips.insert(place.trip, [stop])
         else:
             trips[place.trip].insert(place.leg, stop)
-        day = measure_day(self._instance, place.vehicle, trips)
+        return measure_day(self._instance, place.vehicle, trips)
+
+    def _added_cost(self, day: list[CheckedRoute]) -> float:
+        now, before = (
+            sum(each.cost + self._route_cost for each in own) for own in (day, self._days.get(day[0].vehicle, []))
+        )
+        return now - before
+
+    def _broken_rules(self, day: list[CheckedRoute]) -> list[str]:
+        """If there are any, an empty name comes with them, by which the places are counted."""
         faults = [
             *(each for route in day for each in route_faults(self._instance, route)),
             *day_faults(self._instance, day),

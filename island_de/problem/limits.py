@@ -10,6 +10,12 @@ MAX_MAGNITUDE = 1e15
 MAX_POISSON_CAPACITY = 1_000
 MAX_POISSON_STOPS = 4_000
 
+# The checker works out a route's recourse for every load at every stop.
+MAX_RECOURSE_CAPACITY = 30_000
+MAX_RECOURSE_STOPS = 10_000
+# The percentile needs every day's total.
+MAX_SIMULATED_DAYS = 10_000_000
+
 # The search marks each stop with its kind of vehicle in ten bits, and holds all the reloads of a day in one region.
 MAX_VEHICLE_KINDS = 1_000
 MAX_TRIPS = 500

@@ -10,6 +10,7 @@ from island_de.problem.fleet import VehicleType
 from island_de.problem.instance import Instance
 from island_de.problem.loads import leg_loads
 from island_de.problem.poisson import success_probability
+from island_de.problem.recourse import Policy, Round, best_policy
 from island_de.problem.schedule import Schedule, schedules_of
 
 
@@ -30,10 +31,21 @@ class CheckedRoute:
     start: int
     end: int | None
     """The two depots; an open route has no end."""
+    round: Round | None
+    """With recourse."""
+    may_restock: bool
 
     @cached_property
     def distance(self) -> float:
         return math.fsum(self.legs)
+
+    @cached_property
+    def policy(self) -> Policy | None:
+        return self.round and best_policy(self.round, preventive=self.may_restock)
+
+    @property
+    def expected_distance(self) -> float:
+        return self.policy.expected_distance if self.policy else self.distance
 
     @property
     def load(self) -> float:
@@ -45,7 +57,14 @@ class CheckedRoute:
 
     @property
     def distance_cost(self) -> float:
-        return self.distance if math.isinf(self.distance) else self.vehicle_type.distance_cost * self.distance
+        return self._at_its_rate(self.distance)
+
+    @property
+    def cost(self) -> float:
+        return self.fixed_cost + self._at_its_rate(self.expected_distance)
+
+    def _at_its_rate(self, distance: float) -> float:
+        return distance if math.isinf(distance) else self.vehicle_type.distance_cost * distance
 
     @property
     def fixed_cost(self) -> float:
@@ -66,14 +85,22 @@ def measure_day(instance: Instance, vehicle: int, trips: list[list[int]]) -> lis
         pickup, delivery = instance.pickup[stops], instance.delivery[stops]
         own_legs, schedule = legs[calls[trip] : calls[trip + 1]], schedules[trip] if schedules else None
         probability = minutes = None
-        if instance.service_level is not None:
+        if instance.has_random_demand:
             probability = success_probability(instance.load_rule, pickup, delivery, own.capacity)
         if instance.timetable is not None and instance.times is None:
             minutes = instance.timetable.minutes(math.fsum(own_legs), len(stops))
         elif instance.timetable is not None:
             minutes = schedule.duration if schedule else math.inf
         loads = leg_loads(instance.load_rule, pickup, delivery)
-        routes.append(
-            CheckedRoute(stops, own_legs, loads, probability, minutes, schedule, vehicle, own, trip, start, end)
-        )
+        measures = stops, own_legs, loads, probability, minutes, schedule
+        recourse = _round(instance, own, stops, own_legs), instance.recourse == "restock"
+        routes.append(CheckedRoute(*measures, vehicle, own, trip, start, end, *recourse))
     return routes
+
+
+def _round(instance: Instance, vehicle: VehicleType, stops: list[int], legs: np.ndarray) -> Round | None:
+    if instance.recourse is None or instance.additive_load is None:
+        return None
+    between, depot, nodes = instance.distances.between, vehicle.reload_depot, np.array(stops, int)
+    means = instance.additive_load[nodes]
+    return Round(means, math.floor(vehicle.capacity), legs, between(nodes, depot), between(depot, nodes))

@@ -70,12 +70,14 @@ def _broken_alone(
 def is_too_heavy(instance: Instance, capacity: float) -> np.ndarray:
     """Whether each node alone overloads a vehicle."""
     delivery = instance.delivery if instance.load_rule == "simultaneous" else np.zeros(instance.nodes)
+    is_above = np.asarray(exceeds(np.maximum(instance.pickup, delivery), capacity))
     if instance.service_level is None:
-        return np.asarray(exceeds(np.maximum(instance.pickup, delivery), capacity))
+        return is_above
     from scipy.special import pdtr
 
     seats = math.floor(capacity)
-    return np.asarray(pdtr(seats, instance.pickup) * pdtr(seats, delivery) < instance.service_level)
+    is_risky = pdtr(seats, instance.pickup) * pdtr(seats, delivery) < instance.service_level
+    return np.asarray(is_risky | (is_above & bool(instance.recourse)))
 
 
 def _cause(instance: Instance, stop: int, blocks: dict[str, list[str]]) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from island_de.problem.distances import Rounding
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance, LoadRule
+from island_de.problem.instance import Instance, LoadRule, Recourse
 from island_de.problem.limits import MAX_STOPS
 from island_de.problem.precision import as_typed
 from island_de.problem.time_options import with_times
@@ -16,7 +16,7 @@ from island_de.problem.wording import number
 
 DEFAULT_SERVICE_LEVEL = 0.95
 _HIGHEST_SERVICE_LEVEL = 0.999999999
-_RULES = ("capacity", "service_level", "max_length", "timetable", "timing", "open_routes", "serve_most")
+_RULES = ("capacity", "service_level", "max_length", "timetable", "timing", "open_routes", "serve_most", "recourse")
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,7 @@ class ProblemOptions:
     max_duration: float | None = None
     open_routes: bool | None = None
     serve_most: bool | None = None
+    recourse: Recourse | None = None
 
     def __post_init__(self) -> None:
         for name in PROBLEM_OPTIONS:
@@ -44,6 +45,7 @@ class ProblemOptions:
         require_choice("rounding", self.rounding, ("nearest", "exact", "dimacs"))
         require_choice("load_rule", self.load_rule, ("simultaneous", "onboard", "cumulative"))
         require_choice("demand", self.demand, ("fixed", "poisson"))
+        require_choice("recourse", self.recourse, ("restock", "detour"))
         for name in ("open_routes", "serve_most"):
             if getattr(self, name) not in (None, True, False):
                 raise InputError(f"{flag(name)} must be true or false, not {getattr(self, name)!r}")
@@ -68,7 +70,7 @@ class ProblemOptions:
             max_vehicles=self.max_vehicles or instance.max_vehicles,
             max_length=self.max_length or instance.max_length,
             load_rule=self.load_rule or instance.load_rule,
-            service_level=self._service_level(instance),
+            **self._randomness(instance),
         )
         changed = with_times(changed, self)
         if not _same_rules(instance, changed):
@@ -77,6 +79,10 @@ class ProblemOptions:
                 changed = changed.noting(
                     "no gap is given: the best-known cost is for the problem without these options"
                 )
+        if instance.service_level and changed.recourse and not changed.service_level:
+            changed = changed.noting(
+                "the default service level does not apply with recourse; give one with it to keep it"
+            )
         if self.rounding is not None:
             changed = _with_rounding(changed, self.rounding)
         if changed.load_rule != "simultaneous" and changed.single_demand and changed.delivery.any():
@@ -84,12 +90,16 @@ class ProblemOptions:
             changed = replace(changed.noting(note), pickup=changed.delivery, delivery=changed.pickup)
         return changed
 
-    def _service_level(self, instance: Instance) -> float | None:
-        if self.demand == "poisson" or (self.demand is None and instance.service_level is not None):
-            return self.service_level or instance.service_level or DEFAULT_SERVICE_LEVEL
-        if self.service_level is not None:
-            raise InputError("--service-level applies to random demand only: add --demand poisson")
-        return None
+    def _randomness(self, instance: Instance) -> dict[str, Any]:
+        if self.demand == "fixed" or not (self.demand or instance.has_random_demand):
+            for name in ("service_level", "recourse"):
+                if getattr(self, name) is not None:
+                    raise InputError(f"{flag(name)} applies to random demand only: add --demand poisson")
+            return {"service_level": None, "recourse": None}
+        recourse, level = self.recourse or instance.recourse, self.service_level or instance.service_level
+        if recourse and not instance.recourse and level == DEFAULT_SERVICE_LEVEL:
+            level = self.service_level  # The instance's own was only the default.
+        return {"service_level": level if recourse else level or DEFAULT_SERVICE_LEVEL, "recourse": recourse}
 
 
 PROBLEM_OPTIONS = tuple(field.name for field in fields(ProblemOptions))

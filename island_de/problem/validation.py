@@ -14,6 +14,7 @@ from island_de.problem.wording import apart, counted, number, quoted
 
 SERVE_MOST_HINT = "--serve-most plans for as many stops as possible"
 _DISTORTING_ERROR = 0.15
+_MOST_LOADS = 10
 
 
 def require_size(nodes: int, *, matrix: bool = False) -> None:
@@ -39,6 +40,8 @@ def require_well_formed(instance: Instance) -> None:
     if instance.depots > limits.MAX_VEHICLE_KINDS:
         raise InputError(f"{instance.depots:,} depots are past the limit of {limits.MAX_VEHICLE_KINDS:,}")
     _require_sound_times(instance)
+    if instance.recourse:
+        _require_recourse_applies(instance)
     capacity = max(each.capacity for each in instance.fleet.types)
     too_large = capacity > limits.MAX_POISSON_CAPACITY or instance.stops > limits.MAX_POISSON_STOPS
     if too_large and instance.service_level is not None and instance.additive_load is None:
@@ -46,6 +49,29 @@ def require_well_formed(instance: Instance) -> None:
             f"Poisson demand under the {instance.load_rule} rule is limited to a capacity of "
             f"{limits.MAX_POISSON_CAPACITY:,} and {limits.MAX_POISSON_STOPS:,} stops"
         )
+
+
+def _require_recourse_applies(instance: Instance) -> None:
+    timing, types, stops = instance.timing, instance.fleet.types, np.arange(instance.depots, instance.nodes)
+    if instance.additive_load is None:
+        raise InputError(
+            f"--recourse needs loads that simply add up, which the {instance.load_rule} load rule with pickups and "
+            "drop-offs lacks; --load-rule cumulative counts the pickups alone"
+        )
+    has_shifts = any(each.shift_start or each.shift_end < math.inf for each in types)
+    if timing and (timing.has_windows or timing.releases is not None or has_shifts):
+        raise InputError("--recourse cannot keep time windows, shifts or release times, as a return takes time")
+    if not all(1 <= each.capacity <= limits.MAX_RECOURSE_CAPACITY for each in types):
+        raise InputError(f"--recourse counts whole units, with a capacity from 1 to {limits.MAX_RECOURSE_CAPACITY:,}")
+    if instance.stops > limits.MAX_RECOURSE_STOPS:
+        raise InputError(f"--recourse is limited to {limits.MAX_RECOURSE_STOPS:,} stops, not {instance.stops:,}")
+    if len(heavy := np.flatnonzero(instance.additive_load > _MOST_LOADS * limits.MAX_RECOURSE_CAPACITY)):
+        raise InputError(f"the demand of {instance.label(int(heavy[0]))} is far above what --recourse can count")
+    for depot in sorted({each.reload_depot for each in types}):
+        round_trips = instance.distances.between(depot, stops) + instance.distances.between(stops, depot)
+        if len(cut_off := stops[np.isinf(round_trips)]):
+            ends = f"{instance.label(int(cut_off[0]))} and {instance.label(depot)}"
+            raise InputError(f"--recourse may send a vehicle back from any stop, but a road between {ends} is missing")
 
 
 def _require_sound_times(instance: Instance) -> None:
@@ -101,7 +127,8 @@ def fewest_vehicles(instance: Instance) -> int:
 
 
 def _room(instance: Instance, capacity: float) -> float:
-    return capacity if instance.service_level is None else largest_safe_mean(capacity, instance.service_level)
+    safe = capacity if instance.service_level is None else largest_safe_mean(capacity, instance.service_level)
+    return min(safe, capacity) if instance.recourse else safe
 
 
 def rounding_warning(instance: Instance) -> str | None:
@@ -136,6 +163,7 @@ def _require_each_load_fits(instance: Instance) -> None:
     level, capacity = instance.service_level, instance.capacity
     if len(unserved := np.flatnonzero(is_too_heavy(instance, capacity))):
         stop = int(unserved[np.argmax(alone[unserved])])
+        level = None if instance.recourse and alone[stop] > capacity else level
         needed = alone[stop] if level is None else _capacity_for(instance, stop, level)
         shown_need, shown_capacity = apart(needed, capacity)
         reason = f"its demand is above the capacity of {shown_capacity}"

@@ -67,7 +67,7 @@ class Run:
     warnings: list[str] = field(default_factory=list, repr=False)
     finished: bool = True
     cost: float = math.nan
-    """What was minimised: the distance at each vehicle's rate, the costs of vehicles and routes, and missed prizes."""
+    """What was minimised: the distance at each vehicle's rate, and any fixed costs, missed prizes and recourse."""
     unvisited: list[int] = field(default_factory=list, repr=False)
 
     @property
@@ -185,7 +185,7 @@ class Study:
 
 
 def measure_of(problem: Mapping[str, Any]) -> str:
-    return "cost" if "rich_rules" in problem else "distance"
+    return "cost" if "rich_rules" in problem or "recourse" in problem else "distance"
 
 
 def _best_of(runs: Iterable[Run | None]) -> Run | None:

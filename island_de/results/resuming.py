@@ -11,7 +11,7 @@ from island_de.problem.wording import listed
 from island_de.results.records import Study
 from island_de.results.stored_instance import describe
 
-_RULES = ("rounding", "capacity", "max_vehicles", "max_length", "load_rule", "demand", "service_level")
+_RULES = ("rounding", "capacity", "max_vehicles", "max_length", "load_rule", "demand", "service_level", "recourse")
 _TIMETABLE = ("speed", "dwell", "horizon", "max_duration")
 _FLEET = ("open_routes", "serve_most")
 

@@ -24,6 +24,7 @@ _PLAIN = (
     "capacity",
     "load_rule",
     "service_level",
+    "recourse",
     "max_vehicles",
     "max_length",
     "stated_vehicles",
@@ -59,7 +60,7 @@ def describe(instance: Instance) -> dict[str, Any]:
     about = {name: getattr(instance, name) for name in _PLAIN} | {
         "name": storable(instance.name),
         "stops": instance.stops,
-        "demand": "fixed" if instance.service_level is None else "poisson",
+        "demand": "poisson" if instance.has_random_demand else "fixed",
         "single_demand": instance.single_demand,
         "distance_kind": distances.kind,
         "rounding": distances.rounding,

@@ -8,7 +8,7 @@ import numpy as np
 from island_de.search.absences import change_in_prizes, conclude, missed_prizes, recall
 from island_de.search.barriers import levy, true_cost
 from island_de.search.compiling import hot_kernel, inlined
-from island_de.search.costs import refresh, route_cost, settle, undo
+from island_de.search.costs import has_estimates, refresh, route_cost, settle, undo
 from island_de.search.integers import uint16
 from island_de.search.plan import (
     DISTANCE_COST,
@@ -32,6 +32,7 @@ from island_de.search.reconnect import reconnect
 from island_de.search.recreate import recreate
 from island_de.search.region import POSITIONS, Region
 from island_de.search.ruin import ruin
+from island_de.search.rules.recourse_estimate import recourse_in
 from island_de.search.rules.risk import Risk
 from island_de.search.rules.vehicles import added_cost, spare_trips, stop_count
 
@@ -71,6 +72,7 @@ def _standing(region: Region, plan: Plan) -> tuple[float, float, float, bool]:
         lateness += plan.totals[route, LATENESS]
         driving += plan.terms[route, DISTANCE_COST] * plan.totals[route, LENGTH]
         fixed += plan.terms[route, FIXED_COST] + added_cost(region.fleet, plan, route) if plan.sizes[route] > 0 else 0.0
+        fixed += recourse_in(region.recourse, plan, route)
     if len(region.barriers.lengths):
         driving, is_clear = true_cost(region.barriers, plan)
     return excess, lateness, driving + fixed + missed_prizes(region.absences), is_clear
@@ -99,12 +101,13 @@ def _try_move(
     risk: Risk | None, region: Region, plan: Plan, move: Move, stream: np.ndarray, threshold: float, credit: float
 ) -> bool:
     """Completes a move that has ruined its routes, and takes it back unless it costs less than the threshold."""
-    caution = 1.25 * uniform(stream) if risk is not None else 0.0
+    is_estimated = has_estimates(risk, region.recourse)
+    caution = 1.25 * uniform(stream) if is_estimated else 0.0
     for i in range(move.counts[TOUCHED]):
         refresh(region, plan, move.touched[i], caution)
     accepted = recreate(region, plan, move, stream, threshold + credit - _change(region, plan, move), caution)
     accepted &= spare_trips(region.fleet) >= 0
-    if accepted and (risk is not None or credit > 0):
+    if accepted and (is_estimated or credit > 0):
         for i in range(move.counts[TOUCHED]):
             settle(risk, region, plan, move.scratch, move.touched[i], False)
         accepted = _change(region, plan, move) <= threshold

@@ -20,7 +20,7 @@ from island_de.search.plan import (
     restore,
 )
 from island_de.search.region import LENGTH_MASK, LOCKED, POSITIONS, Region
-from island_de.search.rules import length, load, trips, vehicles, windows
+from island_de.search.rules import length, load, recourse_estimate, trips, vehicles, windows
 from island_de.search.rules.load import DELIVERY, Load
 from island_de.search.rules.risk import Risk
 from island_de.search.rules.risk_estimate import steering_overload
@@ -40,7 +40,7 @@ def route_cost(region: Region, plan: Plan, route: int, row: int) -> float:
         + plan.terms[route, PRICE] * plan.totals[row, EXCESS]
     )
     cost += windows.price_of(region.windows, plan, route, plan.totals[row, LATENESS])
-    cost += vehicles.added_cost(region.fleet, plan, row)
+    cost += vehicles.added_cost(region.fleet, plan, row) + recourse_estimate.recourse_in(region.recourse, plan, row)
     return cost + (plan.terms[route, FIXED_COST] if plan.sizes[row] > 0 else 0.0)
 
 
@@ -88,6 +88,7 @@ def _rate(region: Region, plan: Plan, route: int, caution: float) -> None:
     overload = trips.overload_in(region.trips, plan, route, _room(region.risk, plan, route, caution))
     plan.totals[route, EXCESS] = _noticeable(region, overload + _beside_load(region, plan, route))
     _rate_time(region.windows, region, plan, route)
+    recourse_estimate.estimate(region.recourse, plan, route, caution)
 
 
 @inlined
@@ -116,8 +117,15 @@ def undo(region: Region, plan: Plan, route: int) -> None:
 
 
 @inlined
+def has_estimates(risk: Risk | None, recourse: recourse_estimate.LocalRecourse | None) -> bool:
+    """Whether a move must be settled before it is judged."""
+    return risk is not None or recourse is not None
+
+
+@inlined
 def settle(risk: Risk | None, region: Region, plan: Plan, scratch: np.ndarray, route: int, exactly: bool) -> None:
-    """Judges each trip's risk by more than its peak load, and learns the route's margin from that."""
+    """Judges each trip's recourse or risk by more than its load, and learns the route's margin from that."""
+    recourse_estimate.work_out(region.recourse, region.trips, plan, route)
     if risk is not None:
         capacity, kind = plan.terms[route, CAPACITY], vehicles.kind_in(plan, route)
         means, excess, margin = Load(region.load.kind, capacity, risk.means), _beside_load(region, plan, route), -1.0
@@ -229,9 +237,9 @@ def cheapest_insertion(
     region: Region, plan: Plan, route: int, stop: int, skipped: int, bound: float, caution: float
 ) -> tuple[float, int]:
     """The cost and the leg of the best place for a stop in a route, the leg `skipped` aside, if it is below `bound`."""
-    opening = 0.0
+    opening = recourse_estimate.added_by(region.recourse, plan, route, region.load.amounts[stop, DELIVERY], caution)
     if plan.sizes[route] == 0:
-        opening = plan.terms[route, FIXED_COST] if vehicles.spare_trips(region.fleet) > 0 else np.inf
+        opening += plan.terms[route, FIXED_COST] if vehicles.spare_trips(region.fleet) > 0 else np.inf
     cost, detour, leg = _best_in_day(region.trips, region, plan, route, stop, skipped, bound - opening, caution)
     cost += opening + _for_length(region.length, plan, route, stop, detour)
     return cost + _for_fleet(region.fleet, plan, route, stop, detour), leg

@@ -16,6 +16,7 @@ from island_de.search.plan import FIXED_COST, Plan, empty_plan
 from island_de.search.random import new_stream
 from island_de.search.region import Region, cut_out
 from island_de.search.routing import Routing
+from island_de.search.rules.recourse import turn_for_the_better
 from island_de.search.terms import Scale, set_vehicles, spare_vehicles
 
 # Travel times are a second matrix, so a region with them is smaller, to stay in the processor's cache.
@@ -119,6 +120,8 @@ class LocalSearch:
         self.moves += max(1, moves)
         self.moves_had[nodes[region.centres]] += moves / len(region.centres)
         unfolded = unfold(best, nodes, region.pinned, routing.successor)
+        if model.rules.recourse and model.rules.recourse.is_reversible:
+            turn_for_the_better(model.rules.recourse, unfolded)
         return model.joined((routing, ~taken), tour=with_kinds(unfolded, kinds) if region.fleet else unfolded)
 
     def _freed(

@@ -35,7 +35,7 @@ class Model:
         self._distances, self.metric = instance.distances, make_metric(instance.distances, self.stops + 1)
         self.huge = huge_from(instance.distances)
         """Legs from this length on are missing roads or out of all proportion."""
-        self.rules = make_rules(instance, self.metric, vehicle_cost)
+        self.rules = make_rules(instance, self.metric, self.huge, vehicle_cost)
         self.anchors = np.full(self.stops + 1, MOVABLE, np.uint8)
         self.anchors[1 : self.depots] = DEPOT
         self.has_trips = has_trips(instance)
@@ -93,10 +93,10 @@ class Model:
 
     def routing(self, tour: np.ndarray) -> Routing:
         """Measures a marked tour: stops in visiting order, with a 0 after each route."""
-        return Routing(*measure(self.metric, self.rules, tour, np.zeros((2, 0))))
+        return Routing(*measure(self.metric, self.rules, tour, np.zeros((3, 0))))
 
     def joined(self, *parts: tuple[Routing, np.ndarray], tour: np.ndarray = NO_TOUR) -> Routing:
         """The routes that each mask picks from its routing, then those of `tour`, which alone need measuring."""
         tour = np.concatenate([*(routing.tour_of(chosen) for routing, chosen in parts), tour])
-        known = np.hstack([[routing.lengths[chosen], routing.excesses[chosen]] for routing, chosen in parts])
+        known = np.hstack([[each.lengths[chosen], each.excesses[chosen], each.costs[chosen]] for each, chosen in parts])
         return Routing(*measure(self.metric, self.rules, tour, known))

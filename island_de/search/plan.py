@@ -9,9 +9,9 @@ from island_de.search.integers import uint32
 from island_de.search.random import below
 
 # The columns of `Plan.totals`. MARGIN is the load that a route keeps free against random demand, and
-# ADDED_COST is for its reloads and its folded stretches.
-LENGTH, EXCESS, LATENESS, SERVICE_SUM, DWELL_SUM, MARGIN, ADDED_COST = range(7)
-TOTALS = 7
+# ADDED_COST is for its reloads and its folded stretches. No route with RECOURSE has a margin, so that column serves.
+LENGTH, EXCESS, LATENESS, SERVICE_SUM, DWELL_SUM, MARGIN, ADDED_COST, RECOURSE = range(8)
+OVERLOAD_COST, TOTALS = MARGIN, 8
 # The columns of `Plan.terms`: the prices of excess and of lateness, and the route's vehicle.
 PRICE, TIME_PRICE, CAPACITY, FIXED_COST, DISTANCE_COST, KIND = range(6)
 

@@ -17,6 +17,7 @@ from island_de.search.metric import Metric, distance
 from island_de.search.model import BORROWED, Model
 from island_de.search.rules.length import Length
 from island_de.search.rules.load import Load
+from island_de.search.rules.recourse_estimate import LocalRecourse, local_recourse
 from island_de.search.rules.risk import Risk
 from island_de.search.rules.stretches import Stretches
 from island_de.search.rules.trips import Trips
@@ -56,6 +57,7 @@ class Region(NamedTuple):
     windows: LocalWindows | None
     risk: Risk | None
     """In the instance's numbers."""
+    recourse: LocalRecourse | None
     ordered: bool | None
     """None unless the order of the stops matters to a rule."""
     price_kinds: int
@@ -123,6 +125,7 @@ def cut_out(model: Model, marked: np.ndarray, free: np.ndarray, kinds: np.ndarra
         length=length,
         windows=windows,
         risk=rules.risk,
+        recourse=rules.recourse and local_recourse(rules.recourse, nodes, stretches, kinds, unit),
         ordered=rules.is_ordered or None,
         price_kinds=model.price_kinds,
         fleet=fleet,

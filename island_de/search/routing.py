@@ -10,7 +10,7 @@ from island_de.search.compiling import inlined, kernel
 from island_de.search.integers import int64
 from island_de.search.marks import KIND_SHIFT, RELOAD, STOP
 from island_de.search.metric import Metric
-from island_de.search.rules.route import Rules, cost_of, measured
+from island_de.search.rules.route import Rules, measured
 
 UNROUTED = -1
 NO_TOUR = np.zeros(0, np.int32)
@@ -32,7 +32,7 @@ class Routing(NamedTuple):
     trip_counts: np.ndarray
     lengths: np.ndarray
     costs: np.ndarray
-    """The vehicle's fixed cost, and its distance at its own rate."""
+    """The vehicle's fixed cost, and its distance at its own rate; with recourse, the expected one."""
     prizes: np.ndarray
     """Those that each route collects."""
     excesses: np.ndarray
@@ -105,7 +105,7 @@ def _missed(prizes: np.ndarray | None, route_of: np.ndarray) -> float:
 def measure(metric: Metric, rules: Rules, raw_tour: np.ndarray, known: np.ndarray) -> tuple:
     """The fields of a Routing, from a marked tour whose empty routes vanish.
 
-    `known` holds the lengths and the excesses of the first routes.
+    `known` holds the lengths, the excesses and the costs of the first routes.
     """
     nodes, most = len(rules.load.amounts), len(raw_tour) - np.count_nonzero(raw_tour)
     tour, starts = np.empty(len(raw_tour), np.int32), np.zeros(most + 1, np.int32)
@@ -128,10 +128,9 @@ def measure(metric: Metric, rules: Rules, raw_tour: np.ndarray, known: np.ndarra
         kind = int64(own[0] >> KIND_SHIFT)
         trip_counts[routes], prizes[routes] = _tally(rules.prizes, own)
         if routes < known.shape[1]:
-            length, excess = known[0, routes], known[1, routes]
+            length, excess, cost = known[0, routes], known[1, routes], known[2, routes]
         else:
-            length, excess = measured(rules.fleet, metric, rules, kind, own, stops)
-        cost = cost_of(rules.fleet, kind, length)
+            length, excess, cost = measured(rules.fleet, metric, rules, kind, own, stops)
         vehicles[routes], lengths[routes], costs[routes], excesses[routes] = kind, length, cost, excess
         total_length, total_cost, total_excess = total_length + length, total_cost + cost, total_excess + excess
         trips, routes = trips + trip_counts[routes], routes + 1
@@ -151,6 +150,5 @@ def try_kinds(metric: Metric, rules: Rules, marked: np.ndarray, kinds: np.ndarra
     for at in range(len(marked)):
         stops[at] = marked[at] & STOP
     for at in range(len(kinds)):
-        length, excesses[at] = measured(rules.fleet, metric, rules, kinds[at], marked, stops)
-        costs[at] = cost_of(rules.fleet, kinds[at], length)
+        _, excesses[at], costs[at] = measured(rules.fleet, metric, rules, kinds[at], marked, stops)
     return excesses, costs

@@ -10,16 +10,18 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from bench.common import command
-from bench.fleets import Trips, fleet_case, has_fleet
+from bench.common import command, island_de
+from bench.fleets import FleetCase, Trips, fleet_case, has_fleet
 from bench.peers import PEERS
-from bench.reference import Reference, read_reference
+from bench.reference import read_reference
+from bench.restocking import restocking_case
 
 SCRIPTS = Path(__file__).parent.parent
 # A job that got less of its core than this was disturbed, and is run again.
 FAIR_CORE_SHARE = 0.9
 # A peer is ended after twice its time limit and so many seconds more, and `timeout` then gives this status.
 _PEER_START_SECONDS, _TIMED_OUT = 20, 137
+_DAYS = 200_000
 
 
 @dataclass(frozen=True)
@@ -54,10 +56,16 @@ def _command(job: Job, path: Path, scratch: Path) -> list[str]:
 def _judged(job: Job, path: Path, answer: Any, solution_file: Path) -> tuple[list[dict], float]:
     """Each run with the cost that the judge finds and its number of routes; and the best-known cost."""
     runs = [{"routes": answer}] if job.solver in PEERS else answer["instances"][0]["runs"]
-    case = fleet_case(path, job.trips) if has_fleet(path) or job.trips else read_reference(path)
+    if "--recourse" in job.options:
+        case = restocking_case(path, job.options.split())
+        simulating = ("check", path, solution_file, *job.options.split(), "--simulate", _DAYS, "--json")
+        checked = json.loads(island_de(*simulating, "--seed", job.seed))
+        runs[0]["simulation"] = checked["simulation"] | {"exact": checked["cost"]}
+    else:
+        case = fleet_case(path, job.trips) if has_fleet(path) or job.trips else read_reference(path)
     if answer is None:
         runs = [{"cost": None, "routes": 0}]
-    elif isinstance(case, Reference):
+    elif not isinstance(case, FleetCase):
         runs = [run | {"cost": case.cost(run["routes"]), "routes": len(run["routes"])} for run in runs]
     elif job.solver in PEERS:
         runs = [dict(zip(("cost", "routes"), answer, strict=True))]
@@ -91,6 +99,8 @@ def execute(job: Job, data: Path, cores: list[int]) -> dict:
         "best_known": best_known,
         "first_feasible": [run.get("first_feasible_seconds") for run in runs],
         "evaluations": [run.get("evaluations") for run in runs],
+        "seconds": [run.get("seconds") for run in runs],
+        "simulation": runs[0].get("simulation"),
         "core_share": (usage.ru_utime + usage.ru_stime) / wall / len(cores),
         "peak_megabytes": usage.ru_maxrss / 1024,
     }

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import vrplib
 
+from bench import restocking
 from bench.fleets import Trips
 from bench.jobs import Job
 from bench.worth import GENERATIONS, ISLANDS, alone_title, islands_title
@@ -167,6 +168,21 @@ class Suites:
             for trips in CMT1_TRIPS
         }
 
+    def restocking_optima(self) -> dict[str, list[Job]]:
+        columns: dict[str, list[Job]] = {"fleet limit": [], "free fleet": []}
+        for name, vehicles in restocking.optima(self.data / "restocking"):
+            options = f"{restocking.OPTIONS} --rounding exact{f' --max-vehicles {vehicles}' * bool(vehicles)}"
+            job = Job(US, f"restocking/{name}.vrp", 5.0, runs=10, options=options)
+            columns["fleet limit" if vehicles else "free fleet"].append(job)
+        return columns
+
+    def restocking_a(self) -> dict[str, list[Job]]:
+        jobs = [(name, seed) for seed in self.seeds for _, name in self.instances("A")]
+        return {US: [Job(US, name, 5.0, seed, options=restocking.OPTIONS) for name, seed in jobs]}
+
+    def restocking_x(self) -> dict[str, list[Job]]:
+        return {US: self.timed(US, self.instances("X", 300), 0.1, options=restocking.OPTIONS)}
+
     def dethloff(self) -> dict[str, list[Job]]:
         small = self.instances("vrpspd", DETHLOFF_STOPS)
         return {solver: self.timed(solver, small, 2 / DETHLOFF_STOPS) for solver in (US, "pyvrp")}
@@ -181,6 +197,7 @@ SUITES: dict[str, Callable[[Suites], dict[str, list[Job]]]] = {
     for name in (
         *("x", "x_long", "set_a", "two_ranks", "islands", "ablation", "large", "dethloff", "vrpspd"),
         *("solomon", "windows", "worth_windows", "fewest_vehicles", "open_routes", "trips"),
+        *("restocking_optima", "restocking_a", "restocking_x"),
         *(
             "worth_large",
             "worth_flanders",

@@ -7,7 +7,7 @@ from itertools import combinations, pairwise
 from pathlib import Path
 from statistics import fmean
 
-from scipy.stats import wilcoxon
+from scipy.stats import binom, wilcoxon
 
 from bench.suites import FEWEST_VEHICLES, US
 from bench.worth import ISLANDS, alone_title, islands_title, plot_scaling, worth
@@ -38,7 +38,10 @@ def mean_gap(column: Entries) -> float:
 
 def table(results: Results) -> str:
     names = next(iter(results.values()))
-    rows = [[Path(name).stem, *(f"{fmean(gaps(each[name])):.2f}" for each in results.values())] for name in names]
+    rows = [
+        [Path(name).stem, *(f"{fmean(gaps(each[name])):.2f}" if name in each else "" for each in results.values())]
+        for name in names
+    ]
     rows.append(["**mean**", *(f"**{mean_gap(column):.3f}**" for column in results.values())])
     lines = [["gap %", *results], ["---", *["---:"] * len(results)], *rows]
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
@@ -186,6 +189,29 @@ def _all_best_known(results: Results) -> Verdicts:
     yield f"the best-known cost in {sum(runs)} of {len(runs)} runs; target all", all(runs)
 
 
+def _restocking_optima(results: Results) -> Verdicts:
+    for title, column in results.items():
+        for name, [entry] in column.items():
+            hits = sum(cost is not None and abs(cost - entry["best_known"]) <= 0.001 for cost in entry["costs"])
+            yield f"{Path(name).stem}, {title}: the optimum in {hits} of 10 runs; target 9", hits >= 9
+    yield _simulated(results)
+
+
+def _simulated(results: Results) -> tuple[str, bool]:
+    """A 95 % interval misses now and then, so the count is held against that chance."""
+    days = [entry["simulation"] for column in results.values() for entries in column.values() for entry in entries]
+    inside = sum(each["interval_low"] - 1e-9 <= each["exact"] <= each["interval_high"] + 1e-9 for each in days)
+    text = f"the exact cost lies in the simulated 95 % interval for {inside} of {len(days)} routings"
+    return text, binom.cdf(inside, len(days), 0.95) > 0.01
+
+
+def _restocking_saves(results: Results) -> Verdicts:
+    worst = max(gap for entries in results[US].values() for gap in gaps(entries))
+    savings = f"{-mean_gap(results[US]):.2f} % on the mean, and at least {-worst:.2f} %"
+    yield f"saves {savings} on the best-known routes for fixed demand; target at least 0", worst <= 1e-9
+    yield _simulated(results)
+
+
 TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "x": _x,
     "x-long": _x_long,
@@ -204,6 +230,9 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "sdvrptw": _site_dependent,
     "open-routes": _all_best_known,
     "trips": _all_best_known,
+    "restocking-optima": _restocking_optima,
+    "restocking-a": _restocking_saves,
+    "restocking-x": _restocking_saves,
     "worth-large": partial(_worth_of_each, 16, 12),
     "worth-flanders": partial(_worth, 64, 32),
     "worth-middling": partial(_worth, 16, 8),

@@ -11,7 +11,7 @@ from island_de.problem.measuring import measure_day
 def _judged(instance, vehicle, trips):
     day = measure_day(instance, vehicle, trips)
     broken = [*faults.day_faults(instance, day), *(f for route in day for f in faults.route_faults(instance, route))]
-    return sum(route.distance_cost + route.fixed_cost for route in day), {fault.rule for fault in broken}
+    return sum(route.cost for route in day), {fault.rule for fault in broken}
 
 
 def _shortest_routes(instance):

@@ -25,6 +25,8 @@ _FEASIBLE_SHARE = 0.35
 # For each disturbed stop and each unit of heat.
 _MOVES = 250
 _REHEATING_MOVES = 350
+# On a rough course, trials are not shaken, but so many times as hot and as long.
+_ROUGH_HEAT, _ROUGH_MOVES = 2.4, 0.6
 
 
 @dataclass(frozen=True)
@@ -48,7 +50,7 @@ class Combining:
         crossed = self._crossed(seat, draw, rng) if self.differential and rng.random() > _REHEATED_SHARE else None
         trial = crossed or self._reheated(target, rng)
         effort, price = (
-            _effort(trial, crossed is not None, self.course.stops, rng),
+            _effort(trial, crossed is not None, self.course, rng),
             population.judge.vehicle_price(target),
         )
         improved = self.improver.improve(
@@ -71,8 +73,12 @@ class Combining:
         return Trial(target, disturbed, centre)
 
 
-def _effort(trial: Trial, crossed: bool, stops: int, rng: np.random.Generator) -> Effort:
+def _effort(trial: Trial, crossed: bool, course: Course, rng: np.random.Generator) -> Effort:
     heat, price_step = (low * (high / low) ** rng.random() for low, high in (_HEAT, _PRICE_STEP))
-    price_step *= max(1, _MOST_SHAKING * min(1, _SHAKEN_STOPS / (stops + 1)) ** 2)
     moves = heat * (_MOVES if crossed else _REHEATING_MOVES) * min(200, int(trial.disturbed.sum()))
-    return Effort(int(moves), heat, _LAST_TEMPERATURE, 0.0 if crossed else 0.3, price_step, _FEASIBLE_SHARE)
+    last = _LAST_TEMPERATURE
+    if course.is_rough:
+        moves, heat, last = _ROUGH_MOVES * moves, _ROUGH_HEAT * heat, _ROUGH_HEAT * last
+    else:
+        price_step *= max(1, _MOST_SHAKING * min(1, _SHAKEN_STOPS / (course.stops + 1)) ** 2)
+    return Effort(int(moves), heat, last, 0.0 if crossed else 0.3, price_step, _FEASIBLE_SHARE)

@@ -1,13 +1,13 @@
 """How a run spends its budget: the size of the population and the length of each phase."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from island_de.evolution.island import Budget
 from island_de.search.model import Model
 
 # Only to size the population of a timed run; the clock, not this figure, then sets the pace.
-_MOVES_A_SECOND, _TIMED_MOVES_A_SECOND = 700_000, 300_000
+_MOVES_A_SECOND, _TIMED_MOVES_A_SECOND, _RECOURSE_MOVES_A_SECOND = 700_000, 300_000, 150_000
 # One lineage gains little beyond this many moves times n², so a larger budget buys more lineages instead.
 _LINEAGE_MOVES = 20
 _MOST_LINEAGES = 60
@@ -16,7 +16,8 @@ _TIMED_LINEAGE_FACTOR = 2.2
 _LEAST_POPULATION = 4
 _LAST_POPULATION = 3
 _COOLING_SHARE = 0.72
-_NICHE = 0.25
+_NICHE, _ROUGH_NICHE = 0.25, 0.4
+SMALL_STOPS = 120
 
 
 def generation_moves(stops: int) -> int:
@@ -26,6 +27,7 @@ def generation_moves(stops: int) -> int:
 
 def planned_moves(budget: Budget, model: Model) -> float:
     stops, rate = model.stops, _MOVES_A_SECOND if model.rules.windows is None else _TIMED_MOVES_A_SECOND
+    rate = _RECOURSE_MOVES_A_SECOND if model.rules.recourse else rate
     by_count = math.inf if budget.generations is None else budget.generations * generation_moves(stops)
     by_clock = math.inf if budget.seconds is None else budget.seconds * rate / budget.sharers
     return max(1.0, min(by_count, by_clock))
@@ -51,6 +53,8 @@ class Course:
     lineages: int
     population: int
     cooling_share: float
+    is_rough: bool = False
+    """A small instance with time windows, whose traps are deep and whose budget can pay for the heat to leave them."""
 
     @classmethod
     def planned(cls, stops: int, moves: float, population: int | None) -> "Course":
@@ -60,9 +64,10 @@ class Course:
 
     @classmethod
     def of(cls, model: Model, moves: float, population: int | None) -> "Course":
-        if model.rules.windows is not None and population is None:
-            population = min(_MOST_LINEAGES, max(1, round(_TIMED_LINEAGE_FACTOR * useful_lineages(model.stops, moves))))
-        return cls.planned(model.stops, moves, population)
+        if model.rules.windows is None:
+            return cls.planned(model.stops, moves, population)
+        lineages = min(_MOST_LINEAGES, max(1, round(_TIMED_LINEAGE_FACTOR * useful_lineages(model.stops, moves))))
+        return replace(cls.planned(model.stops, moves, population or lineages), is_rough=model.stops < SMALL_STOPS)
 
     def with_lineages(self, lineages: int) -> "Course":
         """For a crew. Its DE improves one routing only and soon gains little, so each lineage cools as if alone."""
@@ -88,4 +93,5 @@ class Course:
 
     def niche(self, progress: float) -> float:
         """Members keep at least this share of their legs different from each other."""
-        return _NICHE * min(1, 100 / self.stops) ** 0.5 * max(0, 1 - self._combined(progress) / 0.9)
+        widest = _ROUGH_NICHE if self.is_rough else _NICHE
+        return widest * min(1, 100 / self.stops) ** 0.5 * max(0, 1 - self._combined(progress) / 0.9)

@@ -20,7 +20,8 @@ class Improver:
         self.search, self.moves, self.deadline = LocalSearch(model), 0, math.inf
         self.last_move = math.inf
         """No search goes on beyond this count of moves, or beyond the deadline."""
-        self._seconds_a_move = 1e-5
+        # A first guess. The recourse of a long route can take a hundred times as long as the rest of a move.
+        self._seconds_a_move = 1e-3 if model.rules.recourse else 1e-5
 
     def is_spent(self) -> bool:
         return self.moves >= self.last_move or time.monotonic() >= self.deadline

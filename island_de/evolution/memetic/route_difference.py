@@ -6,7 +6,7 @@ from island_de.search.compiling import inlined, kernel
 from island_de.search.integers import int64
 from island_de.search.marks import keeping
 from island_de.search.model import Model
-from island_de.search.routing import UNROUTED, Routing
+from island_de.search.routing import UNROUTED, Routing, try_kinds
 from island_de.search.savings import savings_routing
 
 _SAME_COST = 1e-14
@@ -131,3 +131,5 @@ def warm_up_differences(model: Model) -> None:
     patch(routing, difference(routing, routing), routing, 0, 1)
     parts_of(routing, routing)
     better_parts(routing, routing, 0.0)
+    if model.rules.fleet:
+        try_kinds(model.metric, model.rules, routing.marked[:1], np.zeros(1, np.int64))

@@ -45,10 +45,12 @@ class Load(NamedTuple):
 
 
 def room_of(instance: Instance, capacity: float) -> float:
-    if instance.service_level is not None:
-        return largest_safe_mean(capacity, instance.service_level) * (1 - 1e-11)
     # Half the checker's tolerance, so that the two never disagree over a rounding error.
-    return capacity * (1 + TOLERANCE / 2)
+    room = capacity * (1 + TOLERANCE / 2)
+    if instance.service_level is None:
+        return room
+    safe = largest_safe_mean(capacity, instance.service_level) * (1 - 1e-11)
+    return min(safe, room) if instance.recourse else safe
 
 
 def make_load(instance: Instance) -> Load:

@@ -13,6 +13,7 @@ from island_de.search.metric import Metric, distance
 from island_de.search.rules import length, risk, windows
 from island_de.search.rules.length import Length, make_length
 from island_de.search.rules.load import ADDITIVE, Load, make_load, peak_load
+from island_de.search.rules.recourse import Recourse, expected_way, make_recourse
 from island_de.search.rules.risk import Risk, make_risk
 from island_de.search.rules.risk_estimate import with_estimate
 from island_de.search.rules.vehicles import BARRED_EXCESS, END, NOWHERE, RELOADING, START, Fleet, make_fleet
@@ -25,6 +26,7 @@ class Rules(NamedTuple):
     length: Length | None
     windows: Windows | None
     risk: Risk | None
+    recourse: Recourse | None
     prizes: np.ndarray | None
     """What leaving each node out costs; infinite if it must be served. None without a fleet."""
     missing_road: float
@@ -32,7 +34,7 @@ class Rules(NamedTuple):
 
     def among(self, nodes: np.ndarray) -> "Rules":
         """For these nodes alone, numbered from 0."""
-        own = {name: getattr(self, name) for name in ("fleet", "load", "length", "windows", "risk")}
+        own = {name: getattr(self, name) for name in ("fleet", "load", "length", "windows", "risk", "recourse")}
         rules = self._replace(**{name: rule.among(nodes) for name, rule in own.items() if rule is not None})
         return rules if self.prizes is None else rules._replace(prizes=self.prizes[nodes])
 
@@ -42,7 +44,7 @@ class Rules(NamedTuple):
         return self.load.kind != ADDITIVE or self.windows is not None
 
 
-def make_rules(instance: Instance, metric: Metric, vehicle_cost: float) -> Rules:
+def make_rules(instance: Instance, metric: Metric, huge: float, vehicle_cost: float) -> Rules:
     load, fleet = make_load(instance), make_fleet(instance)
     return Rules(
         fleet=fleet,
@@ -50,6 +52,7 @@ def make_rules(instance: Instance, metric: Metric, vehicle_cost: float) -> Rules
         length=make_length(instance, load.capacity),
         windows=make_windows(instance, metric, load.capacity),
         risk=with_estimate(load, make_risk(instance), fleet.capacities if fleet else np.array([load.capacity])),
+        recourse=make_recourse(instance, metric, huge),
         prizes=penalties(instance, vehicle_cost) if fleet else None,
         missing_road=metric.missing,
     )
@@ -104,22 +107,28 @@ def day_excess(
 
 
 @inlined
+def _expected(
+    recourse: Recourse | None, kind: int, marked: np.ndarray, stops: np.ndarray, start: int, end: int, planned: float
+) -> float:
+    if recourse is None:
+        return planned
+    way = distance(recourse.metric, start, int64(stops[0])) + expected_way(recourse, kind, marked, stops)
+    return way if end == NOWHERE else way + distance(recourse.metric, int64(stops[-1]), end)
+
+
+@inlined
 def measured(
     fleet: Fleet | None, metric: Metric, rules: Rules, kind: int, marked: np.ndarray, stops: np.ndarray
-) -> tuple[float, float]:
-    """A route's length and its excess."""
+) -> tuple[float, float, float]:
+    """A route's length, its excess and its cost."""
     if fleet is None:
         way, last = 0.0, int64(0)
         for stop in stops:
             way, last = way + distance(metric, last, int64(stop)), int64(stop)
         way += distance(metric, last, int64(0))
+        cost = _expected(rules.recourse, kind, marked, stops, int64(0), int64(0), way)
     else:
         way = _day_length(metric, fleet, kind, marked, stops)
-    return way, day_excess(fleet, rules, kind, marked, stops, way)
-
-
-@inlined
-def cost_of(fleet: Fleet | None, kind: int, way: float) -> float:
-    if fleet is None:
-        return way
-    return fleet.fixed_costs[kind] + fleet.distance_costs[kind] * way
+        driven = _expected(rules.recourse, kind, marked, stops, fleet.depots[kind, START], fleet.depots[kind, END], way)
+        cost = fleet.fixed_costs[kind] + fleet.distance_costs[kind] * driven
+    return way, day_excess(fleet, rules, kind, marked, stops, way), cost

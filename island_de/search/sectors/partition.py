@@ -27,8 +27,8 @@ class Partition(NamedTuple):
 
 
 def may_lend(model: Model) -> bool:
-    """A route's probability of success needs all its stops, and its slack in time or its vehicle cannot be shared."""
-    return model.rules.risk is None and model.rules.windows is None and model.rules.fleet is None
+    """A route's risk and recourse need all its stops, and its slack in time or its vehicle cannot be shared."""
+    return not (model.rules.risk or model.rules.recourse or model.rules.windows or model.rules.fleet)
 
 
 def partition(

@@ -5,19 +5,23 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from island_de.search.kernel_cache import Locator, cache_folder
+from island_de.search.kernel_cache import Locator, SharedCache, cache_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _cached(function: Function, **options: Any) -> Function:
-    # numba reads this setting as it decorates; the host program's own kernels keep theirs.
+    compiled: Any = numba.njit(error_model="numpy", **options)(function)
+    if cache_folder() is None:
+        return cast(Function, compiled)
+    # numba reads this setting as it makes a cache; the host program's own kernels keep theirs.
     settings: Any = numba.config
     previous, settings.CACHE_LOCATOR_CLASSES = settings.CACHE_LOCATOR_CLASSES, f"{Locator.__module__}.Locator"
     try:
-        return cast(Function, numba.njit(cache=cache_folder() is not None, error_model="numpy", **options)(function))
+        compiled._cache = SharedCache(function)
     finally:
         settings.CACHE_LOCATOR_CLASSES = previous
+    return cast(Function, compiled)
 
 
 def kernel(function: Function) -> Function:

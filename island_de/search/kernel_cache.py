@@ -78,14 +78,22 @@ class Locator(caching._CacheLocator):
 
 
 @contextlib.contextmanager
-def compile_lock() -> Iterator[None]:
-    """Lets one of several jobs that start together compile, where the file system has locks."""
+def cache_lock(name: str) -> Iterator[None]:
+    """Lets processes take turns, where the file system has locks."""
     folder = cache_folder()
     with contextlib.ExitStack() as stack:
         if folder is not None:
             with contextlib.suppress(OSError):
-                fcntl.flock(stack.enter_context(open(folder / "lock", "a")), fcntl.LOCK_EX)
+                fcntl.flock(stack.enter_context(open(folder / f"{name}.lock", "a")), fcntl.LOCK_EX)
         yield
+
+
+class SharedCache(caching.FunctionCache):
+    """A kernel's variants share one index, which two compilers must not rewrite at once."""
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with cache_lock("index"):
+            super().save_overload(sig, data)
 
 
 class _NotCached(BaseException):

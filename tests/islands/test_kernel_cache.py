@@ -19,7 +19,7 @@ OWN_CACHE = {"env": {"ISLAND_DE_CACHE": "cache"}}
 
 def test_a_signal_during_compilation_stops_the_job_in_good_order(mpirun):
     job = mpirun.start("run", "example", ranks=2, **OWN_CACHE)
-    wait_for(lambda: list(Path().glob("cache/kernels/*/lock")))
+    wait_for(lambda: list(Path().glob("cache/kernels/*/*.lock")))
     started = ranks_below(job.pid)
     [idle_rank] = [each for each in started if b"compiler" not in Path(f"/proc/{each}/cmdline").read_bytes()]
     os.kill(idle_rank, signal.SIGINT)

@@ -1,6 +1,7 @@
-"""Compiles kernels into the cache in a process of its own, which unlike the compiler can be stopped at any moment."""
+"""Compiles kernels into the cache in processes of their own, which unlike the compiler can be stopped at any moment."""
 
 import contextlib
+import gc
 import os
 import pickle
 import subprocess
@@ -11,19 +12,27 @@ from pathlib import Path
 
 import island_de
 from island_de.evolution.factory import warm_up
-from island_de.search.kernel_cache import cache_folder, clear_cache, compile_lock
+from island_de.search.kernel_cache import cache_folder, cache_lock, clear_cache
+
+# Each takes up to a gigabyte.
+_MOST_PROCESSES = 3
 
 
 @contextlib.contextmanager
 def compiling(kernel_sets: list[str], variants: list[str]) -> Iterator[Callable[[], bool]]:
     """Gives a function that says whether it is still at work. Whoever loads the kernels finds out if it failed."""
-    process = _start(kernel_sets, variants)
+    count = min(_MOST_PROCESSES, len(variants), _own_cores())
+    processes = list(filter(None, (_start(kernel_sets, variants[first::count]) for first in range(count))))
     try:
-        yield lambda: process is not None and process.poll() is None
+        yield lambda: any(process.poll() is None for process in processes)
     finally:
-        if process is not None:
+        for process in processes:
             process.kill()
             process.communicate()
+
+
+def _own_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else 1
 
 
 def _start(kernel_sets: list[str], variants: list[str]) -> "subprocess.Popen[bytes] | None":
@@ -49,9 +58,11 @@ def _end_with_parent() -> None:
 
 def _compile(kernel_sets: str, variants: str, *, may_start_again: bool) -> None:
     try:
-        with compile_lock():
-            for kernel_set in kernel_sets.split(","):
-                warm_up(kernel_set, variants.split(","))
+        for variant in variants.split(","):
+            # Of several jobs that start together, one compiles it.
+            with cache_lock(variant):
+                for kernel_set in kernel_sets.split(","):
+                    warm_up(kernel_set, [variant])
     except (EOFError, pickle.UnpicklingError):
         if may_start_again:
             clear_cache()
@@ -61,4 +72,5 @@ def _compile(kernel_sets: str, variants: str, *, may_start_again: bool) -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
+    gc.set_threshold(100_000, 50, 50)  # The compiler makes millions of objects that live long.
     _compile(sys.argv[1], sys.argv[2], may_start_again=len(sys.argv) == 3)

@@ -114,7 +114,7 @@ def test_a_best_known_cost_computed_another_way_is_warned_of():
         ("3 2.5", "3 nan", "line 14: .*not finite"),
         ("4 7\nDEPOT_SECTION\n1\n-1\nEOF\n", "4", "line 15: .*truncated"),
         ("1\n-1", "1\n2\n-1", "line 13: the depot, node 2, has a demand"),
-        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 19: TIME_WINDOW_SECTION has 1 rows"),
+        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", "line 19: TIME_WINDOW_SECTION has 1 row,"),
         ("EOF", "PRIZE_SECTION\n1 0", "PRIZE_SECTION has 1 row, but"),
         ("EOF", "COLOUR_SECTION\n1 0", "unknown section .COLOUR_SECTION"),
         ("CAPACITY", "CAPACTY", "line 5: .*CAPACITY"),

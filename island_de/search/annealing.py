@@ -35,6 +35,8 @@ from island_de.search.ruin import ruin
 from island_de.search.rules.recourse_estimate import recourse_in
 from island_de.search.rules.risk import Risk
 from island_de.search.rules.vehicles import added_cost, spare_trips, stop_count
+from island_de.search.sweep import advance
+from island_de.search.trading import traded
 
 _MOVES_PER_STEP = 32
 # Late in a search that has met no feasible plan, the price on each offending route rises by this factor a step.
@@ -158,12 +160,15 @@ def anneal(
         threshold = np.inf
         if count > 0:
             threshold = -temperature * math.log(1 - uniform(stream))
-            centre = ruin(region, plan, move, stream, mean_size)
-            if not reassign(region.fleet, region.trips, plan, move, stream):
-                reconnect(region, plan, move, stream)
-            recall(region.absences, move, region.neighbours[centre], stream)
+            advance(region, move, count, schedule.moves)
+            if not traded(region.may_trade, region, plan, move, stream, threshold, excess):
+                centre = ruin(region, plan, move, stream, mean_size)
+                if not reassign(region.fleet, region.trips, plan, move, stream):
+                    reconnect(region, plan, move, stream)
+                recall(region.absences, move, region.neighbours[centre], stream)
         credit = _CREDIT * (toll + schedule.leg) if next_levy > 0 else 0.0
-        accepted = _try_move(region.risk, region, plan, move, stream, threshold, credit)
+        is_made = count == 0 or move.counts[TOUCHED] + move.counts[REMOVED] > 0
+        accepted = is_made and _try_move(region.risk, region, plan, move, stream, threshold, credit)
         if conclude(region.absences, accepted):
             write_tour(plan, best)
             return count

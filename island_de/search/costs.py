@@ -160,7 +160,28 @@ def least_surcharge(region: Region, plan: Plan, route: int, stop: int) -> float:
 
 
 @inlined
-def _shortest_detour(region: Region, plan: Plan, route: int, stop: int, skipped: int) -> int:
+def spare_load(plan: Plan, route: int) -> float:
+    """Less than none on an overloaded route."""
+    return plan.terms[uint32(route), CAPACITY] - plan.loads[uint32(route)]
+
+
+@inlined
+def estimated_change(region: Region, plan: Plan, route: int, added_load: float, added_way: float) -> float:
+    """In a route's cost, by load and distance alone. It only chooses trades, which are then priced in full."""
+    overload = -spare_load(plan, route)
+    excess = max(0.0, overload + added_load) - max(0.0, overload)
+    excess += length.added_by_way(region.length, plan, route, added_way)
+    return plan.terms[uint32(route), DISTANCE_COST] * added_way + plan.terms[uint32(route), PRICE] * excess
+
+
+@inlined
+def most_relief(plan: Plan, route: int) -> float:
+    """What a route pays for its excess."""
+    return plan.terms[uint32(route), PRICE] * plan.totals[uint32(route), EXCESS]
+
+
+@inlined
+def shortest_detour(region: Region, plan: Plan, route: int, stop: int, skipped: int) -> int:
     """The least detour plus its leg's number: one minimum finds both, without a branch."""
     best = -LOCKED
     if region.symmetric and skipped < 0:
@@ -189,7 +210,7 @@ def _best_leg(
     ordered: bool | None, region: Region, plan: Plan, route: int, stop: int, skipped: int, bound: float, caution: float
 ) -> tuple[float, float, int]:
     """The cost, the detour and the leg. The shortest detour is the best, unless its place breaks a rule."""
-    packed = _shortest_detour(region, plan, route, stop, skipped)
+    packed = shortest_detour(region, plan, route, stop, skipped)
     rate, best_leg = plan.terms[route, DISTANCE_COST], packed & (POSITIONS - 1)
     detour = float(packed - best_leg)
     overload = load.least_overload(region.profile, region.load, plan, route, stop, plan.terms[route, CAPACITY])

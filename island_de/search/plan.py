@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import inlined
-from island_de.search.integers import uint32
+from island_de.search.integers import int64, uint32
 from island_de.search.random import below
 
 # The columns of `Plan.totals`. MARGIN is the load that a route keeps free against random demand, and
@@ -30,6 +30,8 @@ class Plan(NamedTuple):
     totals: np.ndarray
     terms: np.ndarray
     route_of: np.ndarray
+    last_positions: np.ndarray
+    """Where each stop was last seen in its route. Most moves are undone, so it is mostly still there."""
 
 
 class Move(NamedTuple):
@@ -48,7 +50,7 @@ class Move(NamedTuple):
 
 
 # The entries of `Move.counts`.
-TOUCHED, REMOVED, INSERTIONS = range(3)
+TOUCHED, REMOVED, INSERTIONS, FRONT = range(4)
 
 
 def empty_plan(routes: int, nodes: int, longest: int) -> tuple[Plan, Move]:
@@ -62,9 +64,10 @@ def empty_plan(routes: int, nodes: int, longest: int) -> tuple[Plan, Move]:
         totals=np.zeros((2 * routes, TOTALS)),
         terms=np.zeros((routes, KIND + 1)),
         route_of=np.zeros(nodes, np.uint16),
+        last_positions=np.zeros(nodes, np.uint16),
     )
     move = Move(
-        counts=np.zeros(3, np.int64),
+        counts=np.zeros(FRONT + 1, np.int64),
         touched=np.zeros(routes, np.uint16),
         is_touched=np.zeros(routes, np.bool_),
         tried_at=np.zeros(routes, np.int64),
@@ -161,8 +164,14 @@ def untouched_empty_route(plan: Plan, move: Move, stream: np.ndarray) -> int:
 
 
 @inlined
+def stop_at(plan: Plan, route: int, position: int) -> int:
+    return plan.stops[uint32(route), uint32(position)]
+
+
+@inlined
 def position_of(plan: Plan, route: int, stop: int) -> int:
-    position = 1
-    while plan.stops[route, uint32(position)] != stop:
-        position += 1
-    return position
+    position = plan.last_positions[uint32(stop)]
+    if position > plan.sizes[uint32(route)] or stop_at(plan, route, position) != stop:
+        for at in range(1, plan.sizes[uint32(route)] + 1):
+            plan.last_positions[stop_at(plan, route, at)] = at
+    return int64(plan.last_positions[uint32(stop)])

@@ -62,6 +62,8 @@ class Region(NamedTuple):
     """None unless the order of the stops matters to a rule."""
     may_split: bool | None
     """None unless there are times or a fleet, with which a further route often pays."""
+    may_trade: bool | None
+    """None unless load and distance tell well enough which strings two routes can trade."""
     price_kinds: int
     fleet: LocalFleet | None
     trips: Trips | None
@@ -130,6 +132,7 @@ def cut_out(model: Model, marked: np.ndarray, free: np.ndarray, kinds: np.ndarra
         recourse=rules.recourse and local_recourse(rules.recourse, nodes, stretches, kinds, unit),
         ordered=rules.is_ordered or None,
         may_split=bool(windows or fleet) or None,
+        may_trade=not (rules.is_ordered or rules.recourse or model.has_trips) or None,
         price_kinds=model.price_kinds,
         fleet=fleet,
         trips=local_trips(rules, fleet, nodes, stretches) if fleet and model.has_trips else None,

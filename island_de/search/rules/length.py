@@ -118,3 +118,12 @@ def added_excess(rule: Length | None, plan: Plan, route: int, stop: int, detour:
     service = plan.totals[route, SERVICE_SUM] + rule.amounts[stop, SERVICE]
     dwell = plan.totals[route, DWELL_SUM] + rule.amounts[stop, DWELL]
     return _beyond(rule, plan.totals[route, LENGTH] + detour, service, dwell) - excess_in(rule, plan, route)
+
+
+@inlined
+def added_by_way(rule: Length | None, plan: Plan, route: int, way: float) -> float:
+    """The same if only the way changes, in either direction."""
+    if rule is None:
+        return -0.0
+    service, dwell = plan.totals[route, SERVICE_SUM], plan.totals[route, DWELL_SUM]
+    return _beyond(rule, plan.totals[route, LENGTH] + way, service, dwell) - excess_in(rule, plan, route)

@@ -1,0 +1,163 @@
+"""Trades of strings against plain enumeration."""
+
+import itertools
+from types import SimpleNamespace
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from island_de import build_instance
+from island_de.search.costs import refresh
+from island_de.search.cross import cross
+from island_de.search.model import Model
+from island_de.search.plan import PRICE, empty_plan, fill
+from island_de.search.random import new_stream
+from island_de.search.region import cut_out
+from island_de.search.routing import tour_from_routes
+from island_de.search.strings import TURNED, String, cheapest_place, detour_of
+from island_de.search.swap import swap
+from island_de.search.terms import set_vehicles
+
+STOPS = 14
+CASES = st.tuples(st.integers(0, 9999), st.booleans(), st.integers(2, STOPS - 2))
+
+
+@numba.njit
+def load(region, plan, move, tour):
+    for route in range(fill(plan, move, tour, len(region.nodes))):
+        refresh(region, plan, np.uint16(route), 0.0)
+
+
+@numba.njit
+def compiled_place(region, plan, string, gone):
+    packed = cheapest_place(region, plan, string, gone)
+    return detour_of(packed) / region.unit, packed & (TURNED - 1), packed & TURNED != 0
+
+
+compiled_swap = numba.njit(lambda *arguments: swap(*arguments))
+compiled_cross = numba.njit(lambda *arguments: cross(*arguments))
+
+
+def two_routes(seed, is_symmetric, size, price, *, spare=2, is_folded=False):
+    """Stops 1 to `size` on one route and the rest on another; the heavier has `spare` room."""
+    rng = np.random.default_rng(seed)
+    points, demand = rng.uniform(0, 100, (STOPS + 1, 2)), np.append(0, rng.integers(1, 6, STOPS))
+    matrix = np.ceil(np.linalg.norm(points[:, None] - points, axis=2))
+    if not is_symmetric:
+        matrix += np.where(matrix > 0, rng.integers(0, 9, STOPS + 1)[:, None], 0)
+    routes = [list(range(1, size + 1)), list(range(size + 1, STOPS + 1))]
+    capacity = max(5, max(demand[route].sum() for route in routes) + spare)
+    model, kinds = Model(build_instance(matrix=matrix, demand=demand, capacity=capacity)), np.zeros(2, np.int32)
+    free = np.arange(STOPS + 1) > 0
+    if is_folded:
+        free[1:3] = free[-2:] = False
+    region, tour = cut_out(model, tour_from_routes(routes), free, kinds)
+    plan, move = empty_plan(2, len(region.nodes), region.longest_route)
+    set_vehicles(model, region, plan, kinds, 0.0)
+    plan.terms[:, PRICE] = price * region.unit
+    load(region, plan, move, tour)
+
+    def length(route):
+        return sum(matrix[leg] for leg in itertools.pairwise([0, *route, 0]))
+
+    def change(after):
+        old, new = (
+            sum(length(route) + price * max(0, demand[route].sum() - capacity) for route in each)
+            for each in (routes, after)
+        )
+        return new - old
+
+    def now():
+        return [region.nodes[plan.stops[route, 1 : plan.sizes[route] + 1]].tolist() for route in (0, 1)]
+
+    return SimpleNamespace(**locals())
+
+
+@given(CASES, st.data())
+def test_a_string_finds_its_cheapest_place(case, data):
+    two = two_routes(*case, 1.0)
+    home, host = two.routes
+    first = data.draw(st.integers(0, len(home) - 1))
+    end, gone_first = data.draw(st.integers(first + 1, len(home))), data.draw(st.integers(0, len(host)))
+    gone_end = data.draw(st.integers(gone_first, len(host)))
+    string, rest = home[first:end], host[:gone_first] + host[gone_end:]
+    inner = sum(two.matrix[leg] for leg in itertools.pairwise(string))
+
+    def detour(at, is_turned):
+        return two.length(rest[:at] + string[:: -1 if is_turned else 1] + rest[at:]) - two.length(rest) - inner
+
+    strings = String(0, first + 1, end + 1), String(1, gone_first + 1, gone_end + 1)
+    least, place, is_turned = compiled_place(two.region, two.plan, *strings)
+    assert least == min(detour(at, turn) for at in range(len(rest) + 1) for turn in {False, two.is_symmetric})
+    assert least == detour(place - (gone_end - gone_first) * (place > gone_first), is_turned)
+
+
+def swapped(two, first, count, threshold):
+    string, unit = String(0, first, min(first + count, two.size + 1)), two.region.unit
+    return compiled_swap(two.region, two.plan, two.move, string, 1, 3, threshold * unit, np.finfo(float).max)
+
+
+def crossed(two, stop, near, seed, threshold):
+    stream, unit = new_stream(np.random.default_rng(seed)), two.region.unit
+    return compiled_cross(two.region, two.plan, two.move, stream, stop, near, threshold * unit, np.inf)
+
+
+@pytest.mark.parametrize("is_folded", [False, True])
+@pytest.mark.parametrize("is_symmetric", [False, True])
+@pytest.mark.parametrize("kind", ["swap", "cross"])
+def test_a_trade_keeps_every_stop_and_every_stretch_and_costs_less_than_the_threshold(kind, is_symmetric, is_folded):
+    made, rng = 0, np.random.default_rng(1)
+    for seed in range(150):
+        size, threshold = int(rng.integers(4, 10)), rng.uniform(-60, 30)
+        two = two_routes(seed, is_symmetric, size, 7.0, spare=rng.integers(-4, 4), is_folded=is_folded)
+        stop, near = int(rng.integers(1, size + 1)), int(rng.integers(size + 1, STOPS + 1))
+        if not (
+            swapped(two, stop, 1 + seed % 3, threshold) if kind == "swap" else crossed(two, stop, near, seed, threshold)
+        ):
+            assert two.now() == two.routes
+            continue
+        made, routes = made + 1, two.now()
+        assert sorted(routes[0] + routes[1]) == list(range(1, STOPS + 1))
+        assert all((two.plan.route_of[route] == number).all() for number, route in enumerate(routes))
+        assert two.change(routes) < threshold
+        legs = {frozenset(leg) for route in routes for leg in itertools.pairwise(route)}
+        assert not is_folded or {frozenset({1, 2}), frozenset({STOPS - 1, STOPS})} <= legs
+    assert made > 20
+
+
+@given(CASES, st.data())
+def test_a_cross_exchange_is_the_best_with_its_first_seam(case, data):
+    _, is_symmetric, size = case
+    stop, near = data.draw(st.integers(1, size)), data.draw(st.integers(size + 1, STOPS))
+    found = set()
+    for stream in range(24):
+        two = two_routes(*case, 1e6)
+        found.add(two.change(two.now()) if crossed(two, stop, near, stream, 1000) else None)
+    expected = set()
+    for way_a, way_b in itertools.product((1, -1), repeat=2) if is_symmetric else ((1, 1), (-1, -1)):
+        a, b = two.routes[0][::way_a], two.routes[1][::way_b]
+        i, j = a.index(stop), b.index(near) + 1
+        changes = [
+            two.change([(a[:i] + b[j:y] + a[x:])[::way_a], (b[:j] + a[i:x] + b[y:])[::way_b]])
+            for x in range(i + 1, len(a) + 1)
+            for y in range(j, len(b) + 1)
+        ]
+        expected.add(min(changes) if min(changes) < 1000 else None)
+    assert found == expected
+
+
+@given(CASES, st.data())
+def test_a_swap_is_as_good_as_any_whose_stop_goes_to_an_old_leg(case, data):
+    """It may overlook one in which the given stop takes the very place of the string that it is traded for."""
+    two, stop = two_routes(*case, 1e6), data.draw(st.integers(1, case[2]))
+    home, host, changes = [each for each in two.routes[0] if each != stop], two.routes[1], [np.inf]
+    for first, end in itertools.combinations(range(len(host) + 1), 2):
+        taken, rest = host[first:end], host[:first] + host[end:]
+        places = itertools.product(range(len(home) + 1), set(range(len(rest) + 1)) - {first})
+        for at, there in places if len(taken) <= 3 else ():
+            changes.append(two.change([home[:at] + taken + home[at:], [*rest[:there], stop, *rest[there:]]]))
+    change = two.change(two.now()) if swapped(two, stop, 1, 1000) else np.inf
+    assert change <= min(changes) or min(changes) >= 1000

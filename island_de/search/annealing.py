@@ -1,4 +1,4 @@
-"""Simulated annealing over ruin-and-recreate moves, on one region. Broken rules have prices that adapt."""
+"""Simulated annealing over trades and ruin-and-recreate moves, on one region. Broken rules have prices that adapt."""
 
 import math
 from typing import NamedTuple
@@ -35,7 +35,6 @@ from island_de.search.ruin import ruin
 from island_de.search.rules.recourse_estimate import recourse_in
 from island_de.search.rules.risk import Risk
 from island_de.search.rules.vehicles import added_cost, spare_trips, stop_count
-from island_de.search.sweep import advance
 from island_de.search.trading import traded
 
 _MOVES_PER_STEP = 32
@@ -160,7 +159,6 @@ def anneal(
         threshold = np.inf
         if count > 0:
             threshold = -temperature * math.log(1 - uniform(stream))
-            advance(region, move, count, schedule.moves)
             if not traded(region.may_trade, region, plan, move, stream, threshold, excess):
                 centre = ruin(region, plan, move, stream, mean_size)
                 if not reassign(region.fleet, region.trips, plan, move, stream):

@@ -50,7 +50,7 @@ class Move(NamedTuple):
 
 
 # The entries of `Move.counts`.
-TOUCHED, REMOVED, INSERTIONS, FRONT = range(4)
+TOUCHED, REMOVED, INSERTIONS = range(3)
 
 
 def empty_plan(routes: int, nodes: int, longest: int) -> tuple[Plan, Move]:
@@ -67,7 +67,7 @@ def empty_plan(routes: int, nodes: int, longest: int) -> tuple[Plan, Move]:
         last_positions=np.zeros(nodes, np.uint16),
     )
     move = Move(
-        counts=np.zeros(FRONT + 1, np.int64),
+        counts=np.zeros(3, np.int64),
         touched=np.zeros(routes, np.uint16),
         is_touched=np.zeros(routes, np.bool_),
         tried_at=np.zeros(routes, np.int64),

@@ -8,9 +8,9 @@ from island_de.search.integers import int64, uint32
 from island_de.search.plan import REMOVED, TOUCHED, Move, Plan, position_of, touch
 from island_de.search.random import below, uniform
 from island_de.search.region import Region
-from island_de.search.sweep import next_centre
 
 _MEAN_REMOVED = 7
+# One string alone mostly goes back where it was.
 _FEWEST_STRINGS = 2
 _LONGEST_STRING = 10.0
 _SPLIT_CHANCE = 0.5
@@ -48,7 +48,7 @@ def _cut_string(region: Region, plan: Plan, move: Move, stream: np.ndarray, stop
 @inlined
 def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, mean_size: float) -> int:
     """Returns the stop at its centre, and leaves the touched routes to be refreshed."""
-    centre = next_centre(region, move, stream)
+    centre = region.centres[below(stream, len(region.centres))]
     longest = min(_LONGEST_STRING, mean_size)
     strings = int(
         _FEWEST_STRINGS + uniform(stream) * max(0.0, 4 * _MEAN_REMOVED / (1 + longest) + 1 - 2 * _FEWEST_STRINGS)

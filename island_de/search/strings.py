@@ -98,9 +98,21 @@ def _rewrite(plan: Plan, leaving: String, arriving: String, place: int) -> None:
 
 
 @inlined
-def trade(plan: Plan, move: Move, a: String, place_of_a: int, b: String, place_of_b: int) -> None:
-    """Each string goes to its place in the other's route. Leaves the routes to be refreshed."""
+def _may_enter(plan: Plan, string: String, route: int) -> bool:
+    """A borrowed stretch, known by its locked way from the depot, takes no folded one, which might be on loan."""
+    may_enter = True
+    for leg in range(string.first, string.end - 1 if plan.legs[uint32(route), 0] == LOCKED else 0):
+        may_enter &= plan.legs[uint32(string.route), uint32(leg)] != LOCKED
+    return may_enter
+
+
+@inlined
+def trade(plan: Plan, move: Move, a: String, place_of_a: int, b: String, place_of_b: int) -> bool:
+    """Each string goes to its place in the other's route, if it may. Leaves the routes to be refreshed."""
+    if not (_may_enter(plan, a, b.route) and _may_enter(plan, b, a.route)):
+        return False
     touch(plan, move, a.route)
     touch(plan, move, b.route)
     _rewrite(plan, a, b, place_of_b)
     _rewrite(plan, b, a, place_of_a)
+    return True

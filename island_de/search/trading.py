@@ -15,10 +15,9 @@ from island_de.search.random import below, uniform
 from island_de.search.region import Region
 from island_de.search.strings import String
 from island_de.search.swap import swap
-from island_de.search.sweep import next_centre
 
 # The shares of all moves that are swaps, and CROSS exchanges.
-_SWAPS, _CROSSES = 0.38, 0.4
+_SWAPS, _CROSSES = 0.4, 0.45
 # A move looks at up to so many pairs of stops.
 _PAIRS = 10
 _NEAR_STOPS = 10
@@ -67,7 +66,7 @@ def traded(
     offender = _offender(plan, stream) if excess > 0 and uniform(stream) < _FROM_OFFENDER else -1
     near_stops = min(_NEAR_STOPS, region.neighbours.shape[1] - 1)
     for _ in range(_PAIRS):
-        stop = next_centre(region, move, stream)
+        stop = int64(region.centres[below(stream, len(region.centres))])
         if offender >= 0:
             stop = int64(stop_at(plan, offender, 1 + below(stream, plan.sizes[offender])))
         near = int64(region.neighbours[stop, 1 + below(stream, near_stops)])

@@ -15,9 +15,9 @@ from island_de.search.cross import cross
 from island_de.search.model import Model
 from island_de.search.plan import PRICE, empty_plan, fill
 from island_de.search.random import new_stream
-from island_de.search.region import cut_out
+from island_de.search.region import LOCKED, cut_out
 from island_de.search.routing import tour_from_routes
-from island_de.search.strings import TURNED, String, cheapest_place, detour_of
+from island_de.search.strings import TURNED, String, cheapest_place, detour_of, trade
 from island_de.search.swap import swap
 from island_de.search.terms import set_vehicles
 
@@ -38,6 +38,7 @@ def compiled_place(region, plan, string, gone):
 
 
 compiled_swap = numba.njit(lambda *arguments: swap(*arguments))
+compiled_trade = numba.njit(lambda *arguments: trade(*arguments))
 compiled_cross = numba.njit(lambda *arguments: cross(*arguments))
 
 
@@ -95,9 +96,9 @@ def test_a_string_finds_its_cheapest_place(case, data):
     assert least == detour(place - (gone_end - gone_first) * (place > gone_first), is_turned)
 
 
-def swapped(two, first, count, threshold):
+def swapped(two, first, count, longest, threshold):
     string, unit = String(0, first, min(first + count, two.size + 1)), two.region.unit
-    return compiled_swap(two.region, two.plan, two.move, string, 1, 3, threshold * unit, np.finfo(float).max)
+    return compiled_swap(two.region, two.plan, two.move, string, 1, longest, threshold * unit, np.finfo(float).max)
 
 
 def crossed(two, stop, near, seed, threshold):
@@ -115,7 +116,9 @@ def test_a_trade_keeps_every_stop_and_every_stretch_and_costs_less_than_the_thre
         two = two_routes(seed, is_symmetric, size, 7.0, spare=rng.integers(-4, 4), is_folded=is_folded)
         stop, near = int(rng.integers(1, size + 1)), int(rng.integers(size + 1, STOPS + 1))
         if not (
-            swapped(two, stop, 1 + seed % 3, threshold) if kind == "swap" else crossed(two, stop, near, seed, threshold)
+            swapped(two, stop, 1 + seed % 3, 3, threshold)
+            if kind == "swap"
+            else crossed(two, stop, near, seed, threshold)
         ):
             assert two.now() == two.routes
             continue
@@ -150,14 +153,22 @@ def test_a_cross_exchange_is_the_best_with_its_first_seam(case, data):
 
 
 @given(CASES, st.data())
-def test_a_swap_is_as_good_as_any_whose_stop_goes_to_an_old_leg(case, data):
-    """It may overlook one in which the given stop takes the very place of the string that it is traded for."""
+def test_a_swap_of_single_stops_is_as_good_as_any_that_puts_the_given_one_on_an_old_leg(case, data):
+    """It may overlook one in which the given stop takes the very place of the other."""
     two, stop = two_routes(*case, 1e6), data.draw(st.integers(1, case[2]))
-    home, host, changes = [each for each in two.routes[0] if each != stop], two.routes[1], [np.inf]
-    for first, end in itertools.combinations(range(len(host) + 1), 2):
-        taken, rest = host[first:end], host[:first] + host[end:]
-        places = itertools.product(range(len(home) + 1), set(range(len(rest) + 1)) - {first})
-        for at, there in places if len(taken) <= 3 else ():
-            changes.append(two.change([home[:at] + taken + home[at:], [*rest[:there], stop, *rest[there:]]]))
-    change = two.change(two.now()) if swapped(two, stop, 1, 1000) else np.inf
-    assert change <= min(changes) or min(changes) >= 1000
+    home, host, changes = [each for each in two.routes[0] if each != stop], two.routes[1], []
+    for first, taken in enumerate(host):
+        rest = host[:first] + host[first + 1 :]
+        for at, there in itertools.product(range(len(home) + 1), set(range(len(rest) + 1)) - {first}):
+            changes.append(two.change([[*home[:at], taken, *home[at:]], [*rest[:there], stop, *rest[there:]]]))
+    change = two.change(two.now()) if swapped(two, stop, 1, 1, 1000) else 1000
+    assert change <= min(changes)
+
+
+@pytest.mark.parametrize("is_borrowed", [False, True])
+def test_a_borrowed_stretch_takes_no_folded_one(is_borrowed):
+    two = two_routes(1, True, 6, 1.0, is_folded=True)
+    if is_borrowed:
+        two.plan.legs[1, 0] = LOCKED
+    assert compiled_trade(two.plan, two.move, String(0, 1, 4), 2, String(1, 3, 3), 0) != is_borrowed
+    assert two.now() == (two.routes if is_borrowed else [[4, 5, 6], [7, 8, 1, 2, 3, *range(9, STOPS + 1)]])

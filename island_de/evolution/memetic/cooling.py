@@ -35,7 +35,7 @@ _FULL_FLEET = 0.8
 # Routes of more stops than this take more heat to rearrange, in proportion.
 _USUAL_ROUTE_STOPS = 15
 _MOST_HEAT_FACTOR = 8
-_LAST_TEMPERATURE, _LAST_IF_ROUGH = 0.1, 0.2
+_LAST_TEMPERATURE, _LAST_IF_ROUGH = 0.12, 0.2
 _SURCHARGE_FADES_BY = 0.6
 _FEASIBLE_SHARE = 0.4
 # Beyond so many stops, this share of steps tries to spread a route over distant ones that have room.

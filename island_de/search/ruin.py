@@ -9,6 +9,7 @@ from island_de.search.plan import REMOVED, TOUCHED, Move, Plan, position_of, tou
 from island_de.search.random import below, uniform
 from island_de.search.region import Region
 
+# More are removed where routes are long enough for two strings to exceed it.
 _MEAN_REMOVED = 7
 # One string alone mostly goes back where it was.
 _FEWEST_STRINGS = 2
@@ -50,9 +51,8 @@ def ruin(region: Region, plan: Plan, move: Move, stream: np.ndarray, mean_size: 
     """Returns the stop at its centre, and leaves the touched routes to be refreshed."""
     centre = region.centres[below(stream, len(region.centres))]
     longest = min(_LONGEST_STRING, mean_size)
-    strings = int(
-        _FEWEST_STRINGS + uniform(stream) * max(0.0, 4 * _MEAN_REMOVED / (1 + longest) + 1 - 2 * _FEWEST_STRINGS)
-    )
+    mean_strings = max(_FEWEST_STRINGS, 2 * _MEAN_REMOVED / (1 + longest))
+    strings = _FEWEST_STRINGS + int(uniform(stream) * (2 * (mean_strings - _FEWEST_STRINGS) + 1))
     for rank in range(region.neighbours.shape[1]):
         stop = region.neighbours[centre, rank]
         if stop == 0 or move.counts[TOUCHED] >= strings:

@@ -56,7 +56,10 @@ def _string_around(plan: Plan, stream: np.ndarray, stop: int, longest: int) -> S
 def traded(
     applies: bool | None, region: Region, plan: Plan, move: Move, stream: np.ndarray, threshold: float, excess: float
 ) -> bool:
-    """Whether this move is a trade. If it finds none that seems to be below the threshold, it touches no route."""
+    """Whether this move is a trade. If it finds none that seems to be below the threshold, it touches no route.
+
+    One that meets no second route is left to ruin and recreate, which thus gets more moves the longer the routes are.
+    """
     if applies is None:
         return False
     draw = uniform(stream)
@@ -64,7 +67,7 @@ def traded(
         return False
     is_cross, has_strings = draw < _CROSSES, uniform(stream) < _STRINGS
     offender = _offender(plan, stream) if excess > 0 and uniform(stream) < _FROM_OFFENDER else -1
-    near_stops = min(_NEAR_STOPS, region.neighbours.shape[1] - 1)
+    near_stops, has_met = min(_NEAR_STOPS, region.neighbours.shape[1] - 1), False
     for _ in range(_PAIRS):
         stop = int64(region.centres[below(stream, len(region.centres))])
         if offender >= 0:
@@ -75,7 +78,7 @@ def traded(
         home, host = plan.route_of[stop], int64(plan.route_of[near])
         if near == 0 or home == host or is_absent(region.absences, stop) or is_absent(region.absences, near):
             continue
-        opening = _OPENING_SHARE * (threshold + most_relief(plan, home))
+        opening, has_met = _OPENING_SHARE * (threshold + most_relief(plan, home)), True
         if is_cross:
             is_made = cross(region, plan, move, stream, stop, near, threshold, opening)
         else:
@@ -83,4 +86,4 @@ def traded(
             is_made = swap(region, plan, move, given, host, _LONGEST_TAKEN if has_strings else 1, threshold, opening)
         if is_made:
             break
-    return True
+    return has_met

@@ -25,7 +25,7 @@ RATE_WORK = (("X-n251-k28", 40), ("X-n469-k138", 20), ("X-n1001-k43", 10))
 
 
 def move_rate(instance: Instance, seconds: float) -> float:
-    """Ruin-and-recreate moves a second, from the first routing on."""
+    """Moves a second, from the first routing on."""
     runs = solve(instance, runs=len(SEEDS), time_limit=seconds).runs
     return median(run.evaluations / (run.seconds - run.first_feasible_seconds) for run in runs)
 

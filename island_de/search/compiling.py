@@ -6,6 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 
 from island_de.search.kernel_cache import Locator, SharedCache, cache_folder
+from island_de.search.parts import PartCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,7 +40,7 @@ def hot_kernel(function: Function) -> Function:
 
 
 def _part(function: Function, **options: Any) -> Function:
-    options |= {"_nrt": False, "no_cpython_wrapper": True}
+    options |= {"_nrt": False, "no_cpython_wrapper": True, "pipeline_class": PartCompiler}
     return cast(Function, numba.njit(**_OPTIONS, **options)(function))
 
 

@@ -11,11 +11,11 @@ _FAR_FACTOR, _FAR_KILOMETRES, _MOST_FAR_SHARE = 8, 20, 0.25
 
 
 def position_warnings(
-    numbers: dict[str, np.ndarray], roles: dict[str, Column], names: list[str], *, has_matrix: bool
+    points: np.ndarray | None, roles: dict[str, Column], names: list[str], *, has_matrix: bool
 ) -> list[str]:
-    if not (geographic := "lat" in numbers) and "x" not in numbers:
+    if points is None:
         return []
-    points = np.column_stack([numbers[axis] for axis in (("lon", "lat") if geographic else ("x", "y"))])
+    geographic = "lat" in roles
     is_zero, warnings = np.asarray(~points.any(axis=1)), []
     usual = points[~is_zero]
     may_be_degrees = not geographic and len(usual) > 1 and _look_like_degrees(usual[~_is_far(usual, False)])

@@ -55,8 +55,12 @@ class StopTable:
 
     @property
     def points(self) -> np.ndarray | None:
-        axes = next((pair for pair in POSITION_ROLES if pair[0] in self.numbers), None)
-        return axes and np.column_stack([self.numbers[axis] for axis in axes])
+        return _points(self.numbers)
+
+
+def _points(numbers: dict[str, np.ndarray]) -> np.ndarray | None:
+    axes = next((pair for pair in POSITION_ROLES if pair[0] in numbers), None)
+    return axes and np.column_stack([numbers[axis] for axis in axes])
 
 
 def read_stop_table(found: Found, choices: Choices) -> StopTable:
@@ -86,7 +90,7 @@ def read_stop_table(found: Found, choices: Choices) -> StopTable:
     times = _read_times(roles, table, numbers)
     notes += [*_clear_depots(numbers, depots), *table.decimals.notes]
     notes += [warning for column in rest for warning in warnings_about(column)]
-    notes += position_warnings(numbers, roles, names, has_matrix=files.matrix is not None)
+    notes += position_warnings(_points(numbers), roles, names, has_matrix=files.matrix is not None)
     skills = list(map(skills_in, roles["skills"].cells)) if "skills" in roles else []
     skills = [() if row in depots else own for row, own in enumerate(skills)]
     others = _other_columns(table, roles)

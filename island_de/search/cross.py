@@ -101,4 +101,4 @@ def cross(
     if steps_a == 0:
         return False
     given, taken, turn = _string(a, steps_a), _string(b, steps_b), TURNED * (way_a != way_b)
-    return trade(plan, move, given, taken.first - 1 + turn, taken, given.first - 1 + turn)
+    return trade(region, plan, move, given, taken.first - 1 + turn, taken, given.first - 1 + turn)

@@ -4,6 +4,7 @@ import numpy as np
 
 from island_de.search.compiling import inlined
 from island_de.search.integers import int64, uint16
+from island_de.search.locks import has_lock, is_borrowed, is_locked
 from island_de.search.plan import CAPACITY, TOUCHED, Move, Plan, claim_stops, touch, untouched_empty_route
 from island_de.search.random import below, uniform
 from island_de.search.region import LOCKED, Region
@@ -24,21 +25,9 @@ def _reverse(plan: Plan, route: int, first: int, last: int) -> None:
 
 
 @inlined
-def _leg(region: Region, plan: Plan, route: int, leg: int) -> int:
-    return region.outward[plan.stops[route, leg], plan.stops[route, leg + 1]]
-
-
-@inlined
-def _has_lock(region: Region, plan: Plan, route: int, first: int, last: int) -> bool:
-    while first < last and _leg(region, plan, route, first) != LOCKED:
-        first += 1
-    return first < last
-
-
-@inlined
 def _may_turn(region: Region, plan: Plan, route: int, first: int, last: int) -> bool:
     """Under an ordered rule, the ends of a folded stretch stand for it in one direction only."""
-    return region.ordered is None or not _has_lock(region, plan, route, first, last)
+    return region.ordered is None or not has_lock(region, plan, route, first, last)
 
 
 @inlined
@@ -70,10 +59,10 @@ def _exchange_tails(region: Region, plan: Plan, move: Move, stream: np.ndarray) 
     other = 1 + below(stream, move.counts[TOUCHED] - 1)
     a, cut_a, b, cut_b = move.touched[0], move.cuts[0], move.touched[other], move.cuts[other]
     cut_b = timely_cut(region.windows, plan, a, cut_a, b, cut_b)
-    if _leg(region, plan, a, cut_a) == LOCKED or _leg(region, plan, b, cut_b) == LOCKED:
+    if is_locked(region, plan, a, cut_a) or is_locked(region, plan, b, cut_b):
         return
-    # A borrowed stretch, known by its locked way from the depot, must keep both its ends.
-    if _leg(region, plan, a, 0) == LOCKED or _leg(region, plan, b, 0) == LOCKED:
+    # A borrowed stretch must keep both its ends.
+    if is_borrowed(region, plan, a) or is_borrowed(region, plan, b):
         return
     head_a, tail_a = _split_load(region, plan, a, cut_a)
     head_b, tail_b = _split_load(region, plan, b, cut_b)
@@ -81,9 +70,9 @@ def _exchange_tails(region: Region, plan: Plan, move: Move, stream: np.ndarray) 
     room_a, room_b = plan.terms[a, CAPACITY] + beyond, plan.terms[b, CAPACITY] + beyond
     straight = head_a + tail_b <= room_a and head_b + tail_a <= room_b
     turned = region.symmetric and region.windows is None and head_a + head_b <= room_a and tail_a + tail_b <= room_b
-    turned = turned and _may_turn(region, plan, b, 1, int64(plan.sizes[b]))
+    turned = turned and _may_turn(region, plan, b, int64(1), int64(plan.sizes[b]))
     if turned and (not straight or below(stream, 2) == 0):
-        _reverse(plan, b, 1, int64(plan.sizes[b]))
+        _reverse(plan, b, int64(1), int64(plan.sizes[b]))
         cut_b = plan.sizes[b] - cut_b
     elif not straight:
         return
@@ -95,7 +84,7 @@ def _split(applies: bool | None, region: Region, plan: Plan, move: Move, stream:
     """Gives the first ruined route's tail to a vehicle without stops."""
     if applies is not None:
         route, cut, spare = move.touched[0], move.cuts[0], untouched_empty_route(plan, move, stream)
-        if spare >= 0 and _leg(region, plan, route, cut) != LOCKED and _leg(region, plan, route, 0) != LOCKED:
+        if spare >= 0 and not (is_locked(region, plan, route, cut) or is_borrowed(region, plan, route)):
             touch(plan, move, uint16(spare))
             _swap_tails(plan, move, route, cut, uint16(spare), int64(0))
 
@@ -104,7 +93,7 @@ def _split(applies: bool | None, region: Region, plan: Plan, move: Move, stream:
 def _turn_part(region: Region, plan: Plan, move: Move) -> None:
     """2-opt on the first ruined route: from its gap to the leg where that costs least."""
     route, cut = move.touched[0], move.cuts[0]
-    if _leg(region, plan, route, cut) == LOCKED:
+    if is_locked(region, plan, route, cut):
         return
     before, after = plan.stops[route, cut], plan.stops[route, cut + 1]
     best, best_leg = -LOCKED // 2, cut
@@ -122,8 +111,8 @@ def _turn_part(region: Region, plan: Plan, move: Move) -> None:
 def _turn_route(region: Region, plan: Plan, move: Move) -> None:
     """Drives the first ruined route the other way round, which changes its loads under ordered rules."""
     route = move.touched[0]
-    if not _has_lock(region, plan, route, 0, int64(plan.sizes[route])):
-        _reverse(plan, route, 1, int64(plan.sizes[route]))
+    if not has_lock(region, plan, route, int64(0), int64(plan.sizes[route])):
+        _reverse(plan, route, int64(1), int64(plan.sizes[route]))
 
 
 @inlined

@@ -7,6 +7,7 @@ import numpy as np
 from island_de.search.compiling import inlined
 from island_de.search.costs import shortest_detour
 from island_de.search.integers import int64, uint32
+from island_de.search.locks import has_lock, is_borrowed
 from island_de.search.plan import Move, Plan, stop_at, touch
 from island_de.search.region import LENGTH_MASK, LOCKED, POSITIONS, Region
 from island_de.search.rules.load import DELIVERY
@@ -98,18 +99,15 @@ def _rewrite(plan: Plan, leaving: String, arriving: String, place: int) -> None:
 
 
 @inlined
-def _may_enter(plan: Plan, string: String, route: int) -> bool:
-    """A borrowed stretch, known by its locked way from the depot, takes no folded one, which might be on loan."""
-    may_enter = True
-    for leg in range(string.first, string.end - 1 if plan.legs[uint32(route), 0] == LOCKED else 0):
-        may_enter &= plan.legs[uint32(string.route), uint32(leg)] != LOCKED
-    return may_enter
+def _may_enter(region: Region, plan: Plan, string: String, route: int) -> bool:
+    """A borrowed stretch takes no folded one, which might be on loan."""
+    return not (is_borrowed(region, plan, route) and has_lock(region, plan, string.route, string.first, string.end - 1))
 
 
 @inlined
-def trade(plan: Plan, move: Move, a: String, place_of_a: int, b: String, place_of_b: int) -> bool:
+def trade(region: Region, plan: Plan, move: Move, a: String, place_of_a: int, b: String, place_of_b: int) -> bool:
     """Each string goes to its place in the other's route, if it may. Leaves the routes to be refreshed."""
-    if not (_may_enter(plan, a, b.route) and _may_enter(plan, b, a.route)):
+    if not (_may_enter(region, plan, a, b.route) and _may_enter(region, plan, b, a.route)):
         return False
     touch(plan, move, a.route)
     touch(plan, move, b.route)

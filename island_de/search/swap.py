@@ -73,4 +73,4 @@ def swap(
                 change, there, back = _change(region, plan, gift, String(host, first, end), best)
                 if change < best:
                     best, taken, place, place_back = change, String(host, first, end), there, back
-    return best < threshold and trade(plan, move, given, place, taken, place_back)
+    return best < threshold and trade(region, plan, move, given, place, taken, place_back)

@@ -169,6 +169,6 @@ def test_a_swap_of_single_stops_is_as_good_as_any_that_puts_the_given_one_on_an_
 def test_a_borrowed_stretch_takes_no_folded_one(is_borrowed):
     two = two_routes(1, True, 6, 1.0, is_folded=True)
     if is_borrowed:
-        two.plan.legs[1, 0] = LOCKED
-    assert compiled_trade(two.plan, two.move, String(0, 1, 4), 2, String(1, 3, 3), 0) != is_borrowed
+        two.region.outward[0, two.routes[1][0]] = LOCKED
+    assert compiled_trade(two.region, two.plan, two.move, String(0, 1, 4), 2, String(1, 3, 3), 0) != is_borrowed
     assert two.now() == (two.routes if is_borrowed else [[4, 5, 6], [7, 8, 1, 2, 3, *range(9, STOPS + 1)]])

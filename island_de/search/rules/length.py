@@ -112,18 +112,17 @@ def excess_in(rule: Length | None, plan: Plan, route: int) -> float:
 
 
 @inlined
-def added_excess(rule: Length | None, plan: Plan, route: int, stop: int, detour: float) -> float:
-    if rule is None:
-        return 0.0
-    service = plan.totals[route, SERVICE_SUM] + rule.amounts[stop, SERVICE]
-    dwell = plan.totals[route, DWELL_SUM] + rule.amounts[stop, DWELL]
-    return _beyond(rule, plan.totals[route, LENGTH] + detour, service, dwell) - excess_in(rule, plan, route)
+def _added(rule: Length, plan: Plan, route: int, way: float, service: float, dwell: float) -> float:
+    service, dwell = plan.totals[route, SERVICE_SUM] + service, plan.totals[route, DWELL_SUM] + dwell
+    return _beyond(rule, plan.totals[route, LENGTH] + way, service, dwell) - excess_in(rule, plan, route)
+
+
+@inlined
+def added_excess(rule: Length, plan: Plan, route: int, stop: int, detour: float) -> float:
+    return _added(rule, plan, route, detour, rule.amounts[stop, SERVICE], rule.amounts[stop, DWELL])
 
 
 @inlined
 def added_by_way(rule: Length | None, plan: Plan, route: int, way: float) -> float:
     """The same if only the way changes, in either direction."""
-    if rule is None:
-        return -0.0
-    service, dwell = plan.totals[route, SERVICE_SUM], plan.totals[route, DWELL_SUM]
-    return _beyond(rule, plan.totals[route, LENGTH] + way, service, dwell) - excess_in(rule, plan, route)
+    return -0.0 if rule is None else _added(rule, plan, route, way, 0.0, 0.0)

@@ -54,7 +54,7 @@ class Crew:
         course = Course.planned(self.model.stops, division.moves * len(islands), settings.population)
         if division.sectors > 1 and settings.population is None:
             course = course.with_lineages(max(1, round(len(islands) / division.sectors)))
-        self.course = replace(course, is_divided=True)
+        self.course = course
         first = within_fleet(model, first, random_source(*self._seed))
         self.population = Population(Judge(model, settings.fitness, settings.vehicle_cost), first)
         self.population.members = [first] * self.course.population

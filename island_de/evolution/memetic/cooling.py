@@ -24,17 +24,16 @@ class Recipe(NamedTuple):
 
 
 _STEADY = (Recipe(1.3, 0.5, 0.005), Recipe(1.3, 1.0, 0.005), Recipe(1.3, 0.2, 0.005))
-_SHAKING = (Recipe(2.0, 0.0, 0.04), Recipe(2.6, 0.0, 0.1))
-# Shaking packs tight vehicles better, but only a small instance settles again in time.
+# A large price step packs tight vehicles better, but only a small instance settles again in time.
 _FOR_SMALL = (Recipe(1.5, 0.3, 0.3), Recipe(2.6, 0.0, 0.1), Recipe(0.7, 0.1, 1.0), Recipe(2.0, 0.5, 0.1))
 # Time windows make a rougher landscape, which takes more heat.
 _TIMED = (Recipe(5.0, 1.5, 0.04), Recipe(5.0, 0.5, 0.02))
 _TIMED_FOR_SMALL = (Recipe(3.0, 0.0, 0.004), Recipe(6.0, 0.0, 0.06), Recipe(2.0, 0.0, 0.2), Recipe(4.0, 0.0, 0.02))
 # Under windows, further routes often shorten a routing, unless the vehicles are at least this full.
 _FULL_FLEET = 0.8
-# Routes of more stops than this take more heat to rearrange, in proportion.
+# Routes of more stops than this take more heat to rearrange, by the square root, as their width grows.
 _USUAL_ROUTE_STOPS = 15
-_MOST_HEAT_FACTOR = 8
+_MOST_HEAT_FACTOR = 5
 _LAST_TEMPERATURE, _LAST_IF_ROUGH = 0.12, 0.2
 _SURCHARGE_FADES_BY = 0.6
 _FEASIBLE_SHARE = 0.4
@@ -73,9 +72,7 @@ class Cooling:
         return routing.mean_trip_cost
 
     def _recipe(self) -> Recipe:
-        # A sector's visit is too short to settle after shaking, and such lineages end far behind the others.
-        shaking = () if self.course.is_divided else _SHAKING[: self.course.lineages // 4]
-        recipes: tuple[Recipe, ...] = _TIMED if self._is_timed else _STEADY + shaking
+        recipes: tuple[Recipe, ...] = _TIMED if self._is_timed else _STEADY
         if self.course.stops < SMALL_STOPS:
             recipes = _TIMED_FOR_SMALL if self._is_timed else _FOR_SMALL
         return recipes[self.lineage % len(recipes)]
@@ -87,7 +84,7 @@ class Cooling:
         first = recipe.first_temperature * min(
             1.0, max(0.15, (budget / stops * max(1, 100 / stops) ** 2 / 2000) ** 0.6)
         )
-        first *= min(_MOST_HEAT_FACTOR, max(1, stops / max(1, self.routes) / _USUAL_ROUTE_STOPS))
+        first *= min(_MOST_HEAT_FACTOR, max(1, stops / max(1, self.routes) / _USUAL_ROUTE_STOPS) ** 0.5)
         last = _LAST_IF_ROUGH if self.course.is_rough else _LAST_TEMPERATURE
         now, later = (first * (last / first) ** min(1, at) for at in (cooled, cooled + moves / budget))
         return Effort(moves, now, later, 0.6, recipe.price_step, _FEASIBLE_SHARE)

@@ -55,8 +55,6 @@ class Course:
     cooling_share: float
     is_rough: bool = False
     """A small instance with time windows, whose traps are deep and whose budget can pay for the heat to leave them."""
-    is_divided: bool = False
-    """Whether a crew works on it, in sectors."""
 
     @classmethod
     def planned(cls, stops: int, moves: float, population: int | None) -> "Course":

@@ -50,6 +50,25 @@ def test_any_of_the_sectors_changes_add_up_to_a_feasible_routing_of_the_promised
     assert stretches > 0
 
 
+@pytest.mark.parametrize("rule", LONG_ROUTES)
+def test_rival_tries_at_sectors_with_loans_add_up_to_a_feasible_routing(rule):
+    instance, rng = random_instance(1, 500, **LONG_ROUTES[rule]), np.random.default_rng(2)
+    model = Model(instance)
+    routing = savings_routing(model)
+    for _ in range(3):
+        tries = [annealed(sector, rng) for sector in sectors_of(model, routing, rng)[1] * 3]
+        routing = add_changes(model, routing, tries)
+        assert check(instance, routes_from_tour(routing.tour)).violations == []
+
+
+def test_of_rival_changes_to_one_stretch_only_the_greater_gain_is_taken():
+    model = Model(random_instance(1, 6, capacity=99))
+    routing = model.routing(tour_from_routes([[1, 2, 3, 4], [5, 6]]))
+    turned = Change(0, -1, 0, np.array([], int), tour_from_routes([]), tour_from_routes([[1, 3, 2, 4]]))
+    emptied = Change(0, -2, 0, np.array([1]), tour_from_routes([[5, 2, 6]]), tour_from_routes([[1, 3, 4]]))
+    assert sorted(routes_from_tour(add_changes(model, routing, [turned, emptied]).tour)) == [[1, 3, 4], [5, 2, 6]]
+
+
 def test_each_stop_can_move_in_one_sector_at_most():
     model = Model(random_instance(2, 600, capacity=500))
     cut, sectors = sectors_of(model, savings_routing(model), np.random.default_rng(1))

@@ -11,7 +11,7 @@ from island_de.search.routing import NO_TOUR, Routing
 
 
 class Change(NamedTuple):
-    """It is valid alone, and beside any other that drops none of the same routes."""
+    """It is valid alone, and beside any other that replaces none of the same routes and stretches."""
 
     excess: float
     cost: float
@@ -73,11 +73,13 @@ class _Stock:
 def add_changes(model: Model, routing: Routing, changes: list[Change]) -> Routing:
     """Takes the greatest gains first. A change is left out if what it needs has gone, or if it breaks a rule."""
     gone, trips, taken = np.zeros(routing.routes, bool), routing.trips, []
-    stock = model.rules.fleet and _Stock(model, routing)
+    stock, is_spliced = model.rules.fleet and _Stock(model, routing), np.zeros(model.stops + 1, bool)
     for change in sorted(changes, key=lambda change: (change.excess, change.cost)):
         allowed = trips + change.trips <= model.max_trips and change.excess <= 1e-9 * routing.excess
-        if allowed and not gone[change.dropped].any() and (stock is None or stock.take(change)):
+        is_forestalled = gone[change.dropped].any() or is_spliced[change.stretches].any()
+        if allowed and not is_forestalled and (stock is None or stock.take(change)):
             gone[change.dropped], trips = True, trips + change.trips
+            is_spliced[change.stretches] = change.stretches != 0
             taken.append(change)
     if not taken:
         return routing

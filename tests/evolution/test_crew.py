@@ -51,6 +51,14 @@ def test_a_crew_divides_a_single_tour():
     assert run.distance < 0.97 * run_of(instance, algorithm="savings").distance
 
 
+def test_more_islands_than_routes_serve_every_stop_once():
+    points = np.random.default_rng(1).uniform(0, 1e4, (4001, 2))
+    instance = build_instance(coordinates=points, demand=[0] + [1] * 4000, capacity=1400)
+    run = run_of(instance, islands=4, generations=1)
+    assert share_a_routing(run)
+    assert check(instance, run.routes).violations == []
+
+
 def test_a_crew_meets_a_tight_published_fleet(data):
     run = run_of(read_instance(data / "X/X-n599-k92.vrp", max_vehicles=92), islands=8, generations=4)
     assert share_a_routing(run)
@@ -104,7 +112,7 @@ def test_one_island_sweeps_a_large_routing_sector_by_sector(monkeypatch, capacit
 
 @pytest.mark.parametrize(
     ("stops", "routes", "islands", "crews", "sectors"),
-    [(30_000, 256, 64, 1, 64), (30_000, 256, 1, 1, 1), (2_600, 17, 16, 1, 4), (800, 70, 1024, 9, 10)],
+    [(30_000, 256, 64, 1, 64), (30_000, 256, 1, 1, 1), (2_600, 17, 16, 1, 4), (800, 70, 1024, 22, 4)],
 )
 def test_islands_beyond_the_useful_sectors_go_into_lineages_and_crews(stops, routes, islands, crews, sectors):
     plan = divide(Model(random_instance(1, stops)), make_settings({"islands": islands}), 1e6, routes)
@@ -114,9 +122,9 @@ def test_islands_beyond_the_useful_sectors_go_into_lineages_and_crews(stops, rou
     assert all(island in plan.crew_of(island, islands) for island in range(islands))
 
 
-def crew_island(islands, generations):
+def crew_island(islands, generations, stops=20_000):
     settings, budget = make_settings({"islands": islands, "generations": generations}), Budget(generations, None, 0)
-    return IslandMaker(Model(random_instance(1, 20_000)), settings, 0, None, budget).make(0), budget
+    return IslandMaker(Model(random_instance(1, stops)), settings, 0, None, budget).make(0), budget
 
 
 def test_a_large_crew_has_longer_epochs_if_its_run_can_spare_them():
@@ -124,6 +132,13 @@ def test_a_large_crew_has_longer_epochs_if_its_run_can_spare_them():
     assert len(long.islands) == 512
     assert short.epoch_moves < 7_000
     assert 8 * 6_000 <= long.epoch_moves <= long.division.moves / 200
+
+
+def test_more_lineages_get_longer_epochs_and_leave_more_of_the_run_to_the_de():
+    few, many = (crew_island(islands, 10, stops=1000)[0].crew for islands in (10, 60))
+    assert (few.course.lineages, many.course.lineages) == (2, 12)
+    assert many.epoch_moves > 1.8 * few.epoch_moves
+    assert many.course.cooling_share < 0.6 < 0.8 < few.course.cooling_share
 
 
 def test_a_contribution_reaches_another_rank_unchanged():

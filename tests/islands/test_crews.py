@@ -14,7 +14,7 @@ from tests.support import assert_same_runs, ended, island_de, ranks_below, scrip
 
 pytestmark = pytest.mark.mpi
 
-# Two lineages of four sectors, through both phases, on an instance that is quick to solve.
+# Four lineages of two sectors, through both phases, on an instance that is quick to solve.
 STUDY = ("run", "stops.csv", "--capacity", 60, "--islands", 8, "--runs", 2, "--generations", 4, "--output", "study.h5")
 STUDY += ("--migration-interval", 1)
 # As on a thousand ranks, an exchange takes several hops, the islands make several crews, and messages go in pieces.
@@ -45,7 +45,7 @@ def test_any_number_of_ranks_gives_the_same_routes_and_traces(mpirun, ranks, top
     assert_same_runs(load("study.h5"), unbroken("--topology", topology))
 
 
-@pytest.mark.parametrize(("most_lineages", "topology"), [(9, "ring"), (1, "exponential")])
+@pytest.mark.parametrize(("most_lineages", "topology"), [(9, "ring"), (2, "exponential")])
 def test_a_crew_stopped_again_and_again_on_other_ranks_ends_as_an_unbroken_one(mpich, most_lineages, topology):
     program, options = script(AS_IF_LARGE.format(most_lineages)), ("--topology", topology)
     for ranks in (5, 2, 3):

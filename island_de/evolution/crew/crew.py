@@ -27,7 +27,9 @@ BEST = -1
 # An epoch gives each stop about so many moves. Longer ones leave the sectors' borders in one place for too long.
 _MOVES_A_STOP = 30
 # For each island: a shorter epoch does not pay for its exchange, or cuts trials and repairs short.
-_SHORTEST_EPOCH, _SHORTEST_DE_EPOCH = 6_000, 24_000
+_SHORTEST_EPOCH, _SHORTEST_DE_EPOCH = 6_000, 12_000
+# Every rank adds up the changes to each lineage, which takes about a quarter as long as so many moves.
+_MOVES_A_LINEAGE = 1000
 # An exchange costs each rank more the larger the crew. Beyond this size the epoch grows too, to keep the proportion,
 # but only while the run still has this many.
 _SMALL_CREW, _FEWEST_EPOCHS = 64, 200
@@ -51,10 +53,9 @@ class Crew:
         self.model, self.settings, self.division = model, settings, division
         self.islands = islands = division.crew_of(member, settings.islands)
         self._seed = (settings.seed, run, islands[0])
-        course = Course.planned(self.model.stops, division.moves * len(islands), settings.population)
+        self.course = Course.planned(model.stops, division.moves * len(islands), settings.population)
         if division.sectors > 1 and settings.population is None:
-            course = course.with_lineages(max(1, round(len(islands) / division.sectors)))
-        self.course = course
+            self.course = self.course.with_lineages(max(1, round(len(islands) / division.sectors)))
         first = within_fleet(model, first, random_source(*self._seed))
         self.population = Population(Judge(model, settings.fitness, settings.vehicle_cost), first)
         self.population.members = [first] * self.course.population
@@ -76,7 +77,8 @@ class Crew:
         work, stops = generation_moves(self.model.stops), self.model.stops
         lineages = self.course.lineages if self.is_cooling else 1
         shortest = _SHORTEST_EPOCH if self.is_cooling and self.population.has_feasible() else _SHORTEST_DE_EPOCH
-        wanted = max(shortest, _MOVES_A_STOP * stops / max(1, len(self.islands) / lineages))
+        sector_stops = stops / max(1, len(self.islands) / lineages)
+        wanted = max(shortest, _MOVES_A_LINEAGE * lineages, _MOVES_A_STOP * sector_stops)
         wanted = max(wanted, min(wanted * len(self.islands) / _SMALL_CREW, self.division.moves / _FEWEST_EPOCHS))
         left = work - self.moves % work
         return math.ceil(left / max(1, round(left / wanted)))

@@ -14,7 +14,7 @@ from island_de.search.sectors.partition import may_lend
 # One region of the local search holds so small an instance whole, and islands do better on it apart.
 _UNDIVIDED_STOPS = 350
 # Smaller sectors are mostly border, and a further lineage then gains more than a further sector.
-_SMALLEST_SECTOR_STOPS = 80
+_SMALLEST_SECTOR_STOPS = 170
 # A sector needs a few whole routes to exchange tails between, unless it holds this many stops of very long ones.
 FEWEST_SECTOR_ROUTES, _LONG_ROUTE_SECTOR_STOPS = 4, 1000
 # Borders cost something and lineages do not, so islands take this many times the lineages that one island would.

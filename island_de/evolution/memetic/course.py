@@ -15,7 +15,7 @@ _MOST_LINEAGES = 60
 _TIMED_LINEAGE_FACTOR = 2.2
 _LEAST_POPULATION = 4
 _LAST_POPULATION = 3
-_COOLING_SHARE = 0.72
+_COOLING_SHARE, _MOST_COOLING_SHARE = 0.72, 0.95
 _NICHE, _ROUGH_NICHE = 0.25, 0.4
 SMALL_STOPS = 120
 
@@ -59,7 +59,7 @@ class Course:
     @classmethod
     def planned(cls, stops: int, moves: float, population: int | None) -> "Course":
         lineages = population or max(1, round(useful_lineages(stops, moves)))
-        share = min(0.95, max(0.3, _COOLING_SHARE - 0.16 * math.log(_richness(stops, moves))))
+        share = min(_MOST_COOLING_SHARE, max(0.3, _COOLING_SHARE - 0.16 * math.log(_richness(stops, moves))))
         return cls(stops, moves, lineages, max(_LEAST_POPULATION, lineages), share)
 
     @classmethod
@@ -70,9 +70,10 @@ class Course:
         return replace(cls.planned(model.stops, moves, population or lineages), is_rough=model.stops < SMALL_STOPS)
 
     def with_lineages(self, lineages: int) -> "Course":
-        """For a crew. Its DE improves one routing only and soon gains little, so each lineage cools as if alone."""
+        """For a crew. Each lineage cools as if alone, except that more lineages give the DE more to combine."""
         alone = Course.planned(self.stops, self.moves / lineages, None)
-        return Course(self.stops, self.moves, lineages, max(_LEAST_POPULATION, lineages), alone.cooling_share)
+        share = min(alone.cooling_share, _MOST_COOLING_SHARE / lineages**0.2)
+        return Course(self.stops, self.moves, lineages, max(_LEAST_POPULATION, lineages), share)
 
     @property
     def lineage_moves(self) -> float:

@@ -52,9 +52,9 @@ def test_a_crew_divides_a_single_tour():
 
 
 def test_more_islands_than_routes_serve_every_stop_once():
-    points = np.random.default_rng(1).uniform(0, 1e4, (4001, 2))
-    instance = build_instance(coordinates=points, demand=[0] + [1] * 4000, capacity=1400)
-    run = run_of(instance, islands=4, generations=1)
+    points = np.random.default_rng(0).uniform(0, 1e4, (6001, 2))
+    instance = build_instance(coordinates=points, demand=[0] + [1] * 6000, capacity=1600)
+    run = run_of(instance, islands=6, generations=1)
     assert share_a_routing(run)
     assert check(instance, run.routes).violations == []
 

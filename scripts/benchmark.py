@@ -5,6 +5,7 @@ import importlib
 import json
 import os
 import queue
+import shutil
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -24,7 +25,8 @@ _SPEED_MODULES = {
     "cluster": ("exchange", "delay", "slow-rank", "checkpoint"),
 }
 SPEED_SUITES = {name: module for module, names in _SPEED_MODULES.items() for name in names}
-_NEED_ROOT = {"exchange", "delay"}
+_ON_DELAYED_LINK = {"exchange", "delay"}
+_LINK_PACKAGES = {"ip": "iproute2", "vde_switch": "vde-switch", "wirefilter": "vde-wirefilter"}
 
 
 def run_jobs(jobs: list[Job], data: Path, ledger: Path, cores: list[int], ranks: int) -> None:
@@ -64,9 +66,14 @@ def quality(name: str, seeds: int, ledger: Path, cores: list[int]) -> list[bool]
     return [verdict(text, reached) for text, reached in TARGETS[name](results)]
 
 
+def lacking_for_link() -> list[str]:
+    packages = [package for program, package in _LINK_PACKAGES.items() if not shutil.which(program)]
+    return ["root", *packages] if os.geteuid() else packages
+
+
 def speed(name: str) -> list[bool]:
-    if name in _NEED_ROOT and os.geteuid():
-        return [verdict("not run, as only root can make the delayed link", False)]
+    if name in _ON_DELAYED_LINK and (lacking := lacking_for_link()):
+        return [verdict(f"not run, as the delayed link needs {', '.join(lacking)}", False)]
     measure = getattr(importlib.import_module(f"bench.{SPEED_SUITES[name]}"), name.replace("-", "_"))
     with tempfile.TemporaryDirectory() as folder:
         return measure(Path(folder))

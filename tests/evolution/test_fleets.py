@@ -151,3 +151,10 @@ def test_an_island_goes_on_after_a_checkpoint_as_if_unbroken():
 @pytest.mark.parametrize(("name", "gap"), [("OVRP/C1", 0.01), ("HFVRP/X115-HVRP", 3), ("MTVRPTWR/C201R0.25", 3)])
 def test_public_instances_are_solved_well(data, name, gap):
     assert -0.01 < run_of(read_instance(data / f"rich/{name}.vrp"), 30).gap < gap
+
+
+def test_small_vehicles_are_not_given_up_for_large_ones(data):
+    """The best-known routing has 246 routes, nearly all of the smallest kind; the start has 125 of a larger one."""
+    run = run_of(read_instance(data / "rich/HFVRP/X599-FSMD.vrp"), 30)
+    assert len(run.routes) > 150
+    assert run.gap < 2.5

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.evolution.memetic.course import SMALL_STOPS, Course
-from island_de.evolution.memetic.fleet import Shrunk, dissolved_route, dropped_route, without_a_route
+from island_de.evolution.memetic.fleet import Shrunk, dissolved_route, dropped_route, has_larger_spare, without_a_route
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.reduction import least_fixed_cost, reduced_at_once
 from island_de.evolution.memetic.selection import Judge
@@ -58,6 +58,8 @@ class Cooling:
         surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
         if self._is_timed and self.judge.model.fewest_routes < _FULL_FLEET * target.trips:
             surcharge = 0.0
+        if has_larger_spare(self.judge.model, target):
+            surcharge = 0.0  # It would replace small vehicles by large ones, which small moves seldom undo.
         price = self.judge.vehicle_price(target) + surcharge * self._mean_route(target)
         return self._successor(target, self._effort(recipe, cooled), price, rng) or target
 

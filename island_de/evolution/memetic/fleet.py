@@ -91,6 +91,14 @@ def refitted(model: Model, routing: Routing) -> tuple[Routing, np.ndarray]:
     return model.routing(with_kinds(routing.marked, kinds)), routing.stops_of(kinds != routing.vehicles)
 
 
+def has_larger_spare(model: Model, routing: Routing) -> bool:
+    """Whether an unused vehicle holds more than one in use."""
+    if model.rules.fleet is None:
+        return False
+    capacities, is_spare = model.rules.fleet.capacities, model.spare_vehicles(routing.vehicles) > 0
+    return bool(capacities[is_spare].max(initial=0) > capacities[routing.vehicles].min(initial=np.inf))
+
+
 def within_fleet(model: Model, routing: Routing, rng: np.random.Generator) -> Routing:
     """A fleet's first routing is within it already."""
     while model.rules.fleet is None and routing.routes > model.max_routes:

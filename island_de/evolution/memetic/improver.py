@@ -11,6 +11,9 @@ from island_de.search.routing import Routing
 
 # Shorter searches say more about their set-up than about the time of a move.
 _TIMED_FROM_MOVES = 200
+# With recourse, a move can take many times as long in one region as in the last. So a search is planned for at most
+# this share of the time left, until that is down to so many seconds.
+_RECOURSE_TIME_SHARE, _RECOURSE_LAST_SECONDS = 0.15, 0.01
 
 
 class Improver:
@@ -47,7 +50,10 @@ class Improver:
         prizes: Prizes | None = None,
     ) -> Routing:
         started = time.monotonic()
-        left = min(self.last_move - self.moves, (self.deadline - started) / self._seconds_a_move)
+        seconds = self.deadline - started
+        if self.search.model.rules.recourse:
+            seconds = max(_RECOURSE_TIME_SHARE * seconds, min(seconds, _RECOURSE_LAST_SECONDS))
+        left = min(self.last_move - self.moves, seconds / self._seconds_a_move)
         # A remainder too short to pay for a region of its own goes to this search.
         moves = int(max(1, left)) if left < 1.4 * effort.moves else max(1, effort.moves)
         wanted = self.search.around(centre)

@@ -40,7 +40,7 @@ def table(folder: Path) -> str:
     lines.append(("**mean**", [fmean(column) for column in zip(*figures, strict=True)]))
     rows = [["error %", "paper fit1", "paper fit2", *STUDIES], ["---", *["---:"] * (2 + len(STUDIES))]]
     for name, values in lines:
-        pairs = [f"{best:.1f} / {mean:.1f}" for best, mean in zip(values[2::2], values[3::2], strict=True)]
+        pairs = [f"{best:z.1f} / {mean:z.1f}" for best, mean in zip(values[2::2], values[3::2], strict=True)]
         rows.append([name, *(f"{value:.1f}" for value in values[:2]), *pairs])
     return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)
 

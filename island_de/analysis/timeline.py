@@ -27,7 +27,8 @@ def plot_timeline(axes: Axes, verdict: Verdict) -> None:
         raise InputError(f"{instance.name} has no times, so there is no timeline")
     spans: dict[str, list[np.ndarray]] = {name: [] for name in _COLOURS}
     for row, day in zip(own_rows, schedules, strict=True):
-        bounds = (np.array([day.departure]), day.arrivals[-1:]), (day.arrivals[:-1], day.starts), (day.starts, day.ends)
+        waiting = day.arrivals, np.append(day.starts, day.end)
+        bounds = (np.array([day.departure]), day.arrivals[-1:]), waiting, (day.starts, day.ends)
         for name, (starts, ends) in zip(_COLOURS, bounds, strict=True):
             spans[name] += [np.array([(start, row), (end, row)]) for start, end in zip(starts, ends, strict=True)]
     for name, lines in spans.items():

@@ -14,7 +14,7 @@ from island_de.formats.instance_file import read_instance_file
 from island_de.problem import checker
 from island_de.problem.checker import Verdict
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance, LoadRule, Recourse
+from island_de.problem.instance import Departure, Instance, LoadRule, Recourse
 from island_de.problem.options import problem_options
 from island_de.problem.values import given_options, path_of
 
@@ -47,6 +47,7 @@ def read_instance(
     dwell: float | None = None,
     horizon: float | None = None,
     max_duration: float | None = None,
+    depart: Departure | None = None,
     vehicles: "Table | None" = None,
     matrix: "Table | None" = None,
     duration_matrix: "Table | None" = None,
@@ -86,6 +87,9 @@ def read_instance(
         Units of distance an hour, and the minutes at each stop besides its own service time.
     horizon, max_duration
         In minutes: how long a bus works, on one route or several, and how long a route may last.
+    depart
+        "latest", the default, leaves as late as shortens a vehicle's day; "earliest" starts every service as early
+        as it can.
     vehicles
         A table of vehicle types.
     matrix, duration_matrix

@@ -17,7 +17,7 @@ from island_de.islands.study.listener import Improvement, Listener
 from island_de.islands.study.signals import Signals
 from island_de.problem.errors import InputError, RunError, StoppedError
 from island_de.problem.fitness import Fitness
-from island_de.problem.instance import Instance, LoadRule, Recourse
+from island_de.problem.instance import Departure, Instance, LoadRule, Recourse
 from island_de.results.records import InstanceResults
 
 
@@ -61,6 +61,7 @@ def solve(
     dwell: float | None = None,
     horizon: float | None = None,
     max_duration: float | None = None,
+    depart: Departure | None = None,
     output: FilePath | None = None,
     resume: bool | None = None,
     overwrite: bool | None = None,
@@ -102,7 +103,7 @@ def solve(
         For the classic DE: the distance added for each unit of overload, and its first vectors.
     capacity, max_vehicles, open_routes, serve_most, rounding, max_length, service_time, load_rule
         Change the problem, as in `read_instance`.
-    demand, service_level, recourse, speed, dwell, horizon, max_duration
+    demand, service_level, recourse, speed, dwell, horizon, max_duration, depart
         Likewise.
     output, resume, overwrite, checkpoint_interval
         A result file to keep; whether to continue or replace the study in it; and the seconds between its

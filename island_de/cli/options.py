@@ -45,8 +45,8 @@ problem_options = stacked(
     click.option("--capacity", type=float, metavar="Q", help="What one vehicle carries."),
     click.option("--max-vehicles", type=int, metavar="N", help="The most routes allowed."),
     click.option("--vehicles", type=FILE, metavar="FILE", help="A table of vehicle types."),
-    click.option("--open-routes", is_flag=True, default=None, help="Routes end at their last stop."),
-    click.option("--serve-most", is_flag=True, default=None, help="If not all stops fit, serve as many as possible."),
+    click.option("--open-routes/--no-open-routes", default=None, help="Routes end at their last stop."),
+    click.option("--serve-most/--no-serve-most", default=None, help="If not all stops fit, serve as many as possible."),
     click.option(
         "--rounding", type=choice("nearest", "exact", "dimacs"), help="Of distances.  [default: as the file says]"
     ),
@@ -66,6 +66,9 @@ problem_options = stacked(
     click.option("--dwell", type=float, metavar="MINUTES", help="At each stop, besides its own service time."),
     click.option("--horizon", type=float, metavar="MINUTES", help="How long a bus works; it may drive several routes."),
     click.option("--max-duration", type=float, metavar="MINUTES", help="Of each route, which may start late."),
+    click.option(
+        "--depart", type=choice("latest", "earliest"), help="Latest wastes least time waiting.  [default: latest]"
+    ),
     click.option("--duration-matrix", type=FILE, metavar="FILE", help="Travel times in minutes, from row to column."),
     click.option(
         "--matrix", type=FILE, metavar="FILE", help="Road distances: a matrix, a from-to list or OSRM's JSON."

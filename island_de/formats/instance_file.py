@@ -19,6 +19,7 @@ from island_de.formats.tables.stop_roles import stop_header_likeness
 from island_de.formats.tables.stops import read_stop_table
 from island_de.formats.tables.vehicles import with_vehicle_table
 from island_de.formats.text import Text
+from island_de.problem.distances import Distances
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 from island_de.problem.options import ProblemOptions
@@ -90,9 +91,7 @@ def _with_matrices(instance: Instance, places: Places, choices: Choices, options
     if files.matrix is not None:
         found = read_matrices(files.matrix, "matrix", places, choices)
         points = instance.distances.map_points
-        distances = replace(
-            instance.distances, kind="matrix", rounding="exact", coordinates=points, matrix=found.distances
-        )
+        distances = Distances("matrix", "exact", points, found.distances, instance.distances.geographic)
         instance = replace(instance, distances=distances, stated_unit=found.unit, notes=(*instance.notes, *found.notes))
         if found.durations is not None and files.duration_matrix is None and options.speed is None:
             instance, durations = instance.noting("travel times come from the file of --matrix too"), found.durations

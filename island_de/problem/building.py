@@ -12,7 +12,7 @@ from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.distances import Distances
 from island_de.problem.errors import InputError
 from island_de.problem.fleet_options import skill_set, vehicle_type, with_vehicles
-from island_de.problem.instance import Instance, LoadRule, Recourse
+from island_de.problem.instance import Departure, Instance, LoadRule, Recourse
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.options import problem_options
 from island_de.problem.precision import as_typed, widened
@@ -56,6 +56,7 @@ def build_instance(
     dwell: float | None = None,
     horizon: float | None = None,
     max_duration: float | None = None,
+    depart: Departure | None = None,
     **unknown: Never,
 ) -> Instance:
     """Builds an instance from arrays that all have the depots first.
@@ -83,7 +84,7 @@ def build_instance(
         A name for each node, one for the instance, and the cost that gaps are taken to.
     capacity, max_vehicles, open_routes, serve_most, rounding, max_length, service_time, load_rule
         As in `read_instance`.
-    service_level, recourse, speed, dwell, horizon, max_duration
+    service_level, recourse, speed, dwell, horizon, max_duration, depart
         Likewise.
 
     Raises

@@ -11,6 +11,7 @@ import numpy as np
 from island_de.problem.days import Trip, by_vehicle, trips_of
 from island_de.problem.faults import day_faults, leg_label, route_faults
 from island_de.problem.instance import Instance, Routes
+from island_de.problem.limits import MAX_TRIPS, TRIP_LIMIT
 from island_de.problem.measuring import CheckedRoute, measure_day
 from island_de.problem.roads import suspect_legs
 from island_de.problem.wording import counted, listed, number, routing_summary
@@ -81,6 +82,8 @@ def check(instance: Instance, routes: Routes, vehicles: Sequence[int] | None = N
     violations += _fleet_violations(instance, trips)
     prizes = np.zeros(0) if instance.prizes is None else instance.prizes[unvisited]
     warnings = _huge_leg_warnings(instance, checked)
+    if unvisited and any(route.trip + 1 == MAX_TRIPS for route in checked):
+        warnings.append(f"stops are left out, which may be because {TRIP_LIMIT}")
     return Verdict(instance, checked, violations, warnings, unvisited, math.fsum(prizes[prizes < math.inf]))
 
 

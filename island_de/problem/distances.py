@@ -1,6 +1,6 @@
 """Distances between nodes, from coordinates or a matrix, with their rounding convention."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -34,6 +34,17 @@ class Distances:
     coordinates: np.ndarray | None = None
     matrix: np.ndarray | None = None
     geographic: bool = False
+    rounding_scale: int = 1
+    """Distances are rounded to multiples of its inverse, as LKH-3's SCALE asks."""
+
+    def with_rounding(self, rounding: Rounding, scale: int = 1) -> "Distances":
+        if (rounding, scale) == ("down", 10):
+            rounding, scale = "dimacs", 1
+        return replace(self, rounding=rounding, rounding_scale=scale)
+
+    def _rounded(self, values: np.ndarray) -> np.ndarray:
+        scale = self.rounding_scale
+        return rounded(values, self.rounding) if scale == 1 else rounded(scale * values, self.rounding) / scale
 
     @property
     def nodes(self) -> int:
@@ -58,12 +69,12 @@ class Distances:
             np.fill_diagonal(block[:, row:], 0)
             missing += int(np.count_nonzero(is_missing := np.isinf(block)))
             longest = max(longest, block.max(initial=0, where=~is_missing))
-        return missing, float(rounded(np.array(longest), self.rounding))
+        return missing, float(self._rounded(np.array(longest)))
 
     def between(self, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:
         """The distance of each pair; the two index arrays broadcast."""
         a, b = np.asarray(origins), np.asarray(destinations)
-        return np.where(a == b, 0.0, rounded(self.unrounded(a, b), self.rounding))
+        return np.where(a == b, 0.0, self._rounded(self.unrounded(a, b)))
 
     def unrounded(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         if self.matrix is not None:
@@ -89,15 +100,17 @@ class Distances:
         return self.coordinates
 
     def describe(self) -> str:
+        step = f"1/{self.rounding_scale}" if self.rounding_scale > 1 else ""
         how = {
             "exact": "not rounded",
-            "nearest": "rounded to the nearest integer",
+            "nearest": f"rounded to the nearest {step or 'integer'}",
             "dimacs": "truncated to one decimal",
         }
         source = "from a matrix" if self.kind == "matrix" else self.kind
         unit = " kilometres" if self.kind == "great-circle" else ""
         missing = f", with {counted(self.missing_roads, 'missing road')}" if self.missing_roads else ""
-        return f"{source}{unit}, {how.get(self.rounding, f'rounded {self.rounding}')}{missing}"
+        one_way = f"rounded {self.rounding}{f' to a multiple of {step}' * bool(step)}"
+        return f"{source}{unit}, {how.get(self.rounding, one_way)}{missing}"
 
 
 def rounded(values: np.ndarray, rounding: Rounding) -> np.ndarray:

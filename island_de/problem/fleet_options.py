@@ -53,7 +53,7 @@ def vehicle_type(instance: Instance, given: Mapping[str, Any]) -> VehicleType:
     values["end"] = None if given.get("end", start) is None else _depot(instance, given.get("end"), start)
     values["reload_depot"] = _depot(instance, given.get("reload_depot"), start)
     if "max_trips" in values or values.get("reload_time") or given.get("reload_depot") is not None:
-        values["max_trips"] = min(values.get("max_trips", MAX_TRIPS), MAX_TRIPS)
+        values["max_trips"] = _trips(instance, values.get("max_trips", UNLIMITED))
     if values.get("shift_start", 0) > values.get("shift_end", math.inf):
         raise InputError("the shift ends before it starts; write 26:00 for 2 in the morning of the next day")
     if (allowed := given.get("allowed_stops")) is not None:
@@ -81,6 +81,13 @@ def _number(key: str, value: Any) -> Any:
         wanted = f"{'a whole number' if key in _WHOLE else 'a number'} {'above 0' if key in _POSITIVE else 'from 0'}"
         raise InputError(f"the {key.replace('_', ' ')} must be {wanted}, not {value!r}")
     return int(min(amount, _WHOLE[key])) if key in _WHOLE else amount
+
+
+def _trips(instance: Instance, wanted: int) -> int:
+    """A trip serves a stop at least, so with few stops any number is as good as the limit."""
+    if wanted != UNLIMITED and min(wanted, instance.stops) > MAX_TRIPS:
+        raise InputError(f"{wanted:,} trips are past the limit of {MAX_TRIPS} trips for one vehicle")
+    return min(wanted, MAX_TRIPS)
 
 
 def _depot(instance: Instance, given: Any, default: int) -> int:

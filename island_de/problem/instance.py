@@ -16,6 +16,7 @@ from island_de.problem.wording import number
 
 LoadRule = Literal["simultaneous", "onboard", "cumulative"]
 Recourse = Literal["restock", "detour"]
+Departure = Literal["latest", "earliest"]
 Routes = list[list[int]]
 Amount = TypeVar("Amount", float, np.ndarray)
 
@@ -89,6 +90,8 @@ class Instance:
     load_unit: str | None = None
     stated_unit: str | None = None
     """Of a matrix of distances."""
+    depart: Departure = "latest"
+    """Which of a route's feasible schedules is shown. It has no bearing on the search."""
 
     def __repr__(self) -> str:
         known = f", best known {number(self.best_known)}" if self.best_known else ""

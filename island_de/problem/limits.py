@@ -19,3 +19,4 @@ MAX_SIMULATED_DAYS = 10_000_000
 # The search marks each stop with its kind of vehicle in ten bits, and holds all the reloads of a day in one region.
 MAX_VEHICLE_KINDS = 1_000
 MAX_TRIPS = 500
+TRIP_LIMIT = f"a vehicle makes at most {MAX_TRIPS} trips"

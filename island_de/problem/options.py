@@ -7,7 +7,7 @@ import numpy as np
 
 from island_de.problem.distances import Rounding
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance, LoadRule, Recourse
+from island_de.problem.instance import Departure, Instance, LoadRule, Recourse
 from island_de.problem.limits import MAX_STOPS
 from island_de.problem.precision import as_typed
 from island_de.problem.time_options import with_times
@@ -39,6 +39,7 @@ class ProblemOptions:
     open_routes: bool | None = None
     serve_most: bool | None = None
     recourse: Recourse | None = None
+    depart: Departure | None = None
 
     def __post_init__(self) -> None:
         for name in PROBLEM_OPTIONS:
@@ -47,6 +48,7 @@ class ProblemOptions:
         require_choice("load_rule", self.load_rule, ("simultaneous", "onboard", "cumulative"))
         require_choice("demand", self.demand, ("fixed", "poisson"))
         require_choice("recourse", self.recourse, ("restock", "detour"))
+        require_choice("depart", self.depart, ("latest", "earliest"))
         for name in ("open_routes", "serve_most"):
             require_flag(name, getattr(self, name))
         require_whole("max_vehicles", self.max_vehicles, 1, MAX_STOPS)
@@ -64,8 +66,9 @@ class ProblemOptions:
             raise InputError("--capacity would have no effect, as every vehicle has a capacity of its own")
         changed = replace(
             instance,
-            open_routes=bool(self.open_routes or instance.open_routes),
-            serve_most=bool(self.serve_most or instance.serve_most),
+            open_routes=bool(instance.open_routes if self.open_routes is None else self.open_routes),
+            serve_most=bool(instance.serve_most if self.serve_most is None else self.serve_most),
+            depart=self.depart or instance.depart,
             capacity=float(self.capacity or instance.capacity),
             max_vehicles=self.max_vehicles or instance.max_vehicles,
             max_length=self.max_length or instance.max_length,
@@ -112,18 +115,19 @@ def problem_options(options: dict[str, Any]) -> ProblemOptions:
 
 
 def _with_rounding(instance: Instance, rounding: Rounding) -> Instance:
-    if instance.distances.kind == "great-circle" and rounding == "nearest":
+    own = instance.distances
+    if own.kind == "great-circle" and rounding == "nearest":
         return instance.noting("--rounding nearest is not applied: great-circle kilometres are never rounded")
     # A warning that the reader gave about the best-known cost may be answered by this very option.
     answered = [note for note in instance.notes if note.endswith(f"as with --rounding {rounding}")]
     if answered:
         instance = replace(instance, notes=tuple(note for note in instance.notes if note not in answered))
-    elif instance.best_known and rounding != instance.distances.rounding and instance.distances.matrix is None:
+    elif instance.best_known and (rounding, 1) != (own.rounding, own.rounding_scale) and own.matrix is None:
         instance = instance.noting(
             f"warning: the best-known cost {number(instance.best_known)} was computed another way "
-            f"(rounding: {instance.distances.rounding}), so gaps are approximate"
+            f"(rounding: {own.rounding}), so gaps are approximate"
         )
-    return replace(instance, distances=replace(instance.distances, rounding=rounding))
+    return replace(instance, distances=own.with_rounding(rounding))
 
 
 def _same_rules(a: Instance, b: Instance) -> bool:

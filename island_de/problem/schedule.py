@@ -1,6 +1,5 @@
 """When a vehicle is where during its day."""
 
-import math
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -29,6 +28,8 @@ class Schedule:
     starts: np.ndarray
     ends: np.ndarray
     """Of the service at each stop."""
+    end: float
+    """The last arrival, or the opening of the depot that ends the day if the vehicle must wait for that."""
     delays: list[Delay]
 
     @property
@@ -36,15 +37,11 @@ class Schedule:
         return np.asarray(self.starts - self.arrivals[:-1])
 
     @property
-    def end(self) -> float:
-        return float(self.arrivals[-1])
-
-    @property
     def duration(self) -> float:
         return self.end - self.departure
 
     def later_by(self, time: float) -> "Schedule":
-        moments = {name: getattr(self, name) + time for name in ("departure", "arrivals", "starts", "ends")}
+        moments = {name: getattr(self, name) + time for name in ("departure", "arrivals", "starts", "ends", "end")}
         return replace(self, **moments)
 
 
@@ -58,8 +55,9 @@ class _Day(NamedTuple):
 
     def driven(self, departure: float) -> tuple[np.ndarray, np.ndarray]:
         """The arrivals and the starts of service."""
-        arrivals, starts = [departure], [departure]
-        for service, leg, earliest in zip(self.service, self.travel, self.earliest[1:], strict=False):
+        arrivals, starts = [float(departure)], [float(departure)]
+        visits = zip(self.service.tolist(), self.travel.tolist(), self.earliest[1:].tolist(), strict=False)
+        for service, leg, earliest in visits:
             arrivals.append(starts[-1] + service + leg)
             starts.append(max(arrivals[-1], earliest))
         return np.array(arrivals), np.array(starts)
@@ -70,8 +68,8 @@ def schedules_of(
 ) -> list[Schedule] | None:
     """`path` is the whole day's, and `calls` are the positions in it at which a trip starts or ends.
 
-    Every service starts as early as it can, and the vehicle leaves just in time for the first. Under a horizon, or if
-    that day lasts too long, it leaves as much later as shortens the day.
+    The earliest departure is just in time for the earliest first service. The latest is as much later as shortens the
+    day; it is taken in any case under a horizon, or if the day would last too long.
     """
     if (timing := instance.times) is None:
         return None
@@ -79,9 +77,11 @@ def schedules_of(
     if np.isinf(day.travel).any():
         return None
     arrivals, starts = day.driven(max(day.earliest[0], min(day.earliest[1] - day.travel[0], day.latest[0])))
-    if instance.timetable or arrivals[-1] - starts[0] > min(instance.longest_duration, vehicle.max_duration):
+    is_too_long = starts[-1] - starts[0] > min(instance.longest_duration, vehicle.max_duration)
+    if instance.depart == "latest" or instance.timetable or is_too_long:
         waited = np.cumsum(starts - arrivals)
-        arrivals, starts = day.driven(starts[0] + min(waited[-1], (waited + np.maximum(0, day.latest - starts)).min()))
+        if postponement := min(waited[-1], (waited + np.maximum(0, day.latest - starts)).min()):
+            arrivals, starts = day.driven(starts[0] + postponement)
     ends, delays = starts + day.service, {}
     for at in np.flatnonzero(starts > day.latest * (1 + TOLERANCE) + timing.grace * np.arange(len(path))).tolist():
         is_shift = at in (0, len(path) - 1) and day.latest[at] == vehicle.shift_end
@@ -92,6 +92,7 @@ def schedules_of(
             arrivals=arrivals[first + 1 : last + 1],
             starts=starts[first + 1 : last],
             ends=ends[first + 1 : last],
+            end=float((starts if last == calls[-1] else arrivals)[last]),
             delays=[delay for at, delay in delays.items() if first < max(at, 1) <= last],
         )
         for first, last in pairwise(calls)
@@ -101,12 +102,12 @@ def schedules_of(
 def _day(instance: Instance, timing: Timing, vehicle: VehicleType, path: np.ndarray, calls: np.ndarray) -> _Day:
     earliest, latest, service = timing.earliest[path], timing.latest[path], timing.time_at(path)
     service[calls] = vehicle.reload_time
-    service[0] = service[-1] = earliest[-1] = 0
+    service[0] = service[-1] = 0
     if timing.releases is not None:
         # The vehicle may reload while it waits for the last of the goods.
         for first, last in pairwise(calls):
             released = timing.releases[path[first + 1 : last]].max(initial=0)
             earliest[first] = max(earliest[first], released - service[first])
     earliest[0], latest[0] = max(earliest[0], vehicle.shift_start), min(latest[0], vehicle.shift_end)
-    latest[-1] = min(math.inf if vehicle.end is None else latest[-1], vehicle.shift_end)
+    earliest[-1], latest[-1] = timing.hours_at_end(vehicle)
     return _Day(earliest, latest, service, timing.travel(instance.distances, path[:-1], path[1:]))

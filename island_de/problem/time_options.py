@@ -9,6 +9,7 @@ from island_de.problem.distances import Distances
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance, Timetable
 from island_de.problem.timing import Timing
+from island_de.problem.values import flag
 
 if TYPE_CHECKING:
     from island_de.problem.options import ProblemOptions
@@ -40,16 +41,21 @@ def with_times(instance: Instance, options: "ProblemOptions") -> Instance:
         timing = timing_like(instance)
     if timing is None:
         if given or options.horizon:
-            if options.speed is None or options.horizon is None:
-                raise InputError(
-                    "without time windows, a timetable needs both --speed and --horizon (--dwell is optional)"
-                )
-            return replace(instance, timetable=Timetable(options.speed, options.dwell or 0.0, options.horizon))
+            return replace(instance, timetable=_timetable(timetable, options))
         return instance
     timing = replace(timing, **given) if given else timing
     if horizon := options.horizon or (timetable and timetable.horizon):
         timetable = Timetable(timing.speed, timing.dwell, horizon)
     return replace(instance, timing=timing, timetable=timetable)
+
+
+def _timetable(old: Timetable | None, options: "ProblemOptions") -> Timetable:
+    given = {name: value for name in ("speed", "dwell", "horizon") if (value := getattr(options, name)) is not None}
+    if old is not None:
+        return replace(old, **given)
+    if missing := [flag(name) for name in ("speed", "horizon") if name not in given]:
+        raise InputError(f"without time windows, a timetable needs a speed and a horizon: add {' and '.join(missing)}")
+    return Timetable(**{"dwell": 0.0} | given)
 
 
 def _with_service(instance: Instance, options: "ProblemOptions") -> Instance:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from island_de.problem.clock import clock_text
 from island_de.problem.distances import Distances, rounded
+from island_de.problem.fleet import VehicleType
 from island_de.problem.wording import number
 
 
@@ -53,6 +54,12 @@ class Timing:
 
     def time_at(self, nodes: ArrayLike) -> np.ndarray:
         return self.service[np.asarray(nodes)] + self.dwell * (np.asarray(nodes) > 0)
+
+    def hours_at_end(self, vehicle: VehicleType) -> tuple[float, float]:
+        """The earliest and the latest time at which its day can end."""
+        if vehicle.end is None:
+            return 0.0, vehicle.shift_end
+        return self.earliest[vehicle.end], min(self.latest[vehicle.end], vehicle.shift_end)
 
     def travel(self, distances: Distances, origins: ArrayLike, destinations: ArrayLike) -> np.ndarray:
         if self.durations is None:

@@ -87,6 +87,9 @@ def _require_sound_times(instance: Instance) -> None:
         if each.shift_start > closes or each.shift_end < opens:
             hours = f"{timing.moment(opens)} to {timing.moment(closes)}"
             raise InputError(f"the shift of {quoted(each.name)} lies outside the hours of its depot, {hours}")
+        if each.end is not None and each.shift_end < (opens := timing.earliest[each.end]):
+            late = f"{instance.label(each.end)} opens, at {timing.moment(opens)}"
+            raise InputError(f"the shift of {quoted(each.name)} is over before its end, {late}")
     is_timed = timing.has_windows or timing.releases is not None or any(each.is_timed for each in instance.fleet.types)
     if not timing.knows_travel and (is_timed or instance.longest_duration < math.inf):
         raise InputError("the times are in minutes, so travel needs them too: add --speed or --duration-matrix")
@@ -117,7 +120,9 @@ def _require_fleet_suffices(instance: Instance) -> None:
     room = math.fsum(each.count * each.max_trips * _room(instance, each.capacity) for each in instance.fleet.types)
     if _carried(instance) > room * (1 + 2 * TOLERANCE):
         demand, most = apart(_carried(instance), room)
-        raise InputError(f"too few vehicles: the total demand is {demand}, but the whole fleet carries only {most}")
+        cause = f"the total demand is {demand}, but the whole fleet carries only {most}"
+        is_capped = any(each.max_trips == limits.MAX_TRIPS for each in instance.fleet.types)
+        raise InputError(f"too few vehicles: {cause}{f', as {limits.TRIP_LIMIT}' * is_capped}")
 
 
 def fewest_vehicles(instance: Instance) -> int:

@@ -9,7 +9,7 @@ from island_de.problem.instance import Instance
 from island_de.problem.values import flag
 from island_de.problem.wording import listed
 from island_de.results.records import Study
-from island_de.results.stored_instance import RULE_NAMES, describe
+from island_de.results.stored_instance import DATA_NAMES, RULE_NAMES, describe
 
 
 def resumed_settings(study: Study, instances: list[Instance], settings: Settings, own_islands: bool) -> Settings:
@@ -32,7 +32,10 @@ def resumed_settings(study: Study, instances: list[Instance], settings: Settings
                 for name in RULE_NAMES
                 if (results.problem.get(name) or None) != (about.get(name) or None)
             ]
-            if any(results.problem.get(name) != about.get(name) for name in ("fingerprint", "distance_kind", "depots")):
+            # A study of format 2 has no choice of departure, and goes on with the schedules that it had.
+            if (depart := results.problem.get("depart")) and depart != (wanted := about.get("depart", "latest")):
+                differences.append(_change(f"--depart of {results.name}", depart, wanted))
+            if any(results.problem.get(name) != about.get(name) for name in DATA_NAMES):
                 differences.append(
                     f"the places, distances, demands, times or vehicles of the instance {results.name} have changed"
                 )

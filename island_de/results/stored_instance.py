@@ -20,10 +20,13 @@ RULE_NAMES = (
     *("rounding", "capacity", "max_vehicles", "max_length", "load_rule", "demand", "service_level", "recourse"),
     *("speed", "dwell", "horizon", "max_duration", "open_routes", "serve_most"),
 )
+# And those that only another file can.
+DATA_NAMES = ("fingerprint", "distance_kind", "rounding_scale", "depots")
 _AMOUNTS = ("delivery", "pickup", "service")
 _TIMES = ("earliest", "latest", "service", "releases")
 _TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock", "grace")
 _RICH = ("depots", "open_routes", "serve_most", "published_scale")
+_UNLESS_USUAL = {"has_default_level": False, "published_scale": 1.0, "depart": "latest"}
 _PLAIN = (
     "name",
     "capacity",
@@ -79,6 +82,9 @@ def describe(instance: Instance) -> dict[str, Any]:
     about |= {name: getattr(instance.timing, name) for name in _TIMING} if instance.timing else {}
     if instance.is_rich:
         about |= {name: getattr(instance, name) for name in (*_RICH, "rich_rules")}
+    about |= {name: value for name, usual in _UNLESS_USUAL.items() if (value := getattr(instance, name)) != usual}
+    about |= {"depart": instance.depart} if instance.timing else {}
+    about |= {"rounding_scale": distances.rounding_scale} if distances.rounding_scale != 1 else {}
     about |= asdict(instance.timetable) if instance.timetable else {}
     return {name: value for name, value in about.items() if value is not None}
 
@@ -116,8 +122,11 @@ def read_instance(group: h5py.Group) -> Instance:
     about = read_attributes(group)
     coordinates, matrix = (group[name][()] if name in group else None for name in ("coordinates", "matrix"))
     others = group["other_columns"].asstr()[()] if "other_columns" in group else ()
+    distances = Distances(about["distance_kind"], about["rounding"], coordinates, matrix, bool(about["geographic"]))
+    # Format 2 knew only the earliest departure, and its schedules stay as they were handed out.
+    about.setdefault("depart", "earliest" if "times" in group else "latest")
     return Instance(
-        distances=Distances(about["distance_kind"], about["rounding"], coordinates, matrix, bool(about["geographic"])),
+        distances=distances.with_rounding(about["rounding"], about.get("rounding_scale", 1)),
         timetable=Timetable(about.get("speed"), about["dwell"], about["horizon"]) if "horizon" in about else None,
         timing=_read_timing(group["times"], about) if "times" in group else None,
         single_demand=bool(about["single_demand"]),
@@ -128,5 +137,5 @@ def read_instance(group: h5py.Group) -> Instance:
         vehicle_types=tuple(map(_vehicle_type, _read_texts(group, "vehicle_types"))),
         skills=tuple(map(tuple, _read_texts(group, "skills"))) or None,
         **{name: group[name][()] for name in _AMOUNTS},
-        **{name: about[name] for name in (*_PLAIN, *_RICH) if name in about},
+        **{name: about[name] for name in (*_PLAIN, *_RICH, *_UNLESS_USUAL) if name in about},
     )

@@ -34,6 +34,7 @@ class Metric(NamedTuple):
     """The finite length that stands for a missing road. No routing without one is as long."""
     rows: np.ndarray = np.zeros(0, np.int32)
     """For a SUBMATRIX, each node's row and column in `matrix`."""
+    rounding_scale: int = 1
 
     def among(self, nodes: np.ndarray) -> "Metric":
         """The metric of these nodes alone, numbered from 0. A matrix is not copied."""
@@ -57,17 +58,17 @@ def missing_length(distances: Distances) -> float:
 
 
 def make_metric(distances: Distances, nodes: int) -> Metric:
-    no_points, rounding = np.zeros((0, 3)), _ROUNDINGS.index(distances.rounding)
+    no_points, rounding, scale = np.zeros((0, 3)), _ROUNDINGS.index(distances.rounding), distances.rounding_scale
     if (matrix := distances.matrix) is not None:
         blocks = (slice(row, row + _ROWS_AT_ONCE) for row in range(0, nodes, _ROWS_AT_ONCE))
         symmetric = all(np.array_equal(matrix[block], matrix[:, block].T) for block in blocks)
         kind = TABLE if rounding == EXACT and not (matrix.diagonal().any() or distances.missing_roads) else MATRIX
-        return Metric(kind, rounding, no_points, matrix, symmetric, missing_length(distances))
+        return Metric(kind, rounding, no_points, matrix, symmetric, missing_length(distances), rounding_scale=scale)
     if nodes <= _TABULATED_NODES:
         every = np.arange(nodes)
         return Metric(TABLE, EXACT, no_points, distances.between(every[:, None], every), True)
     points = np.ascontiguousarray(_points(distances))
-    return Metric(_KINDS.index(distances.kind), rounding, points, np.zeros((0, 0)), True)
+    return Metric(_KINDS.index(distances.kind), rounding, points, np.zeros((0, 0)), True, rounding_scale=scale)
 
 
 def nearest_stops(metric: Metric, nodes: int, huge: float) -> np.ndarray:
@@ -115,6 +116,13 @@ def truncated(value: float) -> float:
 
 
 @inlined
+def _whole(value: float, rounding: int) -> float:
+    if rounding == UP:
+        return np.ceil(value)
+    return np.floor(value + 0.5 if rounding == NEAREST else value)
+
+
+@inlined
 def distance(metric: Metric, a: int, b: int) -> float:
     if metric.kind == TABLE:
         return metric.matrix[a, b]
@@ -130,9 +138,9 @@ def distance(metric: Metric, a: int, b: int) -> float:
         return value
     if metric.rounding == DIMACS:
         return truncated(value)
-    if metric.rounding == UP:
-        return np.ceil(value)
-    return np.floor(value + 0.5 if metric.rounding == NEAREST else value)
+    if metric.rounding_scale == 1:
+        return _whole(value, metric.rounding)
+    return _whole(metric.rounding_scale * value, metric.rounding) / metric.rounding_scale
 
 
 @kernel

@@ -47,7 +47,7 @@ def with_best_known(instance: Instance, folder: Path, stem: str) -> Instance:
 
 
 def _cost_with(instance: Instance, rounding: Rounding, solution: Solution) -> float:
-    distances = replace(instance.distances, rounding=rounding)
+    distances = instance.distances.with_rounding(rounding)
     return check(replace(instance, distances=distances), solution.routes_for(instance)).cost
 
 

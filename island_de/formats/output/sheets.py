@@ -161,11 +161,14 @@ class Sheets:
             window = f"from {text(earliest)}" if earliest else None
         else:
             window = f"{text(earliest)}–{text(latest)}" if earliest else f"by {text(latest)}"
-        waits = is_stop and text(schedule.arrivals[at]) != text(schedule.starts[at])
+        start = schedule.starts[at] if is_stop else schedule.end
+        waits = position and text(schedule.arrivals[at]) != text(start)
+        # The hours of a depot matter to the driver where the route ends at another than it left.
+        is_destination = position and node != route.start
         return {
-            Column("Window", "text"): window if is_stop else None,
+            Column("Window", "text"): window if is_destination else None,
             self._moment("Arrive"): float(schedule.arrivals[at]) if position else None,
-            self._moment("Wait until"): float(schedule.starts[at]) if waits else None,
+            self._moment("Wait until"): float(start) if waits else None,
             self._moment("Leave"): float(schedule.ends[at]) if is_stop else None if position else schedule.departure,
         }
 

@@ -14,10 +14,11 @@ def visit_times(timing: Timing, route: CheckedRoute) -> list[dict[str, str | flo
 
     schedule = route.schedule
     assert schedule
+    arrival = schedule.arrivals[-1]
     visits = [
         (None, None, None, schedule.departure),
         *zip(schedule.arrivals, schedule.waits, schedule.starts, schedule.ends, strict=False),
-        (schedule.end, None, None, None),
+        (arrival, *((schedule.end - arrival, schedule.end) if schedule.end > arrival else (None, None)), None),
     ]
     records = []
     for node, (arrival, wait, start, departure) in zip(route.path, visits, strict=False):

@@ -118,10 +118,9 @@ def make_windows(instance: Instance, distances: Metric, capacity: float) -> Wind
 
 
 def _terminals(timing: Timing, kind: VehicleType) -> list[Summary]:
-    closes = math.inf if kind.end is None else timing.latest[kind.end]
     return [
         (0, 0, max(timing.earliest[kind.start], kind.shift_start), min(timing.latest[kind.start], kind.shift_end)),
-        (0, 0, 0, min(closes, kind.shift_end)),
+        (0, 0, *timing.hours_at_end(kind)),
         (kind.reload_time, 0, timing.earliest[kind.reload_depot], timing.latest[kind.reload_depot]),
     ]
 

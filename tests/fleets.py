@@ -44,10 +44,15 @@ def _arguments(rng, stops, rules):
     arguments |= {"poisson": "poisson" in rules or bool(recourse), "recourse": recourse}
     if "asymmetric" in rules:
         arguments["matrix"] = np.linalg.norm(points[:, None] - points, axis=2) * rng.uniform(0.6, 1.4, (nodes, nodes))
+    if "gaps" in rules:
+        roads = arguments.get("matrix", np.linalg.norm(points[:, None] - points, axis=2))
+        arguments["matrix"] = np.where((rng.random((nodes, nodes)) < 0.35) & (roads > 0), np.inf, roads)
     if "windows" in rules:
         latest = rng.uniform(120, 500, stops)
         windows = zip(np.maximum(0, latest - rng.uniform(30, 250, stops)), latest, strict=True)
         arguments |= {"time_windows": at_stops(windows, (0, 700)), "service_times": at_stops(rng.uniform(0, 9, stops))}
+    if "opening" in rules:
+        arguments["time_windows"][depots - 1] = (rng.uniform(0, 110), 700)
     if "releases" in rules:
         arguments["release_times"] = at_stops(rng.uniform(1, 200, stops) * (np.arange(stops) % 2 == 0))
     if "skills" in rules:
@@ -56,6 +61,10 @@ def _arguments(rng, stops, rules):
         arguments["prizes"] = at_stops(rng.uniform(5, 90, stops) * (np.arange(stops) % 4 > 0))
     if "routes" in rules:
         arguments["max_vehicles"] = 1 + stops // 2
+    if "scarce" in rules:
+        arguments["max_vehicles"] = max(1, round(stops * rng.uniform(0.2, 0.45)))
+    if "dear" in rules and "prizes" in rules:
+        arguments["prizes"] = [1e5 * prize for prize in arguments["prizes"]]
     if "length" in rules:
         arguments["max_length"] = 330
     kinds = 3 if "types" in rules else 2 if rules & {"depots", "skills"} else 1
@@ -68,6 +77,8 @@ def _vehicle(rng, rules, kind, kinds, stops, depots):
     if "types" in rules:
         vehicle |= {"capacity": rng.integers(12, 32), "fixed_cost": rng.uniform(0, 80)}
         vehicle["distance_cost"] = rng.uniform(0.5, 2)
+    if "free" in rules and kind == 0:
+        vehicle |= {"distance_cost": 0, "fixed_cost": rng.uniform(50, 150)}
     if "ends" in rules:
         vehicle["end"] = [None, 0, 1][rng.integers(3)]
     if "skills" in rules:

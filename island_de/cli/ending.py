@@ -48,7 +48,9 @@ def status_of(study: Study) -> int:
     for results in unsolved:
         nearest = min(results.runs, key=lambda run: run.fitness)
         fault = check(results.instance, nearest.routes).violations[0]
-        say(f"error: no feasible routing of {results.name} was found; in the best attempt, {fault}; {SERVE_MOST_HINT}")
+        may_serve_most = (study.settings["algorithm"], study.settings["fitness"]) == ("memetic", "distance")
+        hint = f"; {SERVE_MOST_HINT}" * (may_serve_most and not results.instance.serve_most)
+        say(f"error: no feasible routing of {results.name} was found; in the best attempt, {fault}{hint}")
     return 1 if unsolved else 0
 
 

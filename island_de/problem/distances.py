@@ -99,6 +99,14 @@ class Distances:
             return tsplib_radians(self.coordinates) * 180 / TSPLIB_PI
         return self.coordinates
 
+    def points_in_space(self) -> np.ndarray:
+        """Three coordinates for each node: on the unit sphere, or in a plane."""
+        assert self.coordinates is not None
+        if not self.geographic:
+            return np.column_stack([self.coordinates, np.zeros(len(self.coordinates))])
+        lon, lat = (tsplib_radians if self.kind == "tsplib-geo" else np.radians)(self.coordinates).T
+        return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+
     def describe(self) -> str:
         step = f"1/{self.rounding_scale}" if self.rounding_scale > 1 else ""
         how = {

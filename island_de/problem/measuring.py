@@ -72,13 +72,18 @@ class CheckedRoute:
         return 0.0 if self.trip else self.vehicle_type.fixed_cost
 
 
+def day_path(vehicle: VehicleType, trips: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:
+    """All nodes of a day, and the positions among them at which a trip starts or ends."""
+    nodes = [node for stops in trips for node in (vehicle.reload_depot, *stops)]
+    nodes[0] = vehicle.start
+    # An open route stays where it is.
+    path = np.array([*nodes, nodes[-1] if vehicle.end is None else vehicle.end])
+    return path, np.cumsum([0, *(len(stops) + 1 for stops in trips)])
+
+
 def measure_day(instance: Instance, vehicle: int, trips: list[list[int]]) -> list[CheckedRoute]:
     own = instance.fleet.type_of(vehicle)
-    depots = [own.start, *[own.reload_depot] * (len(trips) - 1)]
-    nodes = [node for depot, stops in zip(depots, trips, strict=True) for node in (depot, *stops)]
-    # An open route stays where it is.
-    path = np.array([*nodes, nodes[-1] if own.end is None else own.end])
-    calls = np.cumsum([0, *(len(stops) + 1 for stops in trips)])
+    depots, (path, calls) = [own.start, *[own.reload_depot] * (len(trips) - 1)], day_path(own, trips)
     legs, schedules = instance.distances.between(path[:-1], path[1:]), schedules_of(instance, own, path, calls)
     routes = []
     for trip, (start, stops, end) in enumerate(zip(depots, trips, [*depots[1:], own.end], strict=True)):

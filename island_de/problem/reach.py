@@ -79,11 +79,11 @@ def _require_no_dead_end(instance: Instance) -> None:
 
 
 def shortest_ways(
-    between: Callable[..., np.ndarray], delays: np.ndarray, is_matrix: bool, depot: int
+    between: Callable[..., np.ndarray], delays: np.ndarray, is_matrix: bool, *depots: int
 ) -> tuple[np.ndarray, np.ndarray]:
-    """From and to the depot. In a matrix the way through other stops may be shorter than the direct one."""
-    nodes = np.arange(len(delays))
-    out, back = between(depot, nodes), between(nodes, depot)
+    """From and to the nearest depot. In a matrix the way through other stops may be shorter than the direct one."""
+    nodes, sources = np.arange(len(delays)), np.array(depots)[:, None]
+    out, back = between(sources, nodes).min(axis=0), between(nodes, sources).min(axis=0)
     if is_matrix:
         for ways, outward in ((out, True), (back, False)):
             unsettled = np.ones(len(nodes), bool)

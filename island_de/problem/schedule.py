@@ -45,7 +45,7 @@ class Schedule:
         return replace(self, **moments)
 
 
-class _Day(NamedTuple):
+class TimedDay(NamedTuple):
     """Each visit's window and service, those at depots included."""
 
     earliest: np.ndarray
@@ -73,7 +73,7 @@ def schedules_of(
     """
     if (timing := instance.times) is None:
         return None
-    day = _day(instance, timing, vehicle, path, calls)
+    day = timed_day(instance, timing, vehicle, path, calls)
     if np.isinf(day.travel).any():
         return None
     arrivals, starts = day.driven(max(day.earliest[0], min(day.earliest[1] - day.travel[0], day.latest[0])))
@@ -99,7 +99,9 @@ def schedules_of(
     ]
 
 
-def _day(instance: Instance, timing: Timing, vehicle: VehicleType, path: np.ndarray, calls: np.ndarray) -> _Day:
+def timed_day(
+    instance: Instance, timing: Timing, vehicle: VehicleType, path: np.ndarray, calls: np.ndarray
+) -> TimedDay:
     earliest, latest, service = timing.earliest[path], timing.latest[path], timing.time_at(path)
     service[calls] = vehicle.reload_time
     service[0] = service[-1] = 0
@@ -110,4 +112,4 @@ def _day(instance: Instance, timing: Timing, vehicle: VehicleType, path: np.ndar
             earliest[first] = max(earliest[first], released - service[first])
     earliest[0], latest[0] = max(earliest[0], vehicle.shift_start), min(latest[0], vehicle.shift_end)
     earliest[-1], latest[-1] = timing.hours_at_end(vehicle)
-    return _Day(earliest, latest, service, timing.travel(instance.distances, path[:-1], path[1:]))
+    return TimedDay(earliest, latest, service, timing.travel(instance.distances, path[:-1], path[1:]))

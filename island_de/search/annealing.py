@@ -65,9 +65,9 @@ class Schedule(NamedTuple):
 
 
 @inlined
-def _standing(region: Region, plan: Plan) -> tuple[float, float, float, bool]:
-    """The excess, the lateness, the cost, and whether the plan is clear of barriers."""
-    excess, lateness, driving, fixed, is_clear = 0.0, 0.0, 0.0, 0.0, True
+def _standing(region: Region, plan: Plan) -> tuple[float, float, float, float, bool]:
+    """The excess, the lateness, the same for missing roads, the cost, and whether the plan is clear of barriers."""
+    excess, lateness, driving, fixed, is_clear, missing = 0.0, 0.0, 0.0, 0.0, True, 0
     for route in range(plan.routes):
         excess += plan.totals[route, EXCESS]
         lateness += plan.totals[route, LATENESS]
@@ -75,8 +75,8 @@ def _standing(region: Region, plan: Plan) -> tuple[float, float, float, bool]:
         fixed += plan.terms[route, FIXED_COST] + added_cost(region.fleet, plan, route) if plan.sizes[route] > 0 else 0.0
         fixed += recourse_in(region.recourse, plan, route)
     if len(region.barriers.lengths):
-        driving, is_clear = true_cost(region.barriers, plan)
-    return excess, lateness, driving + fixed + missed_prizes(region.absences), is_clear
+        driving, is_clear, missing = true_cost(region.barriers, plan)
+    return excess, lateness, missing * region.load.capacity, driving + fixed + missed_prizes(region.absences), is_clear
 
 
 @inlined
@@ -140,7 +140,7 @@ def anneal(
     temperature = schedule.first_temperature
     cooling = (schedule.last_temperature / temperature) ** (_MOVES_PER_STEP / (schedule.moves + 1))
     best_excess, best_cost, stands_in = np.inf, np.inf, False
-    excess, lateness, cost, is_clear = 0.0, 0.0, 0.0, True
+    excess, lateness, off_road, cost, is_clear = 0.0, 0.0, 0.0, 0.0, True
     light_moves, punctual_moves, clear_moves = 0, 0, 0
     toll, next_levy = schedule.first_toll, 0
     levy_interval = max(_MOVES_PER_STEP, len(region.barriers.legs) // _BARRIERS_A_MOVE)
@@ -171,15 +171,16 @@ def anneal(
             write_tour(plan, best)
             return count
         if accepted:
-            excess, lateness, cost, is_clear = _standing(region, plan)
+            excess, lateness, off_road, cost, is_clear = _standing(region, plan)
 
         is_cheaper = cost < best_cost or (stands_in and is_clear)
         if count >= schedule.keep_from:
-            seems_best = excess + lateness == 0 and (best_excess > 0 or is_cheaper)
+            seems_best = excess + lateness + off_road == 0 and (best_excess > 0 or is_cheaper)
             if seems_best and not _is_confirmed(region.risk, region, plan, move):
                 excess = _standing(region, plan)[0]
-            if excess + lateness < best_excess or (excess + lateness == best_excess and is_cheaper):
-                best_excess, best_cost, stands_in = excess + lateness, cost, False
+            faults = excess + lateness + off_road
+            if faults < best_excess or (faults == best_excess and is_cheaper):
+                best_excess, best_cost, stands_in = faults, cost, False
                 write_tour(plan, best)
         elif count % _MOVES_PER_STEP == 0 and excess + lateness == 0 and is_clear:
             # In case none follows, the latest feasible plan stands in; any later one replaces it.

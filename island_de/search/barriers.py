@@ -5,6 +5,7 @@ leg is a *barrier*: it costs that way plus a toll, which adapts until about a fi
 Other huge legs are scaled down, so that they cost the rest no precision. What the search keeps goes by true lengths.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,9 @@ from island_de.search.compiling import inlined, kernel
 from island_de.search.plan import DISTANCE_COST, Plan
 
 # In the region's longest ordinary legs: the least that a huge leg is scaled to, and the most that any leg then costs.
-_LEAST_SCALED, _CEILING = 32, 2048
+LEAST_SCALED, _CEILING = 32, 2048
+# Against prizes, a missing road may cost so many times that. Any more would cost the ordinary legs their precision.
+_MOST_DETERRENCE = 1024
 # A way round is sought through so many nearest nodes, and is short if the leg is so many times as long.
 _VIAS, _SHORTCUT = 16, 4
 # A barrier's toll is in proportion to its true length, within this factor of the median's.
@@ -30,16 +33,18 @@ class Barriers(NamedTuple):
     weights: np.ndarray
     most: np.ndarray
     """A barrier costs its way round plus the toll times its weight, but no more than this."""
+    missing: float = math.inf
+    """The true length of a missing road."""
 
     def in_units(self, unit: float) -> "Barriers":
-        return self._replace(lengths=self.lengths * unit, ways=self.ways * unit, most=self.most * unit)
+        return self._replace(**{name: getattr(self, name) * unit for name in ("lengths", "ways", "most", "missing")})
 
 
 NO_BARRIERS = Barriers(np.zeros((0, 0)), np.zeros((0, 0), bool), np.zeros((0, 2), np.uint16), *np.zeros((3, 0)))
 
 
-def with_barriers(lengths: np.ndarray, huge: float, missing: float) -> tuple[np.ndarray, Barriers]:
-    """The matrix for the search to steer by, in which each barrier has its highest cost."""
+def with_barriers(lengths: np.ndarray, huge: float, missing: float, deterrent: float) -> tuple[np.ndarray, Barriers]:
+    """The matrix to steer by, in which each barrier has its highest cost: for a missing road, at least `deterrent`."""
     is_huge = lengths >= huge
     if not is_huge.any():
         return lengths, NO_BARRIERS
@@ -51,18 +56,19 @@ def with_barriers(lengths: np.ndarray, huge: float, missing: float) -> tuple[np.
         steering[fixed] = _scaled(lengths[fixed], ordinary)
     if not (is_scaled or is_barrier.any()):
         return lengths, NO_BARRIERS
+    steering[lengths >= missing] = np.clip(deterrent, min(missing, ceiling), _MOST_DETERRENCE * ceiling)
     true, legs = lengths[is_barrier], np.ascontiguousarray(np.argwhere(is_barrier), np.uint16)
     weights = np.clip(true / (np.median(true) if len(true) else 1), 1 / _TOLL_SPREAD, _TOLL_SPREAD)
-    ways = np.where(ways < ceiling / 2, ways, _LEAST_SCALED * ordinary)[is_barrier]
-    return steering, Barriers(lengths, is_barrier, legs, ways, weights, steering[is_barrier])
+    ways = np.where(ways < ceiling / 2, ways, LEAST_SCALED * ordinary)[is_barrier]
+    return steering, Barriers(lengths, is_barrier, legs, ways, weights, steering[is_barrier], missing)
 
 
 def _scaled(lengths: np.ndarray, ordinary: float) -> np.ndarray:
     """Keeps their order, their small differences, and their ratios as far as the ceiling allows."""
-    least, linear = float(lengths.min()), _CEILING / _LEAST_SCALED / 4
+    least, linear = float(lengths.min()), _CEILING / LEAST_SCALED / 4
     ratios = lengths / least
     ratios = np.minimum(ratios, linear) + np.log(np.maximum(ratios / linear, 1))
-    return min(least, _LEAST_SCALED * ordinary) * ratios + np.minimum(lengths - least, 4 * ordinary)
+    return min(least, LEAST_SCALED * ordinary) * ratios + np.minimum(lengths - least, 4 * ordinary)
 
 
 def ways_round(lengths: np.ndarray, huge: float) -> np.ndarray:
@@ -94,12 +100,13 @@ def levy(barriers: Barriers, toll: float, step: int, outward: np.ndarray, inward
 
 
 @inlined
-def true_cost(barriers: Barriers, plan: Plan) -> tuple[float, bool]:
-    """Of the plan's legs; and whether it is clear of barriers."""
-    cost, is_clear = 0.0, True
+def true_cost(barriers: Barriers, plan: Plan) -> tuple[float, bool, int]:
+    """Of the plan's legs; whether it is clear of barriers; and how many missing roads it takes."""
+    cost, is_clear, missing = 0.0, True, 0
     for route in range(plan.routes):
         for leg in range(plan.sizes[route] + (plan.sizes[route] > 0)):
             origin, destination = plan.stops[route, leg], plan.stops[route, leg + 1]
             cost += plan.terms[route, DISTANCE_COST] * barriers.lengths[origin, destination]
             is_clear &= not barriers.is_barrier[origin, destination]
-    return cost, is_clear
+            missing += barriers.lengths[origin, destination] >= barriers.missing
+    return cost, is_clear, missing

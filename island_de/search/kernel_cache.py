@@ -25,7 +25,8 @@ def _fingerprint() -> str:
     """numba misses a change in a function called from another file, so all kernel sources count."""
     settings: Any = numba.config
     processor = (llvmlite.binding.get_host_cpu_name(), llvmlite.binding.get_host_cpu_features().flatten())
-    facts = (numba.__version__, platform.python_version(), *processor, settings.CPU_NAME, settings.CPU_FEATURES)
+    chosen = settings.CPU_NAME, settings.CPU_FEATURES, settings.BOUNDSCHECK
+    facts = (numba.__version__, platform.python_version(), *processor, *chosen)
     digest = hashlib.sha256(repr(facts).encode())
     for package in _KERNEL_PACKAGES:
         for source in sorted((Path(__file__).parent.parent / package).rglob("*.py")):

@@ -17,6 +17,7 @@ from island_de.search.random import new_stream
 from island_de.search.region import Region, cut_out
 from island_de.search.routing import Routing
 from island_de.search.rules.recourse import turn_for_the_better
+from island_de.search.shedding import without_offending_stops
 from island_de.search.terms import Scale, set_vehicles, spare_vehicles
 
 # Travel times are a second matrix, so a region with them is smaller, to stay in the processor's cache.
@@ -88,7 +89,9 @@ class LocalSearch:
         """
         model, pending = self.model, self.model.pending(routing) if pending is None else pending
         free, taken = self._freed(routing, pending, wanted, None if prizes else focus, prizes is not None, rng)
-        room = max(int(not taken.any()), (max_routes or model.max_routes) - routing.routes)
+        # A fleet counts its trips in the search, so even at their limit a route may move to a spare vehicle.
+        least = int(not taken.any() or (model.rules.fleet is not None and max_routes is None))
+        room = max(least, (max_routes or model.max_routes) - routing.routes)
         kinds = np.append(routing.vehicles[taken], spare_vehicles(model, routing, int(wanted[0]), room, rng))
         if not (len(kinds) and free.any()):
             self.moves += effort.moves
@@ -122,7 +125,10 @@ class LocalSearch:
         unfolded = unfold(best, nodes, region.pinned, routing.successor)
         if model.rules.recourse and model.rules.recourse.is_reversible:
             turn_for_the_better(model.rules.recourse, unfolded)
-        return model.joined((routing, ~taken), tour=with_kinds(unfolded, kinds) if region.fleet else unfolded)
+        result = model.joined((routing, ~taken), tour=with_kinds(unfolded, kinds) if region.fleet else unfolded)
+        if routing.excess == 0:
+            return result
+        return without_offending_stops(model, result, np.arange(result.routes) >= np.count_nonzero(~taken))
 
     def _freed(
         self,
@@ -155,12 +161,14 @@ class LocalSearch:
         self, region: Region, plan: Plan, scale: Scale, tour: np.ndarray, effort: Effort, rng: np.random.Generator
     ) -> Schedule:
         barriers, capacity = region.barriers, self.model.rules.load.capacity
-        region.outward[tuple(barriers.legs.T)] = region.inward[tuple(barriers.legs.T[::-1])] = barriers.ways
         leg = _typical_leg(region, tour)
-        # A barrier in the tour may be unavoidable, and only the highest toll shows what else can be gained then.
-        is_barred = len(barriers.legs) and barriers.is_barrier[np.roll(tour, 1), tour].any()
+        # A barrier in the tour, or on the way to a stop that is left out, may be unavoidable. Only the highest toll
+        # shows what else can be gained then.
+        is_barred = len(barriers.legs) and (
+            barriers.is_barrier[np.roll(tour, 1), tour].any() or _leaves_stops_out(region, scale, tour)
+        )
         toll = float((barriers.most / barriers.weights).max()) if is_barred and rng.random() < 0.5 else leg
-        round_trips = region.round_trips[:] = region.outward[0] + region.inward[0]
+        round_trips = region.round_trips
         round_trip = max(leg, float(np.median(round_trips[round_trips >= 0]))) + abs(plan.terms[:, FIXED_COST].max())
         # A broken rule must be able to cost more than the prizes that it would gain.
         prizes = scale.prizes[(region.pinned == 0) & (scale.prizes < np.inf)]
@@ -182,6 +190,10 @@ class LocalSearch:
 def may_leave_out(model: Model) -> bool:
     """A fleet needs it for optional stops, and time windows to take vehicles out; others are spared its cost."""
     return model.rules.windows is not None or model.rules.fleet is not None
+
+
+def _leaves_stops_out(region: Region, scale: Scale, tour: np.ndarray) -> bool:
+    return bool((scale.prizes[np.setdiff1d(np.flatnonzero(region.pinned == 0)[1:], tour)] < np.inf).any())
 
 
 def _typical_leg(region: Region, tour: np.ndarray) -> float:

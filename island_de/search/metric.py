@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.distances import DIMACS_NUDGE, EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances, tsplib_radians
+from island_de.problem.distances import DIMACS_NUDGE, EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances
 from island_de.search.compiling import inlined, kernel
 
 # A TABLE is a matrix whose entries are finite and need no rounding, and whose diagonal is zero.
@@ -43,14 +43,6 @@ class Metric(NamedTuple):
         )
 
 
-def _points(distances: Distances) -> np.ndarray:
-    assert distances.coordinates is not None
-    if not distances.geographic:
-        return np.column_stack([distances.coordinates, np.zeros(len(distances.coordinates))])
-    lon, lat = (tsplib_radians if distances.kind == "tsplib-geo" else np.radians)(distances.coordinates).T
-    return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
-
-
 def missing_length(distances: Distances) -> float:
     if not distances.missing_roads:
         return math.inf
@@ -67,7 +59,7 @@ def make_metric(distances: Distances, nodes: int) -> Metric:
     if nodes <= _TABULATED_NODES:
         every = np.arange(nodes)
         return Metric(TABLE, EXACT, no_points, distances.between(every[:, None], every), True)
-    points = np.ascontiguousarray(_points(distances))
+    points = np.ascontiguousarray(distances.points_in_space())
     return Metric(_KINDS.index(distances.kind), rounding, points, np.zeros((0, 0)), True, rounding_scale=scale)
 
 

@@ -1,7 +1,8 @@
 """An instance as the search sees it. It holds no name and no best-known cost."""
 
 import math
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, wraps
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from island_de.problem.distances import EARTH_RADIUS_KM
 from island_de.problem.instance import Instance
 from island_de.problem.roads import huge_from
 from island_de.problem.validation import fewest_vehicles
+from island_de.search.barriers import LEAST_SCALED
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.positions import positions_of
 from island_de.search.routing import NO_TOUR, UNROUTED, Routing, measure
@@ -17,6 +19,10 @@ from island_de.search.rules.windows import limits_time, time_apart
 
 # The values of `Model.anchors`. An anchor is a further depot, or an end of a stretch that a sector lends or borrows.
 MOVABLE, LENT, BORROWED, DEPOT = range(4)
+# In the dearest routes to one stop: what the search counts for leaving out a stop that must be served if it can be.
+URGENT_PRIZE = 3.0
+# Of the usual cost of distance. A vehicle that drives for free would not feel the toll on a missing road.
+LEAST_RATE = 0.05
 
 
 def has_trips(instance: Instance) -> bool:
@@ -45,8 +51,22 @@ class Model:
         """Of those that the instance gives. A higher one stands for a stop that must be served if at all possible."""
 
     @cached_property
+    def built(self) -> dict[object, Routing]:
+        return {}
+
+    @cached_property
     def max_routes(self) -> int:
         return self.max_trips if self.rules.fleet is None else min(self.max_trips, int(self.rules.fleet.counts.sum()))
+
+    @cached_property
+    def dearest_way(self) -> float:
+        """No stop that may be left out is worth driving so far, even with the vehicle that drives cheapest."""
+        fleet, prizes = self.rules.fleet, self.rules.prizes
+        if fleet is None or prizes is None or np.isinf(prizes[self.depots :]).all():
+            return 0.0
+        rates = np.maximum(fleet.distance_costs, LEAST_RATE * fleet.distance_costs.mean())
+        alone = fleet.fixed_costs.max() + rates.max() * LEAST_SCALED * self.huge
+        return float(4 * URGENT_PRIZE * (self.highest_prize + alone) / rates.min()) if rates.any() else math.inf
 
     def spare_vehicles(self, kinds: np.ndarray) -> np.ndarray:
         """Of each kind, when routes have these; fewer than none if too many do."""
@@ -100,3 +120,15 @@ class Model:
         tour = np.concatenate([*(routing.tour_of(chosen) for routing, chosen in parts), tour])
         known = np.hstack([[each.lengths[chosen], each.excesses[chosen], each.costs[chosen]] for each, chosen in parts])
         return Routing(*measure(self.metric, self.rules, tour, known))
+
+
+def built_once(build: Callable[[Model, float], Routing]) -> Callable[[Model, float], Routing]:
+    """The model keeps the routing for its further runs. A cache outside it would keep the model and its matrix."""
+
+    @wraps(build)
+    def remembered(model: Model, vehicle_cost: float) -> Routing:
+        if (build, vehicle_cost) not in model.built:
+            model.built[build, vehicle_cost] = build(model, vehicle_cost)
+        return model.built[build, vehicle_cost]
+
+    return remembered

@@ -136,8 +136,10 @@ def cut_out(model: Model, marked: np.ndarray, free: np.ndarray, kinds: np.ndarra
         price_kinds=model.price_kinds,
         fleet=fleet,
         trips=local_trips(rules, fleet, nodes, stretches) if fleet and model.has_trips else None,
-        round_trips=(outward[0] + inward[0]).astype(float),
+        round_trips=np.zeros(len(nodes)),
     )
+    outward[tuple(barriers.legs.T)] = inward[tuple(barriers.legs.T[::-1])] = region.barriers.ways
+    region.round_trips[:] = outward[0] + inward[0]
     return region, local_tour
 
 
@@ -149,7 +151,7 @@ def _steering(
     if model.huge < math.inf:
         lengths[locked] = lengths[locked[::-1]] = np.minimum(lengths[locked], model.huge / 4)
         lengths[nowhere] = lengths[:, nowhere] = model.huge / 4
-        lengths, barriers = with_barriers(lengths, model.huge, model.metric.missing)
+        lengths, barriers = with_barriers(lengths, model.huge, model.metric.missing, model.dearest_way)
     for matrix in (lengths, barriers.lengths) if len(barriers.lengths) else (lengths,):
         matrix[nowhere] = matrix[:, nowhere] = 0
     return lengths, barriers

@@ -1,14 +1,12 @@
 """Clarke and Wright's savings algorithm, in its parallel form."""
 
-import functools
-
 import numpy as np
 
 from island_de.search.compiling import inlined, kernel
 from island_de.search.integers import int64
 from island_de.search.marks import KIND_SHIFT
 from island_de.search.metric import Metric, distance
-from island_de.search.model import Model
+from island_de.search.model import Model, built_once
 from island_de.search.routing import Routing
 from island_de.search.rules.load import DELIVERY, ONBOARD
 from island_de.search.rules.route import Rules, day_excess
@@ -41,7 +39,7 @@ def savings_tour(model: Model, kinds: np.ndarray, shape: float, vehicle_cost: fl
     return np.where(tour == 0, 0, tour | kinds[tour] << KIND_SHIFT) if model.rules.fleet else tour
 
 
-@functools.lru_cache(maxsize=1)
+@built_once
 def savings_for_fleet(model: Model, vehicle_cost: float) -> Routing:
     """Clarke and Wright's routing. If it needs too many vehicles, joins that lengthen it are made too."""
     routing = savings_routing(model, 1.0, vehicle_cost)

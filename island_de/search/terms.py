@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.metric import distances_from
-from island_de.search.model import Model
+from island_de.search.model import LEAST_RATE, URGENT_PRIZE, Model
 from island_de.search.plan import CAPACITY, DISTANCE_COST, FIXED_COST, KIND, Plan
 from island_de.search.region import Region
 from island_de.search.routing import Routing
@@ -13,8 +13,6 @@ from island_de.search.rules.vehicles import END, RELOADING, START
 
 # A plan has up to so many empty routes for each kind of vehicle, and for so many kinds.
 _SPARE_ROUTES, _SPARE_KINDS = 2, 8
-# In the dearest routes to one stop: what the search counts for leaving out a stop that must be served if it can be.
-_URGENT_PRIZE = 3.0
 
 
 class Scale(NamedTuple):
@@ -50,6 +48,8 @@ def set_vehicles(model: Model, region: Region, plan: Plan, kinds: np.ndarray, ve
     terminals, unit = region.fleet.terminals, region.unit / (rates.mean() or _stand_in_rate(region, fixed, prizes))
     terms[:, CAPACITY], terms[:, KIND] = fleet.capacities[kinds], kinds
     terms[:, DISTANCE_COST], terms[:, FIXED_COST] = rates * unit / region.unit, (fixed + vehicle_cost) * unit
+    if len(region.barriers.legs):
+        terms[:, DISTANCE_COST] = np.maximum(terms[:, DISTANCE_COST], LEAST_RATE)
     one_of_each = np.unique(kinds, return_index=True)[1]
     ways = region.outward[terminals[one_of_each, START]] + region.inward[terminals[one_of_each, END]]
     alone = terms[one_of_each, DISTANCE_COST, None] * ways + terms[one_of_each, FIXED_COST, None]
@@ -57,7 +57,7 @@ def set_vehicles(model: Model, region: Region, plan: Plan, kinds: np.ndarray, ve
     if len(reloading := one_of_each[fleet.max_trips[kinds[one_of_each]] > 1]):
         ways = region.outward[terminals[reloading, RELOADING]] + region.inward[terminals[reloading, RELOADING]]
         cheapest = np.minimum(cheapest, (terms[reloading, DISTANCE_COST, None] * ways).min(axis=0))
-    urgent = _URGENT_PRIZE * (alone.max() + model.highest_prize * unit) or unit
+    urgent = URGENT_PRIZE * (alone.max() + model.highest_prize * unit) or unit
     return Scale(unit, cheapest, np.where((prizes > model.highest_prize) & (prizes < np.inf), urgent, prizes * unit))
 
 

@@ -22,22 +22,80 @@ CASES = [
     *(mixture(seed, UNTIMED) for seed in range(12)),
     *(mixture(seed, UNTIMED + TIMED[1:], DAYS) for seed in range(12, 24)),
     *(mixture(seed, UNTIMED, RANDOM) for seed in range(24, 28)),
+    *(mixture(seed, UNTIMED + TIMED[1:3], ("windows", "opening")) for seed in range(28, 36)),
 ]
+TIGHT = (
+    "types",
+    "ends",
+    "depots",
+    "skills",
+    "prizes",
+    "most",
+    "distance",
+    "asymmetric",
+    "gaps",
+    "scarce",
+    "dear",
+    "free",
+)
 
 
 def run_of(instance, generations, **options):
     return solve(instance, runs=1, generations=generations, **options).runs[0]
 
 
+def outcome(instance, run):
+    needed = [stop for stop in run.unvisited if instance.prizes is None or instance.prizes[stop] == np.inf]
+    return (len(needed), pytest.approx(run.cost)) if run.feasible else None
+
+
 @pytest.mark.parametrize("seed", range(len(CASES)), ids=["+".join(rules) for rules in CASES])
 def test_the_search_finds_the_brute_force_optimum(seed):
     instance, vehicle_cost = random_fleet(seed, 5, CASES[seed]), 30 * (seed % 4 == 0)
-    expected, run = fleet_optimum(instance, vehicle_cost), run_of(instance, 20, vehicle_cost=vehicle_cost)
-    needed = [stop for stop in run.unvisited if instance.prizes is None or instance.prizes[stop] == np.inf]
-    assert ((len(needed), pytest.approx(run.cost)) if run.feasible else None) == expected
+    assert outcome(instance, run_of(instance, 20, vehicle_cost=vehicle_cost)) == fleet_optimum(instance, vehicle_cost)
 
 
-@pytest.mark.parametrize("always", [(), DAYS, RANDOM])
+@pytest.mark.parametrize("always", [("scarce", "types"), ("gaps", "most"), ("gaps", "prizes"), ("windows", "gaps")])
+def test_tight_mixtures_get_a_plan_whenever_one_exists_and_nearly_always_the_best(always):
+    misses = 0
+    for seed in range(20):
+        instance = random_fleet(seed, 5, mixture(seed, TIGHT, always))
+        found, best = outcome(instance, run_of(instance, 10)), fleet_optimum(instance)
+        assert (found is None) == (best is None), seed
+        misses += found != best
+    assert misses <= 1
+
+
+@pytest.mark.parametrize("islands", [1, 3])
+def test_serve_most_has_a_plan_from_the_start_even_if_the_given_one_is_broken(islands):
+    instance = random_fleet(1, 300, ("gaps", "most", "types"))
+    first = run_of(instance, 0, islands=islands)
+    crammed = run_of(instance, 0, islands=islands, initial=[list(range(1, 60))])
+    assert (first.feasible, crammed.feasible) == (True, True)
+    assert run_of(instance, 2, islands=islands).fitness < first.fitness
+
+
+@pytest.mark.parametrize("stops", [25, 600])
+@pytest.mark.parametrize("serve_most", [False, True])
+def test_scarce_routes_go_to_the_large_vehicles(stops, serve_most):
+    routes = stops // 12
+    small, large = {"name": "small", "capacity": 25}, {"name": "large", "capacity": 90, "distance_cost": 5}
+    problem = {"max_vehicles": routes, "serve_most": serve_most}
+    mixed, best = (
+        run_of(random_fleet(1, stops, (), vehicles=vehicles, **problem), 5) for vehicles in ([small, large], [large])
+    )
+    assert (mixed.feasible, mixed.unvisited) == (True, [])
+    assert mixed.cost < 1.03 * best.cost
+
+
+def test_a_route_changes_its_vehicle_at_the_limit_on_routes():
+    vehicles = [{"name": "van", "count": 1, "capacity": 5}, {"name": "lorry", "count": 1, "capacity": 10}]
+    problem = {"coordinates": [(0, 0), (3, 0), (3, 4)], "demand": [0, 5, 5], "vehicles": vehicles, "max_vehicles": 1}
+    run = run_of(build_instance(**problem, serve_most=True), 5, initial=FleetRoutes([[1]], [0]))
+    assert (run.unvisited, run.cost, run.routes.vehicles) == ([], 12, [1])
+
+
+@pytest.mark.parametrize("always", [(), DAYS, RANDOM, ("windows", "opening", "ends", "duration")])
 def test_the_kernels_judge_a_routing_as_the_checker_does(always):
     rng, verdicts = np.random.default_rng(1), set()
     for seed in range(25):
@@ -45,7 +103,7 @@ def test_the_kernels_judge_a_routing_as_the_checker_does(always):
         model = Model(instance)
         for _ in range(8):
             stops = rng.permutation(6)[: rng.integers(1, 5)] + instance.depots
-            trips = np.array_split(stops, min(len(stops), 1 + bool(always) * rng.integers(2)))
+            trips = np.array_split(stops, min(len(stops), 1 + ("trips" in always) * rng.integers(2)))
             routes = FleetRoutes([trip.tolist() for trip in trips], [rng.integers(instance.fleet.size)] * len(trips))
             routing, verdict = model.routing(marked_tour(instance, routes)), check(instance, routes)
             assert routing.costs.sum() == pytest.approx(verdict.cost - verdict.missed_prizes)

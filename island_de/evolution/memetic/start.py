@@ -1,15 +1,14 @@
 """The first routing for a fleet: savings for each kind of vehicle in turn, and insertion for the stops left over."""
 
-import functools
-
 import numpy as np
 
 from island_de.search.local_search import Effort, LocalSearch
 from island_de.search.marks import KIND_SHIFT, RELOAD, STOP, with_kinds
-from island_de.search.model import MOVABLE, Model
+from island_de.search.model import MOVABLE, Model, built_once
 from island_de.search.routing import NO_TOUR, Routing, try_kinds
 from island_de.search.rules.vehicles import Fleet
 from island_de.search.savings import savings_tour
+from island_de.search.shedding import without_offending_stops
 
 _NO_KIND = -1
 # A further trip is tried on so many of the least busy vehicles.
@@ -18,13 +17,26 @@ _HOSTS = 6
 _BATCH, _EFFORT = 100, Effort(300, 0.3, 0.1)
 
 
-@functools.lru_cache(maxsize=1)
+@built_once
 def first_routing(model: Model, vehicle_cost: float) -> Routing:
     """It keeps the limits on vehicles and trips, and has every stop that must be served, whatever rule that breaks."""
     fleet = model.rules.fleet
     assert fleet
+    merits = _merits(model, fleet)
+    routing = _dealt_out(model, fleet, merits)
+    if routing.trips == model.max_trips and np.ptp(fleet.capacities):
+        # When routes are scarce, what each can carry counts for more than what it costs.
+        ranks = np.unique(-fleet.capacities, return_inverse=True)[1]
+        step = 1 + merits.max(initial=0, where=merits < np.inf)
+        roomy = _dealt_out(model, fleet, merits + step * ranks[:, None])
+        routing = min(routing, roomy, key=lambda each: (len(model.pending(each)), each.cost))
+    return completed(model, routing, vehicle_cost)
+
+
+def _dealt_out(model: Model, fleet: Fleet, merits: np.ndarray) -> Routing:
+    """Each stop goes to the kind with the lowest merit figure that still has a vehicle."""
     days: list[list[np.ndarray]] = [[] for _ in fleet.counts]
-    is_left, trips_left, merits = model.anchors == MOVABLE, model.max_trips, _merits(model, fleet)
+    is_left, trips_left = model.anchors == MOVABLE, model.max_trips
     is_left[0], is_open = False, np.ones(len(days), bool)
     while trips_left and is_open.any() and is_left.any():
         homes = np.where(is_open[:, None], merits, np.inf)
@@ -38,7 +50,7 @@ def first_routing(model: Model, vehicle_cost: float) -> Routing:
         if np.array_equal(is_open, was_open):
             break
     tour = np.concatenate([NO_TOUR, *(np.append(day, np.int32(0)) for own in days for day in own)])
-    return completed(model, model.routing(tour), vehicle_cost)
+    return model.routing(tour)
 
 
 def _merits(model: Model, fleet: Fleet) -> np.ndarray:
@@ -82,6 +94,7 @@ def _give(model: Model, fleet: Fleet, days: list[np.ndarray], kind: int, trip: n
 
 
 def completed(model: Model, routing: Routing, vehicle_cost: float) -> Routing:
+    """With every stop that must be served. If none must, it is feasible, so the search cannot end without a plan."""
     search, rng = LocalSearch(model), np.random.default_rng(0)
     while len(pending := model.pending(routing)):
         wanted = search.around(int(pending[0]))
@@ -90,4 +103,4 @@ def completed(model: Model, routing: Routing, vehicle_cost: float) -> Routing:
         wanted = np.append(batch[:1], wanted[~np.isin(wanted, pending)]).astype(np.int32)
         routing = search.improve(routing, wanted, _EFFORT, rng, vehicle_cost=vehicle_cost, pending=batch)
         assert len(model.pending(routing)) < len(pending)
-    return routing
+    return without_offending_stops(model, routing)

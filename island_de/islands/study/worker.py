@@ -1,6 +1,5 @@
 """What every rank does: follow the coordinator's orders, and take its part in each run that it is given."""
 
-import functools
 import math
 import time
 from collections import deque
@@ -62,13 +61,14 @@ class Worker:
         self._coordinate, self._signals = coordinate, signals
         self._orders: deque[Order] = deque()
         self._abandoned: Task | None = None
-        self._prepared = functools.lru_cache(maxsize=1)(self._prepare)
+        self._models: dict[int, Model] = {}
         self._signal_passed_on = False
 
     def serve(self) -> None:
         while not isinstance(order := self._next_order(None), Dismiss):
             if isinstance(order, Assign):
                 self._take_part(order)
+        self._models.clear()
         self._world.send(0, Leaving())
 
     def _listen(self, post: Post | None) -> None:
@@ -101,9 +101,13 @@ class Worker:
             self._wait_until(lambda: self._orders, post)
         return self._orders.popleft()
 
-    def _prepare(self, index: int) -> tuple[Model, Settings]:
+    def _prepared(self, index: int) -> tuple[Model, Settings]:
+        """Only the latest instance's model is kept."""
         instance = self._instances[index]
-        return Model(instance, self._settings.vehicle_cost), self._settings.for_instance(instance)
+        if index not in self._models:
+            self._models.clear()
+            self._models[index] = Model(instance, self._settings.vehicle_cost)
+        return self._models[index], self._settings.for_instance(instance)
 
     def _take_part(self, order: Assign) -> None:
         topology = make_topology(self._settings.topology, self._settings.islands)

@@ -8,6 +8,8 @@
 
 # Load your modules and activate your environment here. Open MPI needs pmix in the place of pmi2.
 mpi=pmi2
+# Where a site's default is --export=NONE, srun would keep the environment from the ranks.
+export SLURM_EXPORT_ENV=ALL
 
 instances=("${1:?name the folder of set A}"/*.vrp)
 instance=${instances[SLURM_ARRAY_TASK_ID]:?the folder has too few instances}

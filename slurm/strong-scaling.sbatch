@@ -8,6 +8,8 @@
 
 # Load your modules and activate your environment here. Open MPI needs pmix in the place of pmi2.
 mpi=pmi2
+# Where a site's default is --export=NONE, srun would keep the environment from the ranks.
+export SLURM_EXPORT_ENV=ALL
 
 files=()
 for ((ranks = 1; ranks <= SLURM_NTASKS; ranks *= 2)); do

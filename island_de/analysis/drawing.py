@@ -11,6 +11,8 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from island_de.analysis.exporting import PLOT_MARK
+
 SIZE = (6.4, 4.2)
 _STYLE = {
     "axes.spines.top": False,
@@ -48,10 +50,12 @@ def new_axes(size: tuple[float, float] = SIZE, *, quick: bool = False, on_screen
 
 
 def rendered(axes: Axes, file_type: str, dpi: int = 200) -> bytes:
+    """A file is marked as ours, so that the next plot may replace it."""
     content = io.BytesIO()
     figure = axes.get_figure(root=True)
     assert figure is not None
-    figure.savefig(content, format=file_type, dpi=dpi)
+    field = {"png": "Software", "svg": "Creator", "pdf": "Creator"}.get(file_type)
+    figure.savefig(content, format=file_type, dpi=dpi, metadata={field: PLOT_MARK} if field else None)
     return content.getvalue()
 
 

@@ -1,5 +1,6 @@
 """Writes a routing in the form that a file's name asks for."""
 
+import re
 from pathlib import Path
 
 from island_de.formats.benchmarks.solution import published_text
@@ -12,7 +13,14 @@ from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 
 BY_SUFFIX = {f".{style}": style for style in ("html", "xlsx", "csv", "geojson", "sol")} | {".json": "geojson"}
-_PLAN_MARK = b'<meta name="generator" content="island-de plan">'
+PLOT_MARK = "island-de plot"
+# How our own files begin. The first reports had only their title, and a PDF has its mark at the end.
+_OWN = {
+    "plan": rb'<meta name="generator" content="island-de plan">',
+    "report": rb'<meta name="generator" content="island-de report">|<title>island-de report</title>',
+    "plot": rb"\A\x89PNG.*Software\0%b|\A<\?xml.*<dc:title>%b<" % ((PLOT_MARK.encode(),) * 2),
+}
+_PDF_OF_MATPLOTLIB, _LARGEST_PLOT = b"%PDF-1.4\n%\xac\xdc \xab\xba", 1 << 28
 
 
 def style_of(path: Path, style: str | None = None) -> str:
@@ -24,25 +32,27 @@ def style_of(path: Path, style: str | None = None) -> str:
     return style or str(by_name)
 
 
-def require_no_results(path: Path) -> None:
-    """Plots, reports and exports may replace an earlier one, but never a result file."""
+def require_replaceable(path: Path, kind: str | None, *, overwrite: bool) -> None:
+    """A user's own file may well have this name. Only one of ours, of this kind, is replaced unasked."""
     require_writable(path)
-    if _start_of(path).startswith(b"\x89HDF"):
+    if (start := _start_of(path)).startswith(b"\x89HDF"):
         raise InputError(f"{path} is an HDF5 file, and is not replaced: choose another name")
+    is_own = bool(kind and re.search(_OWN[kind], start, re.DOTALL))
+    if kind == "plot" and start.startswith(_PDF_OF_MATPLOTLIB):
+        is_own = f"/Creator ({PLOT_MARK})".encode() in _start_of(path, min(_LARGEST_PLOT, path.stat().st_size))
+    require_writable(path, overwrite=overwrite or is_own)
 
 
 def require_exportable(instance: Instance, path: Path, style: str, *, overwrite: bool) -> None:
-    """A planner's own table may well have this name. Only a page of ours is replaced unasked."""
-    require_no_results(path)
-    require_writable(path, overwrite=overwrite or (style == "html" and _PLAN_MARK in _start_of(path)))
+    require_replaceable(path, "plan" if style == "html" else None, overwrite=overwrite)
     if style == "geojson":
         require_latitudes(instance)
 
 
-def _start_of(path: Path) -> bytes:
+def _start_of(path: Path, size: int = 1000) -> bytes:
     try:
         with open(path, "rb") as file:
-            return file.read(400)
+            return file.read(size)
     except OSError:
         return b""
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from island_de.analysis.drawing import new_axes, rendered, styled
-from island_de.analysis.exporting import require_no_results
+from island_de.analysis.exporting import require_replaceable
 from island_de.analysis.plots import PlotOptions, Subject, draw, natural_size, subject_of, users_texts
 from island_de.formats.writing import write_file
 from island_de.problem.errors import InputError
@@ -22,6 +22,7 @@ class Frame:
     title: str | None
     size: tuple[float, float] | None
     """In inches."""
+    overwrite: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.axes, Axes | None):
@@ -33,7 +34,7 @@ class Frame:
         if self.output:
             if self.output.suffix.lower() not in (".png", ".svg", ".pdf"):
                 raise InputError(f"--output must end in .png, .svg or .pdf, not {self.output.name!r}")
-            require_no_results(self.output)
+            require_replaceable(self.output, "plot", overwrite=self.overwrite)
 
     def _require_size(self, size: object) -> None:
         if self.axes:

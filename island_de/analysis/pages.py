@@ -1,11 +1,13 @@
 """Fills the templates of the HTML pages. Every value is escaped."""
 
+import html
 from typing import Any
 
 import jinja2
 
 from island_de.analysis.colours import colour
 from island_de.analysis.table_text import cell_text
+from island_de.formats.output.sheets import Column
 
 
 def filled(template: str, **values: Any) -> str:
@@ -16,7 +18,16 @@ def filled(template: str, **values: Any) -> str:
         lstrip_blocks=True,
         undefined=jinja2.StrictUndefined,
     )
-    templates.filters["cell"] = cell_text
+    templates.filters.update(cell=cell_text, cell_class=_cell_class, escaped_cells=_escaped_cells)
     templates.globals["colour"] = colour
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return templates.get_template(template).render(values)
+
+
+def _cell_class(column: Column) -> str:
+    return "" if column.kind != "text" else ' class="text stop"' if column.title == "Stop" else ' class="text"'
+
+
+def _escaped_cells(texts: list[str], classes: list[str]) -> str:
+    """As many as there are classes. A loop in the template would take seconds on a large plan."""
+    return "".join(f"<td{own}>{html.escape(text)}</td>" for text, own in zip(texts, classes, strict=False))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, Never, TypeAlias
 
 from island_de.analysis.entries import entries_of, itinerary_of, of_instance
-from island_de.analysis.exporting import BY_SUFFIX, exported, require_exportable, require_no_results, style_of
+from island_de.analysis.exporting import BY_SUFFIX, exported, require_exportable, require_replaceable, style_of
 from island_de.analysis.route_map import tile_address
 from island_de.api.reading import FilePath
 from island_de.formats.output.itinerary import Itinerary
@@ -40,6 +40,7 @@ def plot(
     gap: bool = False,
     log: Literal["x", "y", "xy"] | None = None,
     target_gap: float | None = None,
+    overwrite: bool = False,
     **unknown: Never,
 ) -> "Axes":
     """Draws one plot, and returns its matplotlib Axes.
@@ -61,13 +62,16 @@ def plot(
         The horizontal axis; whether convergence is in per cent above the best known; and the logarithmic axes.
     target_gap
         In per cent, for time-to-target; by default the median final gap.
+    overwrite
+        Whether to replace an existing file. An earlier plot is replaced in any case.
     """
     given_options(locals())
+    require_flag("overwrite", overwrite)
     from island_de.analysis.figures import Frame, plotted
     from island_de.analysis.plots import PlotOptions
 
     options = PlotOptions(kind, instance, run, by, target_gap, gap, log)
-    frame = Frame(ax, None if output is None else path_of("output", output), title, size)
+    frame = Frame(ax, None if output is None else path_of("output", output), title, size, overwrite)
     return plotted(Itinerary(source) if isinstance(source, Verdict) else entries_of(_studies(source)), options, frame)
 
 
@@ -104,7 +108,12 @@ def export(
 
 
 def report(
-    source: Results | Sequence[Results], output: FilePath = "report.html", *, tiles: str | None = None, **unknown: Never
+    source: Results | Sequence[Results],
+    output: FilePath = "report.html",
+    *,
+    tiles: str | None = None,
+    overwrite: bool = False,
+    **unknown: Never,
 ) -> None:
     """Writes one HTML page with the best routes, the statistics and the plots. It opens offline.
 
@@ -112,15 +121,16 @@ def report(
     ----------
     source
         What `solve` or `load` returned, a result file's path, or a list of these to compare.
-    output
-        The file, which is replaced if it exists.
+    output, overwrite
+        The file, and whether to replace an existing one. An earlier report is replaced in any case.
     tiles
         "osm", or a tile server's address, for a street map behind the routes.
     """
     given_options(locals())
     from island_de.analysis.report import report_html
 
-    require_no_results(path := path_of("output", output))
+    require_flag("overwrite", overwrite)
+    require_replaceable(path := path_of("output", output), "report", overwrite=overwrite)
     write_file(path, report_html(_studies(source), tile_address(tiles)))
 
 

@@ -20,6 +20,7 @@ from island_de.formats.writing import write_file
 from island_de.islands.mpi.launcher import detect_launch, mpirun_words
 from island_de.islands.slurm.commands import mpi_plugin
 from island_de.problem.checker import check
+from island_de.problem.errors import RunError
 from island_de.problem.validation import SERVE_MOST_HINT
 from island_de.problem.wording import counted, number
 from island_de.results.reader import load
@@ -27,19 +28,18 @@ from island_de.results.records import Study
 
 
 def conclude(order: Order) -> int:
-    study = load(order.request.output)
-    _write_solutions(study, order.solutions)
+    study = load(order.output)
+    failures = _write_solutions(study, order.solutions)[1]
     print_summary([study], "json" if order.as_json else "table")
-    say(f"results are in {order.request.output}")
+    say(f"results are in {order.output}")
     if solved := [results.name for results in study.instances if results.best]:
         which = ["--instance", solved[0]] * (len(study.instances) > 1)
-        path = (
-            os.path.join(".", order.request.output)
-            if str(order.request.output).startswith("-")
-            else str(order.request.output)
-        )
+        path = os.path.join(".", order.output) if str(order.output).startswith("-") else str(order.output)
         say(f"to see the routes: {shlex.join(['island-de', 'export', path, *which, '--output', 'routes.html'])}")
-    return status_of(study)
+    status = status_of(study)
+    if failures:
+        raise RunError(f"{'; '.join(failures)}; `island-de export` writes the routes from {order.output}")
+    return status
 
 
 def status_of(study: Study) -> int:
@@ -56,8 +56,10 @@ def status_of(study: Study) -> int:
 
 def salvage(order: Order) -> None:
     """After a stop, hands out the best routings so far."""
-    study = load(order.request.output)
-    written = _write_solutions(study, order.solutions)
+    study = load(order.output)
+    written, failures = _write_solutions(study, order.solutions)
+    for failure in failures:
+        say(f"warning: {failure}")
     for index, results in enumerate(study.instances):
         if not results.finished and (best := results.best_so_far):
             found = f"{results.measure} {number(getattr(best, results.measure))}, {counted(len(best.routes), 'route')}"
@@ -69,13 +71,17 @@ def salvage(order: Order) -> None:
             say(warning)
 
 
-def _write_solutions(study: Study, paths: list[Path]) -> dict[int, Path]:
-    written = {}
+def _write_solutions(study: Study, paths: list[Path]) -> tuple[dict[int, Path], list[str]]:
+    """The files that were written, by the index of their instance, and why any others were not."""
+    written, failures = {}, []
     for index, (results, path) in enumerate(zip(study.instances, paths, strict=False)):
         if results.best_so_far:
-            write_file(path, exported(itinerary_of(results), solution_style(path)))
-            written[index] = path
-    return written
+            try:
+                write_file(path, exported(itinerary_of(results), solution_style(path)))
+                written[index] = path
+            except RunError as error:
+                failures.append(str(error))
+    return written, failures
 
 
 def resuming_command(given: dict[str, Any], command: click.Command, output: Path | None) -> str:

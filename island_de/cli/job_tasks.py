@@ -10,7 +10,7 @@ from island_de.cli.configuration import arguments_of, converted, spellings, with
 from island_de.cli.run_request import instance_paths, labelled, make_order, output_path
 from island_de.cli.terminal import say
 from island_de.formats.instance_file import stem_of
-from island_de.islands.slurm.batch_script import Job
+from island_de.islands.slurm.batch_script import Job, script_path
 from island_de.problem.errors import InputError
 from island_de.problem.wording import suggestion
 from island_de.results.reader import load
@@ -43,10 +43,10 @@ def plan_job(arguments: tuple[str, ...], by_instance: bool, grid: tuple[str, ...
             task[name] = own
     notes = []
     for task in tasks:
-        request = make_order(options | task, run.command, ranks).request
-        require_usable(request.output, resume=request.resume, overwrite=request.overwrite)
-        if request.resume and request.output.exists():
-            resumed_settings(load(request.output), request.instances, request.settings, request.own_islands)
+        request, own_output = make_order(options | task, run.command, ranks).request, task["output"]
+        require_usable(own_output, resume=request.resume, overwrite=request.overwrite)
+        if request.resume and own_output.exists():
+            resumed_settings(load(own_output), request.instances, request.settings, request.own_islands)
         notes += [f"{instance.name}: {note}" for instance in request.instances for note in instance.notes]
     for note in dict.fromkeys(notes):
         say(note)
@@ -55,7 +55,7 @@ def plan_job(arguments: tuple[str, ...], by_instance: bool, grid: tuple[str, ...
     named = {"instances": options["instances"]} if "instances" in options else {}
     lines = [arguments_of(named | task, run.command) for task in tasks]
     outputs = [task["output"] for task in tasks]
-    return Job(shared, lines, outputs, output.parent / f"{output.stem}.sbatch", bool(options.get("overwrite")))
+    return Job(shared, lines, outputs, script_path(output), bool(options.get("overwrite")))
 
 
 def _axis(text: str) -> list[tuple[str, dict[str, Any]]]:

@@ -8,16 +8,17 @@ from island_de.islands.study.signals import Signals
 
 if TYPE_CHECKING:
     from island_de.islands.study.request import Request
+    from island_de.results.memory_store import MemoryStore
 
 
-def take_part(comm: Any, request: "Callable[[], Request]", signals: Signals) -> None:
+def take_part(comm: Any, request: "Callable[[], Request]", signals: Signals, memory: "MemoryStore") -> None:
     from island_de.api.progress import progress_display
     from island_de.islands.mpi.failure import closing_together
     from island_de.islands.mpi.world import World
     from island_de.islands.study.running import run_study
 
     with closing_together(World(comm)) as world, progress_display(world.rank, is_plan=True) as listener:
-        run_study(world, request, listener, signals)
+        run_study(world, request, listener, signals, memory)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """What `plan` does: one run with a budget that suits the problem, and then its sheets and files."""
 
 import math
-import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -12,10 +11,10 @@ from island_de.analysis.entries import itinerary_of
 from island_de.analysis.exporting import require_exportable, style_of
 from island_de.analysis.route_map import tile_address
 from island_de.api.reading import read_instances
-from island_de.api.showing import write_itinerary
 from island_de.cli import plan_rank, run
 from island_de.cli.configuration import with_config
 from island_de.cli.ending import status_of
+from island_de.cli.rescue import hand_out
 from island_de.cli.run_request import further_tables, require_apart
 from island_de.cli.summary import print_summary
 from island_de.cli.terminal import print_sheet, say
@@ -27,11 +26,10 @@ from island_de.islands.mpi.local import usable_cores
 from island_de.islands.study.own_ranks import run_on_own_ranks
 from island_de.islands.study.request import Request, make_request
 from island_de.islands.study.signals import Interruption, Signals
-from island_de.problem.errors import InputError, StoppedError
+from island_de.problem.errors import InputError, RunError, StoppedError
 from island_de.problem.values import require_number
 from island_de.problem.wording import printable
-from island_de.results.reader import in_memory, load
-from island_de.results.records import Study
+from island_de.results.memory_store import MemoryStore
 
 # What a configuration file says of a study means nothing to a plan.
 _OF_A_STUDY = ("runs", "islands", "output", "solution", "resume", "submission")
@@ -54,67 +52,69 @@ class Planning:
     outputs: list[Path]
     tiles: str | None
     given: dict[str, Any]
+    _overwrite: bool = False
 
     def carry_out(self, comm: Any, cores: int | None, signals: Signals) -> int:
         """Under a launcher, its ranks are the cores. Returns the exit status."""
-        with tempfile.TemporaryDirectory(prefix="island-de-") as folder:
-            results, was_stopped = Path(folder, "plan.h5"), False
-            try:
-                self._search(comm, cores, results, signals)
-            except StoppedError:
-                was_stopped = True
-            if comm and comm.rank != 0:
-                return 0
-            study = in_memory(load(results)) if results.exists() else None
-        if study and study[0].best_so_far:
-            self._hand_out(study)
+        memory, was_stopped = MemoryStore(), False
+        try:
+            self._search(comm, cores, memory, signals)
+        except StoppedError:
+            was_stopped = True
+        if comm and comm.rank != 0:
+            return 0
+        study, failures = memory.study, {}
+        try:
+            if study and study[0].best_so_far:
+                # The files come first, so that a closed pipe cannot cost them.
+                failures = hand_out(itinerary := itinerary_of(study[0]), self.outputs, self.tiles, self._overwrite)
+                if not self.given["as_json"]:
+                    _print(itinerary)
+                if written := [str(path) for path in self.outputs if path not in failures]:
+                    say(f"wrote {', '.join(written)}")
+            if study and self.given["as_json"] and not was_stopped:
+                print_summary([study], "json")
+        finally:
+            if failures:
+                raise RunError("; ".join(failures.values()))
         if was_stopped:
             found = "these are the best routes so far" if study and study[0].best_so_far else "no routes had been found"
             raise StoppedError(f"stopped by a signal; {found}")
         assert study
-        if self.given["as_json"]:
-            print_summary([study], "json")
         return status_of(study)
 
-    def _search(self, comm: Any, cores: int | None, results: Path, signals: Signals) -> None:
+    def _search(self, comm: Any, cores: int | None, memory: MemoryStore, signals: Signals) -> None:
         ranks = comm.size if comm else cores or usable_cores()
         if comm:
-            plan_rank.take_part(comm, lambda: self._request(ranks, results), signals)
+            plan_rank.take_part(comm, lambda: self._request(ranks), signals, memory)
             return
         try:
             with signals.interrupting():
-                request = self._request(ranks, results)
+                request = self._request(ranks)
         except Interruption:
             raise StoppedError("stopped by a signal") from None
-        if ranks > 1 and run_on_own_ranks(request, ranks, plan_rank.__name__, signals):
+        if ranks > 1 and run_on_own_ranks(request, ranks, plan_rank.__name__, signals, memory):
             return
         if ranks > 1:
             say("MPI could not be started, so one core is used; `island-de doctor` says more")
-        plan_rank.take_part(None, lambda: replace(request, settings=replace(request.settings, islands=1)), signals)
+        alone = replace(request, settings=replace(request.settings, islands=1))
+        plan_rank.take_part(None, lambda: alone, signals, memory)
 
-    def _request(self, ranks: int, results: Path) -> Request:
+    def _request(self, ranks: int) -> Request:
         options = with_preset(with_config(self.given, run.command))
         options = {name: value for name, value in options.items() if name not in _OF_A_STUDY}
         require_number("time_limit", options.get("time_limit"), zero=False)
         tile_address(self.tiles)
+        self._overwrite = bool(options.get("overwrite"))
         styles = list(map(style_of, self.outputs))
         if len(paths := find_instances(self.stops)) > 1:
             raise InputError(f"{self.stops} holds {len(paths)} instances, but plan takes one")
         [instance] = read_instances(paths, options)
         for at, (path, style) in enumerate(zip(self.outputs, styles, strict=True)):
             require_apart(path, [*paths, *further_tables(options), *self.outputs[:at]])
-            require_exportable(instance, path, style, overwrite=bool(options.get("overwrite")))
+            require_exportable(instance, path, style, overwrite=self._overwrite)
         budget = budget_for(instance.stops, options.get("time_limit"))
-        return make_request([instance], budget | options | {"runs": 1, "overwrite": False}, ranks, results)
-
-    def _hand_out(self, study: Study) -> None:
-        itinerary = itinerary_of(study[0])
-        # The files come first, so that a closed pipe cannot cost them.
-        for path in self.outputs:
-            write_itinerary(itinerary, path, None, self.tiles, overwrite=True)
-        if not self.given["as_json"]:
-            _print(itinerary)
-        say(f"wrote {', '.join(map(str, self.outputs))}")
+        return make_request([instance], budget | options | {"runs": 1, "overwrite": False}, ranks, None)
 
 
 def _print(itinerary: Itinerary) -> None:

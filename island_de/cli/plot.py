@@ -28,6 +28,7 @@ _TO_AN_INCH = {"in": 1, "cm": 2.54, "mm": 25.4}
 @click.option(
     "--target-gap", type=float, metavar="PERCENT", help="For time-to-target.  [default: the median final gap]"
 )
+@click.option("--overwrite", is_flag=True, help="Replace an existing file. An earlier plot is, in any case.")
 @one_run_options
 def command(files: tuple[Path, ...], output: Path | None, size: str | None, **options: Any) -> None:
     """Draw one plot from result files."""

@@ -56,7 +56,7 @@ if TYPE_CHECKING:
 @click.option("--overwrite", is_flag=True, default=None, help="Replace existing files.")
 @click.option("--checkpoint-interval", type=float, metavar="SECONDS", help="[default: 120]")
 @click.option(
-    "--submission", metavar="LABEL", help="With --overwrite: a file that was begun under this label is resumed."
+    "--submission", metavar="LABEL", help="For batch scripts: a file begun under this label is resumed, not replaced."
 )
 @json_option
 def command(**given: Any) -> int:
@@ -87,6 +87,8 @@ def command(**given: Any) -> int:
                 raise
             if stop.path:
                 salvage(orders[0])
+            if given["submission"]:
+                raise  # The batch script knows how its job goes on.
             say(str(stop))
             raise StoppedError(f"to go on: {resuming_command(given, command, stop.path)}") from None
         return conclude(orders[0]) if orders else 0

@@ -3,27 +3,31 @@
 import itertools
 import os
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import click
 
-from island_de.analysis.exporting import BY_SUFFIX, require_exportable
+from island_de.analysis.entries import itinerary_of
+from island_de.analysis.exporting import BY_SUFFIX, exported, require_exportable
 from island_de.api.reading import read_instances
 from island_de.cli.configuration import with_config
 from island_de.evolution.settings import with_preset
 from island_de.formats.catalogue import DEFAULT_INSTANCE, find_instances
 from island_de.formats.file_options import SHEET_OPTIONS
+from island_de.formats.source import reading
 from island_de.islands.study.request import Request, make_request
 from island_de.problem.errors import InputError
 from island_de.results.claim import claim_path
 from island_de.results.reader import load
+from island_de.results.records import Study
 
 
 @dataclass(frozen=True)
 class Order:
     request: Request
+    output: Path
     solutions: list[Path]
     as_json: bool
 
@@ -72,11 +76,25 @@ def make_order(given: dict[str, Any], command: click.Command, ranks: int) -> Ord
     instances = read_instances(paths, options)
     solutions = labelled(options["solution"], [each.name for each in instances]) if "solution" in options else []
     require_apart(output, [*inputs, *solutions, *filter(None, [options.get("initial")])])
-    for instance, solution in zip(instances, solutions, strict=False):
+    names = tuple(os.path.relpath(solution, output.parent) for solution in solutions)
+    request = replace(make_request(instances, options, ranks, output), solutions=names)
+    earlier = load(output) if solutions and request.resume and output.is_file() else None
+    for index, (instance, solution) in enumerate(zip(instances, solutions, strict=False)):
         require_apart(solution, inputs)
-        may_replace = bool(options.get("overwrite") or options.get("resume"))
-        require_exportable(instance, solution, solution_style(solution), overwrite=may_replace)
-    return Order(make_request(instances, options, ranks, output), solutions, bool(options.get("as_json")))
+        is_own = earlier is not None and solution.is_file() and _has_written(earlier, index, names[index], solution)
+        require_exportable(instance, solution, solution_style(solution), overwrite=options.get("overwrite") or is_own)
+    return Order(request, output, solutions, bool(options.get("as_json")))
+
+
+def _has_written(study: Study, index: int, name: str, solution: Path) -> bool:
+    """Launches before format 3 do not name their solutions, and a finished study records no further launch."""
+    if any(name in launch.get("solutions", [name]) for launch in study.launches):
+        return True
+    if index >= len(study.instances) or not study[index].best_so_far:
+        return False
+    content = exported(itinerary_of(study[index]), solution_style(solution))
+    with reading(solution):
+        return isinstance(content, str) and solution.read_bytes() == content.encode(errors="replace")
 
 
 def _example_generations(options: dict[str, Any], output: Path, ranks: int) -> int:

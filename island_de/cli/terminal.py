@@ -26,7 +26,7 @@ def print_sheet(sheet: "Sheet") -> None:
 
     shown = [(at, column) for at, column in enumerate(sheet.columns) if column.kind != "own"]
     rows = [[column.title for _, column in shown]]
-    rows += [[printable(column.text(row[at])) for at, column in shown] for row in sheet.rows]
+    rows += [[printable(row[at]) for at, _ in shown] for row in sheet.texts]
     widths = [max(map(cell_len, cells)) for cells in zip(*rows, strict=True)]
     lines = ["", printable(sheet.title + f": {', '.join(sheet.facts)}" * bool(sheet.facts))]
     for row in rows:

@@ -111,4 +111,4 @@ class _Trial:
 
 
 def _shown(cost: float) -> str:
-    return number(round(float(cost), 2) if abs(cost) >= 1 else float(cost))
+    return number(round(float(cost), 2) if abs(cost) >= 1 else float(f"{cost:.2g}"))

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
@@ -51,7 +52,7 @@ def quoted(text: str) -> str:
 
 def printable(text: str) -> str:
     """Control characters in a name must not steer a terminal."""
-    return "".join(" " if ord(letter) < 32 or 127 <= ord(letter) < 160 else letter for letter in text)
+    return text if text.isprintable() else re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:

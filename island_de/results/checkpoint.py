@@ -107,8 +107,10 @@ class _ForgivingFile(io.FileIO):
 class CheckpointDraft:
     """Takes the place of the last checkpoint when it is committed. Only then does it raise any fault in writing."""
 
-    def __init__(self, results: Path, study_id: str) -> None:
-        self._path, self._study_id = checkpoint_path(results), study_id
+    def __init__(self, results: Path | None, study_id: str) -> None:
+        """Without a result file it keeps nothing."""
+        self._is_kept = results is not None
+        self._path, self._study_id = checkpoint_path(results or Path("none")), study_id
         self._draft = draft_path(self._path)
         self._owners: list[tuple[int, int, int]] = []
         self._sizes: list[dict[str, int]] = []
@@ -119,6 +121,8 @@ class CheckpointDraft:
         self._fault: Exception | None = None
 
     def add(self, task: Task, island: int, state: State) -> None:
+        if not self._is_kept:
+            return
         self._owners.append((*task, island))
         self._sizes.append({name: len(values) for name, values in state.items()})
         self._batch.append(state)

@@ -6,12 +6,14 @@ import os
 import socket
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from island_de.problem.errors import InputError
 
 _HEARTBEAT_SECONDS = 10
 _STALE_SECONDS = 90
+_LONGEST_NAME = 400
 
 
 def claim_path(path: Path) -> Path:
@@ -44,31 +46,52 @@ class Claim:
     def _take(self) -> int:
         descriptor = os.open(self._path, os.O_RDWR | os.O_CREAT, 0o666)
         try:
-            self._require_free(descriptor)
+            if holder := _holder(descriptor):
+                raise InputError(
+                    f"another job is writing {self._target} ({holder}); "
+                    f"if that job is dead, its lock lapses within {_STALE_SECONDS} s"
+                )
             own = f"{socket.gethostname()} {os.getpid()}".encode()
             os.ftruncate(descriptor, 0)
             os.pwrite(descriptor, own, 0)
             os.fsync(descriptor)
             # Whoever released or took the lock in the meantime has removed or rewritten the file.
-            if not self._path.exists() or self._path.read_bytes() != own:
+            # On an SMB share, only the descriptor that holds the lock may read it.
+            is_there = self._path.exists() and os.path.samestat(self._path.stat(), os.fstat(descriptor))
+            if not is_there or os.pread(descriptor, _LONGEST_NAME, 0) != own:
                 raise InputError(f"another job is writing {self._target}")
         except BaseException:
             os.close(descriptor)
             raise
         return descriptor
 
-    def _require_free(self, descriptor: int) -> None:
-        host, _, process = os.pread(descriptor, 400, 0).decode(errors="replace").partition(" ")
-        busy = bool(host) and time.time() - os.fstat(descriptor).st_mtime < _STALE_SECONDS
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            busy &= host != socket.gethostname()
-        except BlockingIOError:
-            busy = True
-        except OSError:
-            busy &= host != socket.gethostname() or Path("/proc", process).exists()
-        if busy:
-            raise InputError(
-                f"another job is writing {self._target} (process {process or '?'} on {host or '?'}); "
-                f"if that job is dead, its lock lapses within {_STALE_SECONDS} s"
-            )
+
+def _holder(descriptor: int) -> str | None:
+    """Who has the claim. If nobody does, the descriptor is left with its lock."""
+    host = process = ""
+    with contextlib.suppress(PermissionError):
+        host, _, process = os.pread(descriptor, _LONGEST_NAME, 0).decode(errors="replace").partition(" ")
+    busy = bool(host) and time.time() - os.fstat(descriptor).st_mtime < _STALE_SECONDS
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        busy &= host != socket.gethostname()
+    except (BlockingIOError, PermissionError):
+        busy = True
+    except OSError:
+        busy &= host != socket.gethostname() or Path("/proc", process).exists()
+    return f"process {process or '?'} on {host or '?'}" if busy else None
+
+
+def await_lapse(path: Path, note: Callable[[str], None]) -> None:
+    """Returns once nobody has the claim on a result file, or once its holder has shown that it lives."""
+    claim, first_seen = claim_path(Path(os.path.realpath(path))), None
+    with contextlib.suppress(OSError):
+        for _ in range(_STALE_SECONDS + _HEARTBEAT_SECONDS):
+            with open(claim, "r+b") as file:
+                holder, touched = _holder(file.fileno()), os.fstat(file.fileno()).st_mtime_ns
+            if not holder or first_seen not in (None, touched):
+                return
+            if first_seen is None:
+                note(f"{path} is locked by {holder}; waiting up to {_STALE_SECONDS} s to see whether that is dead")
+            first_seen = touched
+            time.sleep(1)

@@ -1,5 +1,6 @@
 """Plain values and arrays in HDF5, and the marks by which our files are known."""
 
+import io
 from collections.abc import Mapping
 from typing import Any
 
@@ -51,3 +52,10 @@ def require_ours(file: h5py.File, kind: str) -> None:
         raise InputError(f"this is an HDF5 file, but not an island-de {kind} file")
     if (version := int(file.attrs["format_version"])) > (newest := FORMAT_VERSIONS[kind]):
         raise InputError(f"its format version {version} is newer than this release ({newest}); upgrade island-de")
+
+
+def as_stored(values: Mapping[str, Any]) -> dict[str, Any]:
+    """As they would come back from a file."""
+    with h5py.File(io.BytesIO(), "w", libver=LIBVER) as file:
+        write_attributes(file, values)
+        return read_attributes(file)

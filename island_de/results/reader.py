@@ -7,7 +7,6 @@ import json
 import math
 import os
 from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -66,19 +65,6 @@ def progress_of(path: Path) -> tuple[int, int]:
     return read_whole(path, "result", read)
 
 
-def in_memory(study: Study) -> Study:
-    """A copy that no longer needs its file."""
-    instances = [
-        replace(
-            results,
-            runs=[replace(run, _details=Ready(run._details())) for run in results.runs],
-            _instance=Ready(results.instance),
-        )
-        for results in study.instances
-    ]
-    return replace(study, path=None, instances=instances)
-
-
 def read_whole(path: Path, kind: str, read: Callable[[h5py.File], T]) -> T:
     """Reads one version of the file. A shared lock asks the writer to leave it alone; failing that, we try again."""
     with reading(path):
@@ -120,10 +106,13 @@ def _read_details(group: h5py.Group) -> Details:
     return Details(group["vector"][()], {name: trace[name][()] for name in COLUMNS})
 
 
-def _read_settings(group: h5py.Group) -> dict[str, object]:
-    settings = read_attributes(group["settings"])
+def settings_from(stored: dict[str, Any]) -> dict[str, Any]:
     # Files from before the choice of topology used the ring.
-    return {"topology": "ring"} | settings | {"differential": bool(settings["differential"])}
+    return {"topology": "ring"} | stored | {"differential": bool(stored["differential"])}
+
+
+def _read_settings(group: h5py.Group) -> dict[str, Any]:
+    return settings_from(read_attributes(group["settings"]))
 
 
 def _read_study(path: Path, file: h5py.File) -> Study:

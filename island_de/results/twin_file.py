@@ -8,6 +8,7 @@ import fcntl
 import os
 import shutil
 import signal
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -49,7 +50,9 @@ class TwinFile:
             self.discard_twin()
             self._twin.touch()
             if not afresh:
-                shutil.copy(self._path, self._twin)
+                shutil.copyfile(self._path, self._twin)
+                with contextlib.suppress(OSError):  # SMB and FAT may refuse it.
+                    shutil.copymode(self._path, self._twin)
         with open(self._twin, "r+b", buffering=0) as twin:
             for each in changes:
                 each.apply_to(twin.fileno())
@@ -61,7 +64,7 @@ class TwinFile:
             with open(self._twin, "r+b") as twin:
                 if os.fstat(twin.fileno()).st_nlink > 1:
                     return False
-                if _is_open_elsewhere(twin.fileno()):
+                if _is_lease_refused(twin.fileno()) and self._grants_leases():
                     return False
                 fcntl.flock(twin, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except (BlockingIOError, FileNotFoundError):
@@ -69,6 +72,11 @@ class TwinFile:
         except OSError:
             pass  # No locks on this file system: our readers notice a change and read again.
         return True
+
+    def _grants_leases(self) -> bool:
+        """Without a delegation NFSv4 refuses them all, which then says nothing of other readers."""
+        with tempfile.TemporaryFile(dir=self._path.parent) as unknown_to_others:
+            return not _is_lease_refused(unknown_to_others.fileno())
 
     def _swap_places(self, afresh: bool) -> bool:
         """Returns whether the old copy was kept as the twin, which needs hard links."""
@@ -84,7 +92,7 @@ class TwinFile:
         return kept
 
 
-def _is_open_elsewhere(descriptor: int) -> bool:
+def _is_lease_refused(descriptor: int) -> bool:
     """Linux grants a write lease only on a file that nobody else on this host has open, with or without a lock."""
     try:
         # Whoever opens the file during the lease sends us a signal, and this one is ignored.

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -34,6 +35,11 @@ class Sheet:
     facts: list[str]
     columns: list[Column]
     rows: list[list[Value]]
+
+    @cached_property
+    def texts(self) -> list[list[str]]:
+        """The rows as they are shown."""
+        return [[column.text(value) for column, value in zip(self.columns, row, strict=True)] for row in self.rows]
 
     @classmethod
     def of(cls, title: str, facts: list[str], records: list[dict[Column, Value]]) -> "Sheet":

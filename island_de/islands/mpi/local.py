@@ -6,6 +6,7 @@ import os
 import shutil
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 import island_de
@@ -19,17 +20,34 @@ _OPEN_MPI = {
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "PRTE_MCA_hwloc_default_binding_policy": "none",
 }
-# With these, mpirun would spread the ranks over a batch job's nodes.
-_OF_A_SCHEDULER = ("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "HYDRA_HOST_FILE")
+# With these, mpirun would spread the ranks over a batch job's nodes, or they would report to the launcher above.
+_OF_A_SCHEDULER = ("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "HYDRA_HOST_FILE", "PMIX_", "PMI_")
+_CGROUPS = Path("/sys/fs/cgroup")
 
 
 def usable_cores() -> int:
-    """A container sees all of its host's cores, but may have a quota."""
+    """A container or a batch job sees all of its host's cores, but may have fewer to use."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    allocated = os.environ.get("SLURM_CPUS_ON_NODE", "")
+    return max(1, min([cores, *_quotas(), *([int(allocated)] if allocated.isdecimal() else [])]))
+
+
+def _quotas() -> Iterator[int]:
+    """In cores: of this process's control groups and those above them, in versions 2 and 1."""
+    groups = {Path()}
     with contextlib.suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        cores = min(cores, math.ceil(quota / period))
-    return cores
+        for line in Path("/proc/self/cgroup").read_text().splitlines():
+            _, controllers, name = line.split(":", 2)
+            if not controllers or "cpu" in controllers.split(","):
+                groups |= {Path(name.lstrip("/")), *Path(name.lstrip("/")).parents}
+    for group in groups:
+        for tree, names in (("", ["cpu.max"]), ("cpu", ["cpu.cfs_quota_us", "cpu.cfs_period_us"])):
+            with contextlib.suppress(OSError, ValueError):
+                quota, period = (
+                    int(word) for name in names for word in (_CGROUPS / tree / group / name).read_text().split()
+                )
+                if quota > 0:
+                    yield math.ceil(quota / period)
 
 
 def launchers() -> list[str]:

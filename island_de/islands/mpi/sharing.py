@@ -1,5 +1,6 @@
-"""Hands rank 0's instances to all ranks. The ranks of a node share one copy of each big matrix."""
+"""Hands rank 0's instances to all ranks. The ranks of a node share one copy of each big matrix, if it fits."""
 
+import shutil
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +12,8 @@ from island_de.problem.instance import Instance
 
 _SHARED_FROM_BYTES = 4 * 1024**2
 _ROWS_AT_ONCE = 256
+# MPI's own buffers are in shared memory too, and take their room only as they are used.
+_MPI_BYTES_A_RANK = 8 * 1024**2
 
 
 class SharedInstances:
@@ -36,16 +39,21 @@ class SharedInstances:
     def _share(self, original: np.ndarray | None, nodes: int) -> np.ndarray:
         mpi, world = load_mpi(), self._world
         leads = world.node.rank == 0
-        window = mpi.Win.Allocate_shared(8 * nodes * nodes * leads, 8, comm=world.node)
-        self._windows.append(window)
-        matrix = np.frombuffer(window.Shared_query(0)[0], float, nodes * nodes).reshape(nodes, nodes)
+        if is_shared := world.node.size > 1 and world.node.bcast(
+            leads and _has_room(8 * nodes * nodes, world.node.size)
+        ):
+            self._windows.append(window := mpi.Win.Allocate_shared(8 * nodes * nodes * leads, 8, comm=world.node))
+            matrix = np.frombuffer(window.Shared_query(0)[0], float, nodes * nodes).reshape(nodes, nodes)
+        else:
+            matrix = np.empty((nodes, nodes))
         if original is not None:
             matrix[:] = original
-        leaders = world.comm.Split(0 if leads else mpi.UNDEFINED, world.rank)
-        if leads:
+        has_copy = leads or not is_shared
+        holders = world.comm.Split(0 if has_copy else mpi.UNDEFINED, world.rank)
+        if has_copy:
             for row in range(0, nodes, _ROWS_AT_ONCE):
-                leaders.Bcast(matrix[row : row + _ROWS_AT_ONCE])
-            leaders.Free()
+                holders.Bcast(matrix[row : row + _ROWS_AT_ONCE])
+            holders.Free()
         world.barrier()
         return matrix
 
@@ -53,6 +61,14 @@ class SharedInstances:
         self.instances = []
         for window in self._windows:
             window.Free()
+
+
+def _has_room(size: int, ranks: int) -> bool:
+    """A container's /dev/shm is small, and to write past its end kills the process."""
+    try:
+        return shutil.disk_usage("/dev/shm").free >= size + ranks * _MPI_BYTES_A_RANK
+    except OSError:
+        return True
 
 
 def _matrices(instance: Instance) -> dict[str, np.ndarray | None]:

@@ -1,8 +1,11 @@
 """The SLURM batch script of a study. Whatever the user typed is quoted, except the set-up lines, which are shell."""
 
+import itertools
+import os
 import re
 import shlex
 import uuid
+import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,30 +14,8 @@ from island_de.problem.errors import InputError
 LOG_PATTERNS = {False: "island-de-%j.log", True: "island-de-%A_%a.log"}
 _LONGEST_WARNING = 120
 _NO_LIMIT = ("UNLIMITED", "INFINITE", "-1")
-
-_LAUNCH = """\
-saved() {{ "${{program[@]}}" summary --progress -- "$output" 2>/dev/null; }}
-before=$(saved)
-
-# SLURM warns this script ahead of the time limit. The ranks then write a checkpoint, and the job queues again.
-warned=0
-trap 'warned=1; kill -USR1 "$step"' USR1
-trap 'warned=0' TERM
-
-srun --mpi={plugin} --kill-on-bad-exit "${{program[@]}}" run {mode} "${{options[@]}}" "${{task[@]}}" &
-step=$!
-# A signal cuts a wait short, so wait again until srun has ended.
-while wait "$step"; status=$?; kill -0 "$step" 2>/dev/null; do :; done
-
-if ((warned && status > 2)); then
-    if after=$(saved) && [[ $after && $after != "$before" ]]; then
-        scontrol requeue "{job}"
-    else
-        echo "error: this allocation saved nothing new, so the job does not queue again" >&2
-    fi
-fi
-exit "$status"
-"""
+_RESTARTS = 3
+_SEAL = "# Written by island-de submit, which replaces this file unless it has been changed: "
 
 
 @dataclass(frozen=True)
@@ -47,8 +28,10 @@ class Allocation:
     extra: tuple[str, ...]
 
     @property
-    def is_array(self) -> bool:
-        return any(re.match(r"(--array|-a)\b", option) for option in self.extra)
+    def array(self) -> str | None:
+        """The indices of the user's own --array."""
+        found = (re.fullmatch(r"(?:--array|-a)[= ](.*)", option) for option in self.extra)
+        return next((match[1] for match in found if match), None)
 
     def directives(self) -> list[str]:
         named = {"nodes": self.nodes, "ntasks": self.ntasks, "time": self.time}
@@ -86,6 +69,11 @@ def batch_script(
 ) -> str:
     """Without a plugin, the script asks for it once the set-up lines have loaded MPI."""
     is_array = len(job.tasks) > 1
+    if not is_array and re.search(r"[-,]", allocation.array or ""):
+        raise InputError(
+            "with --sbatch=--array, all tasks would run the same study into one file; "
+            "--grid seed=1,2,3 gives each a seed and a file of its own"
+        )
     directives = ["--job-name=island-de", f"--output={LOG_PATTERNS[is_array]}"]
     directives += [f"--array=0-{arrays[0][-1]}"] * is_array + allocation.directives()
     lines = ["#!/bin/bash", *(f"#SBATCH {directive}" for directive in directives)]
@@ -94,13 +82,37 @@ def batch_script(
     ]
     lines += ["", *["index=$((SLURM_ARRAY_TASK_ID + ${1:-0}))"] * is_array]
     lines += [f"cd {shlex.quote(str(Path.cwd()))} || exit 2", *setup, ""]
-    lines += [f"program=({shlex.join(program)})", f"options=({shlex.join(job.options)})", *_task_lines(job)]
-    # One task of an array has the array's own SLURM_JOB_ID, which names all its tasks.
-    own_id = "${SLURM_ARRAY_JOB_ID}_${SLURM_ARRAY_TASK_ID}" if is_array or allocation.is_array else "$SLURM_JOB_ID"
-    # The label lets a requeued job tell the file that it began from the one that it is to replace.
-    mode = f'--overwrite --submission "{uuid.uuid4().hex[:8]}-{own_id}"' if job.overwrite else "--resume"
-    plugin = shlex.quote(plugin) if plugin else '"$("${program[@]}" doctor --mpi-plugin)"'
-    return "\n".join([*lines, "", _LAUNCH.format(plugin=plugin, mode=mode, job=own_id)])
+    # The label lets a job that starts again tell the file that it began from the one that it is to replace.
+    mode = ["--overwrite" if job.overwrite else "--resume", "--submission", uuid.uuid4().hex[:16]]
+    lines += [f"program=({shlex.join(program)})", *_task_lines(job)]
+    lines += [f'options=({shlex.join([*mode, *job.options])} "${{task[@]}}")', f"restarts={_RESTARTS}"]
+    lines += [f"mpi={shlex.quote(plugin)}" if plugin else 'mpi=$("${program[@]}" doctor --mpi-plugin)']
+    script = shlex.quote(shlex.quote(str(job.script.absolute())))
+    if is_array or allocation.array:
+        # One task of an array has the array's own SLURM_JOB_ID, which names all its tasks.
+        lines += ["job=${SLURM_ARRAY_JOB_ID}_${SLURM_ARRAY_TASK_ID}"]
+        lines += [f'again="sbatch --array=$SLURM_ARRAY_TASK_ID "{script}"${{1:+ $1}}"']
+    else:
+        lines += ["job=$SLURM_JOB_ID", f"again='sbatch '{script}"]
+    launch = Path(__file__).with_name("launch.sh").read_text().partition("\n")[2]
+    return _sealed("\n".join([*lines, "", launch]))
+
+
+def _sealed(script: str) -> str:
+    return f"{script}{_SEAL}{zlib.crc32(script.encode(errors='replace')):08x}\n"
+
+
+def script_path(output: Path) -> Path:
+    """Beside the result file. A script that somebody has written or changed by hand keeps its place."""
+
+    def is_free(path: Path) -> bool:
+        try:
+            return (text := path.read_text()) == _sealed(text.rpartition(_SEAL)[0])
+        except (OSError, UnicodeError):
+            return not os.path.lexists(path)
+
+    tags = ("" if count == 1 else f"-{count}" for count in itertools.count(1))
+    return next(filter(is_free, (output.parent / f"{output.stem}{tag}.sbatch" for tag in tags)))
 
 
 def _task_lines(job: Job) -> list[str]:

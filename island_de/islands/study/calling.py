@@ -1,9 +1,6 @@
 """A study that a Python program calls for, on all ranks of a communicator."""
 
-import contextlib
-import tempfile
 import warnings
-from pathlib import Path
 from typing import Any
 
 from island_de.evolution.settings import SETTING_NAMES, with_preset
@@ -17,7 +14,8 @@ from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 from island_de.problem.options import PROBLEM_OPTIONS, problem_options
 from island_de.problem.values import path_of, require_flag, require_known
-from island_de.results.reader import in_memory, load
+from island_de.results.memory_store import MemoryStore
+from island_de.results.reader import load
 from island_de.results.records import InstanceResults
 from island_de.results.stored_instance import describe
 
@@ -31,8 +29,8 @@ _CALLER = 4
 def solve_together(
     comm: Any, instance: object, options: dict[str, Any], listener: Listener, signals: Signals
 ) -> InstanceResults:
-    output = options.get("output")
-    with closing_together(World(comm)) as world, contextlib.ExitStack() as cleanup:
+    output, memory = options.get("output"), MemoryStore()
+    with closing_together(World(comm)) as world:
         _compare_calls(world, instance, options)
 
         def request() -> Request:
@@ -41,16 +39,13 @@ def solve_together(
             require_flag("progress", options["progress"])
             if not (options["callback"] is None or callable(options["callback"])):
                 raise InputError("callback must be a function that takes an Improvement")
-            given = with_preset(options)
-            path = (
-                path_of("output", output)
-                if output
-                else Path(cleanup.enter_context(tempfile.TemporaryDirectory()), "results.h5")
-            )
+            given, path = with_preset(options), path_of("output", output) if output else None
             return make_request([problem_options(given).apply(instance)], given, world.size, path)
 
-        path = run_study(world, request, listener, signals)
-        return world.from_rank_0(lambda: load(path) if output else in_memory(load(path)))[0]
+        path = run_study(world, request, listener, signals, memory)
+        study = world.from_rank_0(lambda: load(path) if path else memory.study)
+    assert study
+    return study[0]
 
 
 def _compare_calls(world: World, instance: object, options: dict[str, Any]) -> None:

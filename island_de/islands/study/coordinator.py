@@ -33,12 +33,15 @@ from island_de.islands.study.verdict import add_islands, evaluations_of, routes_
 from island_de.problem.errors import describe_failure
 from island_de.problem.instance import Instance
 from island_de.results.checkpoint import CheckpointDraft, Task
+from island_de.results.memory_store import MemoryStore
 from island_de.results.store import Store
 
 
 @dataclass
 class _Underway:
     team: range
+    is_resuming: bool
+    """Until it has said how far it had come."""
     share: float = 0.0
     results: dict[int, State] = field(default_factory=dict)
     """By island."""
@@ -59,7 +62,7 @@ class Coordinator:
         world: World,
         instances: list[Instance],
         settings: Settings,
-        store: Store,
+        store: Store | MemoryStore,
         interval: float,
         listener: Listener,
     ) -> None:
@@ -134,7 +137,9 @@ class Coordinator:
             if isinstance(message, Improved):
                 self._announce(message, run)
             elif isinstance(message, Progress):
-                run.share = message.share
+                if run.is_resuming:
+                    self._listener.resumed(self._instances[message.task[0]], message.task[1], message.share)
+                run.share, run.is_resuming = message.share, False
                 shares = sum(run.share for run in self._underway.values())
                 self._listener.progressed(len(self._store.finished) + shares)
             elif isinstance(message, Report):
@@ -175,7 +180,7 @@ class Coordinator:
     def _hand_out(self) -> None:
         while self._free and not self._stop_wanted and (task := next(self._tasks, None)):
             team, resumed = self._free.pop(), task in self._store.checkpoint.tasks
-            self._underway[task] = _Underway(team)
+            self._underway[task] = _Underway(team, resumed)
             self._world.orders.send(team, Assign(task, team, resumed, self._listener.news_seconds))
             # Rank 0 comes last, as it sends faster while it has no islands to evolve.
             for rank in reversed(team) if resumed else ():

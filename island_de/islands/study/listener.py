@@ -74,6 +74,9 @@ class Listener:
 
     def note(self, text: str) -> None: ...
 
+    def resumed(self, instance: Instance, run: int, share: float) -> None:
+        self.note(f"{instance.name}: resuming run {run} from its checkpoint at {100 * share:.0f} %")
+
     def compiling(self, seconds: float) -> None: ...
 
     def progressed(self, runs: float) -> None:

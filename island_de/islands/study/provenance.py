@@ -12,7 +12,7 @@ from island_de import __version__
 from island_de.islands.mpi.library import library_name
 
 
-def launch_record(hosts: list[str], submission: str | None = None) -> dict[str, Any]:
+def launch_record(hosts: list[str], submission: str | None = None, solutions: tuple[str, ...] = ()) -> dict[str, Any]:
     versions = {"island-de": __version__, "python": platform.python_version()}
     versions |= {package: version(package) for package in ("numpy", "numba", "h5py")}
     if len(hosts) > 1:
@@ -23,5 +23,6 @@ def launch_record(hosts: list[str], submission: str | None = None) -> dict[str, 
         "hosts": dict(Counter(hosts)),
         "slurm_job": os.environ.get("SLURM_JOB_ID"),
         "submission": submission,
+        "solutions": list(solutions),
         "versions": versions,
     }

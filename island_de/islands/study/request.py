@@ -26,15 +26,18 @@ class Request:
     own_islands: bool
     """Whether the user set the number of islands."""
     start: Routes | None
-    output: Path
+    output: Path | None
+    """None keeps the study in memory."""
     resume: bool
     overwrite: bool
     checkpoint_interval: float
     submission: str | None
     """Names a batch job. It overwrites a file only once: started again, it resumes what it began."""
+    solutions: tuple[str, ...] = ()
+    """The files that the best routings go to, as seen from the result file's folder."""
 
 
-def make_request(instances: list[Instance], options: dict[str, Any], ranks: int, output: Path) -> Request:
+def make_request(instances: list[Instance], options: dict[str, Any], ranks: int, output: Path | None) -> Request:
     """`options` hold only what is set, their preset included."""
     settings = make_settings({"islands": ranks} | options | {"initial": None})
     require_number("checkpoint_interval", options.get("checkpoint_interval"), zero=False)
@@ -54,7 +57,7 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
         instances = [_checked_start(instances, start, settings)]
         settings = replace(settings, initial=_fingerprint(start))
     submission = options.get("submission")
-    is_own_file = submission is not None and submission == submission_of(output)
+    is_own_file = submission is not None and output is not None and submission == submission_of(output)
     return Request(
         instances=instances,
         settings=settings,

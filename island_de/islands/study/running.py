@@ -1,6 +1,7 @@
 """Runs a study on all ranks, from the request to the closed result file."""
 
 import contextlib
+import os
 from collections.abc import Callable
 from pathlib import Path
 
@@ -17,26 +18,41 @@ from island_de.islands.study.signals import Interruption, Signals
 from island_de.islands.study.warming import warm
 from island_de.islands.study.worker import Worker
 from island_de.problem.errors import RunError, StoppedError, as_message
+from island_de.results.claim import await_lapse
+from island_de.results.memory_store import MemoryStore
 from island_de.results.store import Store
 
 
-def run_study(world: World, make_request: Callable[[], Request], listener: Listener, signals: Signals) -> Path:
-    """Every rank calls this, and gets the result file's path or the same error. Only rank 0 makes the request."""
+def run_study(
+    world: World,
+    make_request: Callable[[], Request],
+    listener: Listener,
+    signals: Signals,
+    memory: MemoryStore | None = None,
+) -> Path | None:
+    """Every rank calls this, and gets the result file's path or the same error. Only rank 0 makes the request.
+
+    A study without a file is left in rank 0's `memory`, however it ends.
+    """
     hosts = world.hosts()
-    request = store = coordinator = None
+    request = coordinator = None
+    store: Store | MemoryStore | None = None
     opening: Settings | Exception | None = None
     with contextlib.ExitStack() as cleanup:
         if world.rank == 0:
             try:
                 with signals.interrupting():
                     request = make_request()
-                store = Store(request.output, resume=request.resume, overwrite=request.overwrite)
-                cleanup.callback(lambda: store.close(complete=coordinator is not None and coordinator.complete))
-                launch = launch_record(hosts, request.submission)
+                    # After a node has failed, a batch job may well start again before its old lock has lapsed.
+                    if request.output and request.resume and "SLURM_JOB_ID" in os.environ:
+                        await_lapse(request.output, listener.note)
+                store = own = _store_for(request, memory)
+                cleanup.callback(lambda: own.close(complete=coordinator is not None and coordinator.complete))
+                launch = launch_record(hosts, request.submission, request.solutions)
                 opening = store.begin(request.instances, request.settings, launch, request.own_islands)
                 listener.began(request.instances, opening, world.size, len(store.finished))
             except (Exception, Interruption) as error:
-                was_cut_short = signals.received and request is None
+                was_cut_short = signals.received and (request is None or isinstance(error, Interruption))
                 opening = (
                     StoppedError("stopped by a signal during start-up; nothing has been written")
                     if was_cut_short
@@ -44,7 +60,7 @@ def run_study(world: World, make_request: Callable[[], Request], listener: Liste
                 )
         start, path = (request.start, request.output) if request else (None, None)
         settings, start, path = world.broadcast((opening, start, path))
-        if not isinstance(settings, Settings) or path is None:
+        if not isinstance(settings, Settings):
             raise settings if isinstance(settings, Exception) else RunError("rank 0 sent no settings")
         shared = cleanup.enter_context(closing_together(SharedInstances(world, request.instances if request else [])))
         instances = shared.instances
@@ -68,3 +84,9 @@ def run_study(world: World, make_request: Callable[[], Request], listener: Liste
         saved = f"{path} has the finished runs and the best routing so far"
         raise StoppedError(f"stopped by a signal; {saved}, and --resume continues from the checkpoint", path)
     return path
+
+
+def _store_for(request: Request, memory: MemoryStore | None) -> Store | MemoryStore:
+    if request.output is None:
+        return memory or MemoryStore()
+    return Store(request.output, resume=request.resume, overwrite=request.overwrite)

@@ -1,0 +1,48 @@
+"""Writes the files of a plan, which has no result file to fall back on. One that fails is kept somewhere else."""
+
+import contextlib
+import itertools
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import platformdirs
+
+from island_de.analysis.exporting import exported, require_exportable, style_of
+from island_de.analysis.route_map import tile_address
+from island_de.formats.output.itinerary import Itinerary
+from island_de.formats.writing import write_file
+from island_de.problem.errors import InputError, RunError
+
+_FOLDERS: tuple[Callable[[], str], ...] = (
+    os.getcwd,
+    lambda: platformdirs.user_cache_dir("island-de", ensure_exists=True),
+    lambda: tempfile.mkdtemp(prefix="island-de-"),
+)
+
+
+def hand_out(itinerary: Itinerary, paths: list[Path], tiles: str | None, overwrite: bool) -> dict[Path, str]:
+    """Returns the paths that could not be written, each with the cause and with where its content went."""
+    failures = {}
+    for path in paths:
+        content = exported(itinerary, style := style_of(path), tile_address(tiles))
+        try:
+            require_exportable(itinerary.instance, path, style, overwrite=overwrite)
+            write_file(path, content)
+        except (InputError, RunError) as error:
+            # The bare routes may fit where a page does not.
+            copy = _rescued(path, content) or _rescued(path.with_suffix(".sol"), exported(itinerary, "sol"))
+            failures[path] = f"{error}; {f'the routes are kept in {copy}' if copy else 'no copy could be kept either'}"
+    return failures
+
+
+def _rescued(wanted: Path, content: str | bytes) -> Path | None:
+    for folder_of in _FOLDERS:
+        with contextlib.suppress(OSError, RunError):
+            folder = Path(folder_of())
+            tags = ("rescued" if count == 1 else f"rescued-{count}" for count in itertools.count(1))
+            paths = (folder / f"{wanted.stem[:50]}-{tag}{wanted.suffix}" for tag in tags)
+            write_file(path := next(each for each in paths if not os.path.lexists(each)), content)
+            return path
+    return None

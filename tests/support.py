@@ -31,6 +31,12 @@ def needs_tool(name):
     return shutil.which(name)
 
 
+def in_own_mounts(tmpfs, then="true", program=(PROGRAM,)):
+    """The program, with a tmpfs that only it sees. `tmpfs` holds the arguments of mount."""
+    needs(os.geteuid() == 0, "mounting needs root")
+    return (needs_tool("unshare"), "-m", "sh", "-c", f'mount -t tmpfs {tmpfs} && {then} && exec "$@"', "sh", *program)
+
+
 @dataclass(frozen=True)
 class Launcher:
     words: tuple = ()

@@ -1,5 +1,7 @@
+import gc
 import inspect
 import re
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -140,3 +142,15 @@ def test_a_run_that_serves_more_stops_ranks_first(serves):
     assert [len(results[name].best.unvisited) for name in "ab"] == [0, 1]
     island_de.report([results[name] for name in serves])
     assert "Best routing: cost 100" in Path("report.html").read_text()
+
+
+@pytest.mark.parametrize(
+    "options", [{"generations": 1}, {"generations": 1, "serve_most": True}, {"algorithm": "savings"}]
+)
+def test_nothing_keeps_a_matrix_alive_after_solve(options):
+    instance = random_instance(1, 30, asymmetric=True)
+    matrix = weakref.ref(instance.distances.matrix)
+    solve(instance, runs=2, **options)
+    del instance
+    gc.collect()
+    assert matrix() is None

@@ -7,6 +7,7 @@ import jinja2
 
 from island_de.analysis.colours import colour
 from island_de.analysis.table_text import cell_text
+from island_de.formats.output.json_text import json_text
 from island_de.formats.output.sheets import Column
 
 
@@ -20,6 +21,7 @@ def filled(template: str, **values: Any) -> str:
     )
     templates.filters.update(cell=cell_text, cell_class=_cell_class, escaped_cells=_escaped_cells)
     templates.globals["colour"] = colour
+    templates.policies["json.dumps_function"] = json_text
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return templates.get_template(template).render(values)
 

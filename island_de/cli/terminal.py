@@ -1,10 +1,10 @@
 """Printing. Results go to standard output; everything else goes to standard error."""
 
-import json
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from island_de.formats.output.json_text import json_text
 from island_de.problem.wording import printable
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ def say(text: str) -> None:
 
 
 def print_json(value: object) -> None:
-    click.echo(json.dumps(value, allow_nan=False))
+    click.echo(json_text(value))
 
 
 def print_sheet(sheet: "Sheet") -> None:

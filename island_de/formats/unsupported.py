@@ -4,12 +4,12 @@ import re
 
 from island_de.formats.source import LineError
 
-_VEHICLES, _PAIRS = "vehicles named for each stop, not by skills", "paired pickups and deliveries"
+_VEHICLES, PAIRS = "vehicles named for each stop, not by skills", "paired pickups and deliveries"
 _BY_HEADER = {
     "a depot assigned to each stop": r"depots|(home|assigned) depot",
     _VEHICLES: r"vehicles? (types?|capacit(y|ies)|allowed.*|depot)|(allowed|required|assigned) vehicles?|skills? .*",
     "backhauls": r"backhauls?|linehauls?",
-    _PAIRS: r"precedences?|predecessor|(pickup|delivery) sibling|paired with",
+    PAIRS: r"precedences?|predecessor|(pickup|delivery) sibling|paired with",
     "priorities": r"priority|priorities",
     "groups of stops": r"mutually exclusive group|clusters?",
 }
@@ -17,7 +17,7 @@ _BY_KEYWORD = {
     "split deliveries": r"sdvrp",
     "a least sum of prizes": r"pc[a-z]*tsp[a-z]*",
     "backhauls": r"vrpb[a-z]*",
-    _PAIRS: r"(1 |m1? )?pd[a-z]*",
+    PAIRS: r"(1 |m1? )?pd[a-z]*",
     "fixed edges": r"fixed edges|edge data( format)?",
     "groups of stops": r"gvrp",
 }

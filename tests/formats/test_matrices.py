@@ -163,3 +163,40 @@ def test_a_large_matrix_takes_little_more_memory_than_its_own(table):
     tracemalloc.stop()
     assert np.array_equal(instance.distances.matrix, matrix)
     assert peak < 1.5 * matrix.nbytes
+
+
+ON_THE_MAP = "name,lat,lon,demand,depot\nMill,9.1,38,1,\nYard,9,38,0,yes\nFarm,9.1001,38,1,"
+
+
+def osrm(distances=((0, 12000, 14), (12000, 0, 12010), (14, 12010, 0)), snaps=(3, 3, 3), **more):
+    return json.dumps({"distances": distances, "sources": [{"distance": snap} for snap in snaps], **more})
+
+
+def test_stops_that_osrm_moved_far_are_named(table):
+    assert not any("warning" in note for note in table(ON_THE_MAP, matrix=osrm()).notes)
+    [warning] = [note for note in table(ON_THE_MAP, matrix=osrm(snaps=(3, 250, 2924))).notes if "warning" in note]
+    assert "moved 'Farm' by 2.9 km to" in warning
+    with pytest.raises(InputError, match=r"'Mill' by 5,520.0 km.*longitude,latitude"):
+        table(ON_THE_MAP, matrix=osrm(snaps=(5.52e6, 5.5e6, 5.5e6)))
+    assert any("all its distances are 0" in note for note in table(STOPS, matrix=osrm([[0] * 3] * 3)).notes)
+
+
+@pytest.mark.parametrize(("back", "expected"), [(14, 0.014), (-2, 0.0111), (None, 0.0111)])
+def test_a_negative_distance_of_osrm_is_repaired_with_a_warning(table, back, expected):
+    instance = table(ON_THE_MAP, matrix=osrm([[0, 12000, -8.7], [12000, 0, 12010], [back, 12010, 0]]))
+    assert instance.distances.matrix[1, 2] == pytest.approx(expected, abs=1e-4)
+    assert any(note.startswith("warning") and "from 'Mill' to 'Farm'" in note for note in instance.notes)
+
+
+@pytest.mark.parametrize(
+    "reply", [osrm([[0, -1, 14], [9000, 0, 9], [14, 9, 0]]), osrm(durations=[[0, -5, 1], [1, 0, 1], [1, 1, 0]])]
+)
+def test_other_negative_entries_of_osrm_are_refused_by_their_stops(table, reply):
+    with pytest.raises(InputError, match=r"from 'Mill' to 'Yard' is -.*null"):
+        table(ON_THE_MAP, matrix=reply)
+
+
+@pytest.mark.parametrize("decimals", range(12, 26))
+def test_long_decimals_are_read_exactly_by_every_numpy(decimals):
+    cells = [f"{10 + at / 3:.{decimals}f}" for at in range(400)]
+    assert quick_distances(SEPARATOR.join(cells)).tolist() == list(map(float, cells))

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import PROGRAM, ROOT, ended, island_de, needs_tool, ranks_below, wait_for
+from tests.support import PROGRAM, ROOT, ended, island_de, needs_tool, ranks_below, script, wait_for
 
 pytestmark = pytest.mark.mpi
 
@@ -55,3 +55,21 @@ def test_a_warm_start_creates_no_file_in_the_cache():
     calls = [line for line in Path("calls").read_text().splitlines() if "/kernels/" in line]
     assert any(".nbc" in line for line in calls)
     assert not [line for line in calls if re.search("O_CREAT|O_TMPFILE|O_WRONLY|O_RDWR|mkdir|unlink|rename", line)]
+
+
+def test_the_search_keeps_within_its_arrays():
+    """One variant with most rules, compiled anew with numba's checks."""
+    checked = script("""
+        import numpy as np
+        import pytest
+        from island_de import solve
+        from island_de.search.barriers import _relaxed
+        from tests.fleets import random_fleet
+
+        with pytest.raises(IndexError):
+            _relaxed(np.zeros((2, 2)), np.full((2, 1), 2, np.int32), 1.0)
+        for seed, stops, islands in ((1, 1, 1), (2, 5, 1), (3, 40, 2), (4, 400, 3)):
+            instance = random_fleet(seed, stops, ("windows", "trips", "types", "ends", "most", "gaps", "scarce"))
+            assert solve(instance, runs=1, generations=2, islands=islands).best
+    """)
+    island_de(**checked, env={"NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": str(ROOT)})

@@ -1,6 +1,7 @@
 """Each test starts its own two-node SLURM, and goes through the real sbatch."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from island_de import load
+from island_de.search.kernel_cache import cache_folder
 from tests.support import BIN, ROOT, as_json, assert_same_runs, island_de, needs, needs_tool, refusal
 
 WAIT = "while [[ $(squeue --noheader) ]]; do sleep 0.3; done"
@@ -18,6 +20,11 @@ HELPERS = """
 state() { squeue --noheader --states=all --array --format='%i %T' | awk -v job="$1" '$1 == job {print $2}'; }
 await() { until [[ $(state "$1") =~ $2 ]]; do sleep 0.2; done; }
 warn() { scancel --batch --signal=USR1 "$1"; await "$1" 'PENDING|FAILED'; }
+# SLURM refuses to start a job again within the second in which it revoked its credential.
+again() { sleep 3; scontrol update JobId=1 StartTime=now; }
+checkpointed() { touch mark; until [[ results.h5.checkpoint -nt mark ]]; do sleep 0.1; done; }
+# These process ids are of the test's own cluster, which sees no others.
+kill_rank() { kill -KILL "$(grep -lzx SLURM_PROCID=1 /proc/[0-9]*/environ 2>/dev/null | cut -d/ -f3 | head -1)"; }
 """
 
 
@@ -89,7 +96,9 @@ def test_the_warning_before_the_time_limit_requeues_and_resumes(cluster):
         scontrol update JobId=1 TimeLimit=20 StartTime=now
     """)
     study = load("results.h5")
-    assert "--resume continues" in printed
+    assert "queued again, nothing to do" in printed
+    assert "to go on" not in printed
+    assert re.search(r"resuming run 0 from its checkpoint at [1-9]\d? %", printed)
     assert study.finished, printed
     assert len(study.launches) == 2
     assert (study[0].runs[0].trace["seconds"][:, 1] < 10).all()
@@ -140,7 +149,6 @@ def test_an_allocation_that_saved_nothing_is_not_requeued(cluster):
 def test_a_job_overwrites_the_old_file_once_however_it_is_requeued(cluster):
     island_de("run", "example", "--runs", 1, "--generations", 1, "--seed", 7)
     cluster("""
-        again() { sleep 3; scontrol update JobId=1 StartTime=now; }
         island-de submit --setup 'touch waiting; until [[ -e go ]]; do sleep 0.2; done' -- \
             example --runs 1 --time-limit 6 --checkpoint-interval 0.5 --overwrite
         until [[ -e waiting ]]; do sleep 0.2; done
@@ -150,6 +158,52 @@ def test_a_job_overwrites_the_old_file_once_however_it_is_requeued(cluster):
     """)
     study = load("results.h5")
     assert (study.finished, study.settings["seed"], len(study.launches)) == (True, 1, 2)
+
+
+@pytest.mark.slurm
+def test_after_a_killed_rank_a_job_resumes_a_few_times_and_then_its_script_does(cluster):
+    printed = cluster("""
+        island-de submit --nodes 2 --ntasks 2 -- example --runs 9 --time-limit 2 --checkpoint-interval 0.3 --overwrite
+        for _ in 1 2 3; do checkpointed; kill_rank; await 1 PENDING; again; done
+        until [[ $(island-de summary --progress results.h5) == [1-9]* ]]; do sleep 0.2; done
+        kill_rank; await 1 FAILED
+        eval "$(sed -n 's/.*to go on: //p' island-de-1.log)"
+    """)
+    study = load("results.h5")
+    assert (printed.count("queued again, nothing to do"), "crashed 4 times" in printed) == (3, True), printed
+    assert (study.finished, [launch["slurm_job"] for launch in study.launches]) == (True, ["1"] * 4 + ["2"])
+    assert not Path("results.h5.crashes").exists()
+
+
+@pytest.mark.slurm
+def test_after_a_node_fails_the_job_resumes_on_another(cluster):
+    printed = cluster("""
+        island-de submit -- example --runs 1 --time-limit 6 --checkpoint-interval 0.3
+        checkpointed
+        scontrol update NodeName="$(squeue --noheader --format=%N)" State=DOWN Reason=test
+        await 1 PENDING; again
+    """)
+    study = load("results.h5")
+    assert (study.finished, len(study.launches)) == (True, 2), printed
+
+
+@pytest.mark.slurm
+def test_the_set_up_reaches_the_ranks_where_nothing_is_exported(cluster):
+    Path("sitecustomize.py").write_text("import os\nif 'SLURM_STEP_ID' in os.environ: print('rank was set up')")
+    set_up = f"export PYTHONPATH=$PWD ISLAND_DE_CACHE={cache_folder().parent.parent}"
+    printed = cluster(f"SBATCH_EXPORT=NONE island-de submit --ntasks 2 --setup '{set_up}' -- example {QUICK}")
+    assert printed.count("rank was set up") == 2
+    assert load("results.h5").finished
+
+
+@pytest.mark.slurm
+def test_submit_replaces_no_script_but_its_own_unchanged_one(cluster):
+    Path("results.sbatch").write_text("mine")
+    submit = "island-de submit --sbatch=--hold -- example --output results.h5"
+    cluster(f"{submit}; {submit}; sed -i s/restarts=3/restarts=9/ results-2.sbatch; {submit}; scancel 1 2 3")
+    assert Path("results.sbatch").read_text() == "mine"
+    assert "restarts=9" in Path("results-2.sbatch").read_text()
+    assert len(list(Path().glob("*.sbatch"))) == 3
 
 
 @pytest.mark.slurm
@@ -197,15 +251,25 @@ def test_a_command_in_a_shell_of_srun_runs_alone_and_its_advice_works(cluster, p
 
 def test_a_dry_run_only_prints_a_script_that_shellcheck_accepts(mpich):
     script = island_de("submit", "--dry-run", "--time", "1:00:00", "--grid", "C=0,1", "--", "example").stdout
-    assert "srun --mpi=pmi2" in script
+    assert "\nmpi=pmi2\n" in script
     assert not list(Path().iterdir())
     assert subprocess.run([needs_tool("shellcheck"), "-"], input=script, text=True).returncode == 0
 
 
 def test_open_mpi_gets_pmix(open_mpi):
-    assert "srun --mpi=pmix" in island_de("submit", "--dry-run", env=open_mpi.environment).stdout
+    assert "\nmpi=pmix\n" in island_de("submit", "--dry-run", env=open_mpi.environment).stdout
 
 
 def test_submit_validates_on_the_login_node():
     assert "cannot be served" in refusal("submit", "--", "example", "--capacity", 3)
     assert "line break" in refusal("submit", "--dry-run", "--mpi", "pmi2", "--account", "a\nrm x")
+
+
+def test_an_array_of_one_study_is_refused_but_a_grid_may_be_throttled(mpich):
+    assert "--grid seed=" in refusal("submit", "--dry-run", "--sbatch=--array=0-2", "--", "example")
+    island_de("submit", "--dry-run", "--sbatch=--array=0-2%1", "--grid", "seed=1,2,3", "--", "example")
+
+
+def test_the_script_to_edit_ends_as_those_of_submit_do():
+    launch = (ROOT / "island_de/islands/slurm/launch.sh").read_text().partition("\n")[2]
+    assert (ROOT / "slurm/study.sbatch").read_text().endswith(launch)

@@ -2,6 +2,7 @@ import json
 import re
 import shutil
 import subprocess
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 
 import h5py
@@ -9,7 +10,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from island_de import InputError, build_instance, check, load, solve
+from island_de import InputError, build_instance, check, load, read_instance, solve
+from island_de.results import stored_instance
+from tests.fleets import random_fleet
+from tests.samples import VRP
 from tests.support import (
     ALONE,
     PROGRAM,
@@ -82,8 +86,43 @@ def test_h5dump_reads_it(results):
 @pytest.mark.parametrize("rule", ["asymmetric", "length", "horizon", "poisson-onboard", "windows-asymmetric-duration"])
 def test_the_stored_instance_judges_routes_as_the_original(rule):
     instance, routes = random_instance(1, 9, **RULES[rule]), [list(range(1, 10))]
-    stored = solve(instance, algorithm="savings", runs=1).instance
+    stored = solve(instance, algorithm="savings", runs=1, output="a.h5").instance
     assert check(stored, routes).violations == check(instance, routes).violations != []
+
+
+def fields_of(value):
+    if is_dataclass(value):
+        return {each.name: fields_of(getattr(value, each.name)) for each in fields(value)}
+    return list(map(fields_of, value)) if isinstance(value, tuple) else value
+
+
+def scaled_file():
+    Path("a.vrp").write_text("SCALE : 100\n" + VRP)
+    return read_instance("a.vrp")
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        scaled_file,
+        lambda: read_instance("delivery-day", depart="earliest"),
+        lambda: random_instance(1, 9, poisson=True),
+        lambda: random_instance(1, 9, **RULES["horizon"]),
+        lambda: random_fleet(1, 9, ("windows", "trips", "types", "ends", "skills", "prizes", "releases", "asymmetric")),
+    ],
+)
+def test_every_field_of_an_instance_is_stored(make):
+    with h5py.File("a.h5", "w") as file:
+        stored_instance.write_instance(file, instance := make())
+        np.testing.assert_equal(fields_of(stored_instance.read_instance(file)), fields_of(instance))
+
+
+def test_a_study_in_memory_is_the_one_in_its_file():
+    instance, options = random_instance(1, 20, best_known=500), {"runs": 3, "generations": 2, "islands": 2}
+    kept, stored = solve(instance, **options), solve(instance, **options, output="a.h5")
+    assert (kept.settings, kept.problem, kept.best_known) == (stored.settings, stored.problem, stored.best_known)
+    for name in ("run", "routes", "distance", "cost", "gap", "feasible", "unvisited", "warnings", "evaluations"):
+        assert [getattr(run, name) for run in kept.runs] == [getattr(run, name) for run in stored.runs]
 
 
 def test_files_that_are_not_ours_or_newer_or_damaged_are_named(results):

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from island_de.formats.benchmarks.solomon import is_solomon, solomon_entries
+from island_de.formats.benchmarks.tsplib_amounts import BACKHAULS, DEMANDS, LINEHAULS, PICKUPS, read_amounts
 from island_de.formats.benchmarks.tsplib_fleet import FLEET_KEYWORDS, with_fleet
 from island_de.formats.benchmarks.tsplib_keywords import (
     WINDOW_TYPES,
@@ -26,7 +27,7 @@ from island_de.problem.distances import Distances, Kind, Rounding
 from island_de.problem.errors import InputError
 from island_de.problem.instance import Instance
 from island_de.problem.timing import Timing
-from island_de.problem.wording import listed, number, quoted
+from island_de.problem.wording import listed, quoted
 
 EDGE_WEIGHT_TYPES: dict[str, tuple[Kind, Rounding]] = {
     "EUC_2D": ("euclidean", "nearest"),
@@ -48,9 +49,10 @@ _OWN_LINE = re.compile(
     r"^[ \t]*(dimension[ \t:=]+\d+|[a-z_]+_section[ \t:]*|edge_weight_type[ \t:=]+\w+)[ \t]*$", re.I | re.M
 )
 _EXACT_SETS = re.compile(r"(golden|li)[_ -]?\d{1,2}|cmt\d{1,2}[a-z]?|tai(\d{2,3}[a-d]|385)", re.IGNORECASE)
-_PICKUPS, _WINDOWS = "PICKUP_AND_DELIVERY_SECTION", "TIME_WINDOW_SECTION"
+_WINDOWS = "TIME_WINDOW_SECTION"
 # LKH-3's files close their windows at 10,000,000 to say that they have none.
 _NO_WINDOW = 1e6
+_LARGEST_SCALE = 10**9
 # The solution files of these types state such a multiple of the cost.
 _PUBLISHED_SCALES = {"HFVRP": 0.01, "MDVRPTW": 1000.0, "SDVRPTW": 1000.0, "PCVRPTW": 10.0, "MTVRPTWR": 10.0}
 # These are published with exact distances, but were solved with each one rounded to thousandths.
@@ -71,14 +73,14 @@ def parse_tsplib(read: Callable[[], Iterable[str]], stem: str) -> tuple[Instance
     entries = solomon_entries(read) if is_other else split_entries(read(), inspect_keyword)
     nodes = dimension(entries)
     sections = NodeSections(entries, nodes)
-    tour_only = problem_type(entries) in ("TSP", "ATSP", "TSPTW") and "DEMAND_SECTION" not in entries
-    if not tour_only and "DEMAND_SECTION" not in entries and _PICKUPS not in entries:
+    tour_only = problem_type(entries) in ("TSP", "ATSP", "TSPTW") and DEMANDS not in entries
+    if not tour_only and entries.keys().isdisjoint((DEMANDS, LINEHAULS, PICKUPS)):
         raise InputError("DEMAND_SECTION is missing; the file may be truncated")
     sections.ids = sections.ids or list(range(1, nodes + 1))
     require_rules_of_type(entries)
     depots, kind = sections.depot_rows(entries.get("DEPOT_SECTION")), problem_type(entries)
     order = np.append(depots, np.delete(np.arange(nodes), depots))
-    delivery, pickup, service = (column[order] for column in _amounts(entries, sections, depots))
+    amounts, service = read_amounts(entries, sections, depots), _service(entries, sections, depots)[order]
     name = entries.get("NAME", Entry(0)).value or stem
     stated = re.search(r"trucks:\s*(\d{1,6})\b", entries.get("COMMENT", Entry(0)).value) or re.search(
         r"-k(\d{1,6})$", name
@@ -87,14 +89,15 @@ def parse_tsplib(read: Callable[[], Iterable[str]], stem: str) -> tuple[Instance
     instance = Instance(
         name=name,
         distances=_distances(entries, sections, order),
-        delivery=delivery,
-        pickup=pickup,
+        delivery=amounts.delivery[order],
+        pickup=amounts.pickup[order],
         service=service if timing is None or _optional(entries, "DISTANCE") else np.zeros(nodes),
         timing=timing,
         capacity=_optional(entries, "CAPACITY") or float(tour_only),
         max_vehicles=_vehicles(entries) or (1 if tour_only else None),
         max_length=_optional(entries, "DISTANCE") or None,
-        single_demand=_PICKUPS not in entries,
+        single_demand=entries.keys().isdisjoint((PICKUPS, BACKHAULS)),
+        notes=tuple(amounts.notes),
         stated_vehicles=int(stated[1]) if stated else None,
         depots=len(depots),
         open_routes=kind.startswith("OVRP"),
@@ -107,7 +110,22 @@ def parse_tsplib(read: Callable[[], Iterable[str]], stem: str) -> tuple[Instance
         instance = instance.noting(f"{which}; the others are stops {len(depots)} to {nodes - 1}, by id")
     if len(depots) > 1 or any(key in entries for key in FLEET_KEYWORDS if key != "CAPACITY"):
         instance = with_fleet(instance, entries, {sections.ids[row]: at for at, row in enumerate(order.tolist())})
-    return _with_usual_rounding(instance, kind, stem), np.array(sections.ids)[order]
+    scale = entries.get("SCALE")
+    instance = _with_scale(instance, scale) if scale else _with_usual_rounding(instance, kind, stem)
+    return instance, np.array(sections.ids)[order]
+
+
+def _with_scale(instance: Instance, entry: Entry) -> Instance:
+    """LKH-3 multiplies distances and times by SCALE before it rounds. Here all figures stay in the file's units."""
+    distances, scale = instance.distances, parse_whole(entry.value, entry.line, "SCALE")
+    if not 1 <= scale <= _LARGEST_SCALE:
+        raise LineError(entry.line, f"SCALE must be from 1 to {_LARGEST_SCALE:,}, not {scale:,}")
+    if scale == 1 or distances.rounding == "exact":
+        return instance
+    if distances.kind == "tsplib-geo":
+        return instance.noting("warning: SCALE has no effect on GEO distances, which stay whole kilometres")
+    instance = replace(instance, distances=distances.with_rounding(distances.rounding, scale))
+    return instance.noting(f"SCALE is {scale:,}, so distances are rounded to multiples of 1/{scale}, as by LKH-3")
 
 
 def _with_usual_rounding(instance: Instance, kind: str, stem: str) -> Instance:
@@ -143,20 +161,12 @@ def _vehicles(entries: dict[str, Entry]) -> int | None:
     return parse_whole(entry.value, entry.line, "VEHICLES") if entry else None
 
 
-def _amounts(entries: dict[str, Entry], sections: NodeSections, depots: list[int]) -> tuple[np.ndarray, ...]:
-    zeros = np.zeros((len(sections.ids), 1))
-    source, pickup = "DEMAND_SECTION", zeros[:, 0]
-    delivery = sections.values.get(source, zeros)[:, 0]
-    service = sections.values.get("SERVICE_TIME_SECTION", zeros + _optional(entries, "SERVICE_TIME"))[:, 0]
-    if _PICKUPS in entries:
-        source = _PICKUPS
-        own_service, pickup, delivery = sections.values[source].T[3:]
-        service = own_service if own_service.any() else service
-    for depot in depots:
-        if amount := max(delivery[depot], pickup[depot]):
-            cause = f"the depot, node {sections.ids[depot]}, has a demand of {number(amount)}, not 0"
-            raise LineError(sections.lines[source][depot], cause)
-    return delivery, pickup, np.where(np.isin(np.arange(len(service)), depots), 0.0, service)
+def _service(entries: dict[str, Entry], sections: NodeSections, depots: list[int]) -> np.ndarray:
+    usual = np.full((len(sections.ids), 1), _optional(entries, "SERVICE_TIME"))
+    service = sections.values.get("SERVICE_TIME_SECTION", usual)[:, 0]
+    if PICKUPS in entries and (own := sections.values[PICKUPS][:, 3]).any():
+        service = own
+    return np.where(np.isin(np.arange(len(service)), depots), 0.0, service)
 
 
 def _timing(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray, service: np.ndarray) -> Timing | None:
@@ -164,8 +174,8 @@ def _timing(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray
     if _WINDOWS in entries:
         earliest, latest = sections.values[_WINDOWS][order].T.copy()
         timing = replace(timing, earliest=earliest, latest=latest)
-    elif _PICKUPS in entries:
-        earliest, latest = sections.values[_PICKUPS][order].T[1:3].copy()
+    elif PICKUPS in entries:
+        earliest, latest = sections.values[PICKUPS][order].T[1:3].copy()
         timing = replace(
             timing, earliest=earliest, latest=np.where((latest < _NO_WINDOW) & latest.any(), latest, np.inf)
         )
@@ -173,7 +183,7 @@ def _timing(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray
         raise InputError(f"{_WINDOWS} is missing; the file may be truncated")
     if len(backwards := np.flatnonzero(timing.earliest > timing.latest)):
         row = order[backwards[0]]
-        line = sections.lines[_WINDOWS if _WINDOWS in entries else _PICKUPS][row]
+        line = sections.lines[_WINDOWS if _WINDOWS in entries else PICKUPS][row]
         raise LineError(line, f"the time window of node {sections.ids[row]} ends before it starts")
     timing = replace(timing, max_duration=_optional(entries, "VEHICLES_MAX_DURATION") or None)
     if (releases := sections.values.get("RELEASE_TIME_SECTION")) is not None and releases.any():

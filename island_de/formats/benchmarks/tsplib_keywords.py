@@ -15,6 +15,7 @@ WINDOW_TYPES = (
     "CVRPTW",
     "ACVRPTW",
     "VRPSPDTW",
+    "VRPMPDTW",
     "TSPTW",
     "MDVRPTW",
     "SDVRPTW",
@@ -24,14 +25,14 @@ WINDOW_TYPES = (
     "OVRPTW",
     "HFVRPTW",
 )
+# Under these, LKH-3 reads the last two columns of PICKUP_AND_DELIVERY_SECTION as amounts, and not as sibling nodes.
+AMOUNT_TYPES = ("VRPSPD", "VRPSPDTW", "MVRPB", "VRPMPD", "VRPMPDTW")
 _TYPES = {
     "CVRP",
     "ACVRP",
     "DCVRP",
     "ADCVRP",
     "VRP",
-    "VRPSPD",
-    "MVRPB",
     "TSP",
     "ATSP",
     "HFVRP",
@@ -41,18 +42,20 @@ _TYPES = {
     "OVRP",
     "PCVRP",
     *WINDOW_TYPES,
+    *AMOUNT_TYPES,
 }
 # A file of a type that starts so, but has none of these keywords, is in another dialect or has been cut short.
 _NEEDED = {
     "H": ("CAPACITY_SECTION", "VEHICLES_"),
-    "MVRPB": ("PICKUP_AND_DELIVERY",),
+    "MVRPB": ("PICKUP_AND_DELIVERY", "BACKHAUL"),
+    "VRPMPD": ("PICKUP_AND_DELIVERY", "BACKHAUL"),
     "MT": ("VEHICLES_RELOAD_DEPOT",),
     "PC": ("PRIZE",),
     "SD": ("VEHICLES_ALLOWED_CLIENTS",),
 }
-_PASSED_OVER = {"SCALE", "DISPLAY_DATA_TYPE", "EOF", "AUTHOR", "DATE", "SOURCE", "BEST_KNOWN", "OPTIMAL_VALUE"}
+_PASSED_OVER = {"DISPLAY_DATA_TYPE", "EOF", "AUTHOR", "DATE", "SOURCE", "BEST_KNOWN", "OPTIMAL_VALUE"}
 _KNOWN = {
-    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME"),
+    *("NAME", "COMMENT", "TYPE", "DIMENSION", "CAPACITY", "VEHICLES", "DISTANCE", "SERVICE_TIME", "SCALE"),
     *("EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT", "NODE_COORD_TYPE", "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"),
     *FLEET_KEYWORDS,
     *COLUMNS,

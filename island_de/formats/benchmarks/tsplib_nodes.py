@@ -13,6 +13,8 @@ COLUMNS = {
     "NODE_COORD_SECTION": ("x", "y"),
     "DISPLAY_DATA_SECTION": ("x", "y"),
     "DEMAND_SECTION": ("demand",),
+    "LINEHAUL_SECTION": ("delivery",),
+    "BACKHAUL_SECTION": ("pickup",),
     "SERVICE_TIME_SECTION": ("service time",),
     "TIME_WINDOW_SECTION": ("earliest time", "latest time"),
     "RELEASE_TIME_SECTION": ("release time",),

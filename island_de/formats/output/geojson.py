@@ -1,11 +1,11 @@
 """Routes and stops as GeoJSON (RFC 7946)."""
 
-import json
 import math
 from itertools import pairwise
 from typing import Any
 
 from island_de.formats.output.itinerary import Itinerary
+from island_de.formats.output.json_text import json_text
 from island_de.formats.output.plan_facts import cost_parts, route_facts
 from island_de.formats.output.route_sheet import UNFINISHED, units_of, visits_of
 from island_de.formats.output.visit_times import visit_times
@@ -47,7 +47,7 @@ def geojson(itinerary: Itinerary) -> str:
     collection = {"type": "FeatureCollection", "name": instance.name, "notes": instance.notes, "features": features}
     costs = {"cost_parts": cost_parts(verdict, itinerary.route_cost)} if instance.has_costs else {}
     status = {} if itinerary.finished else UNFINISHED
-    return json.dumps(collection | units_of(instance) | costs | status, ensure_ascii=False) + "\n"
+    return json_text(collection | units_of(instance) | costs | status, ensure_ascii=False) + "\n"
 
 
 def _feature(kind: str, coordinates: object, properties: dict[str, Any]) -> dict[str, object]:

@@ -140,7 +140,7 @@ def test_a_planners_day_reaches_every_output():
         "Yard,9,38,,7:00-18:00,\n<b>Bakery,9.01,38,1,8:00-8:10,10\nCafé,9.02,38,1,9 am - 10 am,5\n"
     )
     Path("minutes.csv").write_text("0,10,15\n10,0,20\n15,20,0")
-    problem = ("--capacity", 9, "--duration-matrix", "minutes.csv")
+    problem = ("--capacity", 9, "--duration-matrix", "minutes.csv", "--depart", "earliest")
     assert "add --speed or --duration-matrix" in refusal("run", "day.csv", "--capacity", 9)
     [results] = as_json("run", "day.csv", *problem, "--runs", 1, "--generations", 2, "--solution", "a.sol")["instances"]
     [run] = results["runs"]

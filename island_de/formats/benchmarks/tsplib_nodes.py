@@ -6,6 +6,7 @@ from island_de.formats.benchmarks.tsplib_matrix import parse_word
 from island_de.formats.benchmarks.tsplib_syntax import Entry
 from island_de.formats.numbers import parse_whole
 from island_de.formats.source import LineError
+from island_de.formats.unsupported import refusal
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.wording import counted
 
@@ -35,6 +36,9 @@ class NodeSections:
         self.ids: list[int] = []
         self.values: dict[str, np.ndarray] = {}
         self.lines: dict[str, list[int]] = {}
+        if (hauls := entries.get("BACKHAUL_SECTION")) and hauls.lines and hauls.lines[-1][1].split()[-1:] == ["-1"]:
+            # In the older dialect it lists the nodes that must come after all deliveries.
+            raise refusal(hauls.line, "a BACKHAUL_SECTION that lists nodes", ["backhauls"])
         for name in COLUMNS:
             if name in entries and not self._read_at_once(name, entries[name], nodes):
                 self._read(name, entries[name], nodes)

@@ -25,7 +25,7 @@ options=(--output "$output" --resume --submission "$SLURM_JOB_ID" "$@")
 restarts=3
 # One task of an array has the array's own SLURM_JOB_ID, which names all its tasks.
 job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
-again="sbatch ${SLURM_ARRAY_TASK_ID:+--array=$SLURM_ARRAY_TASK_ID }study.sbatch ${*@Q}"
+again="sbatch ${SLURM_ARRAY_TASK_ID:+--array=$SLURM_ARRAY_TASK_ID }study.sbatch${1:+$(printf ' %q' "$@")}"
 
 # Where a site's default is --export=NONE, srun would keep the environment from the ranks.
 export SLURM_EXPORT_ENV=ALL

@@ -35,7 +35,7 @@ def test_without_types_every_depot_has_vehicles_enough():
 
 
 def test_trips_follow_each_other_with_reloading_and_release_times():
-    instance = line({"reload_time": 5, "shift_start": 100}, release_times=[0, 0, 0, 0, 200])
+    instance = line({"reload_time": 5, "shift_start": 100}, release_times=[0, 0, 0, 0, 200], depart="earliest")
     schedules = [route.schedule for route in check(instance, [[2, 0, 3, 0, 4]]).routes]
     assert [(each.departure, *each.starts, each.end) for each in schedules] == [
         (100, 110, 120),

@@ -45,7 +45,7 @@ def test_a_rule_that_the_quick_test_names_is_broken():
 
 def test_among_many_stops_only_near_places_are_tried_and_the_reason_says_so(monkeypatch):
     points = [(x, 0) for x in range(201)] + [(100, 30), (50, 1)]
-    prizes = [0] * 201 + [20, 0]
+    prizes = [0] * 201 + [2, 0]
     instance = build_instance(coordinates=points, demand=[0] + [1] * 202, capacity=200, prizes=prizes, serve_most=True)
     verdict = check(instance, [list(range(1, 201))])
     whole = reasons_for_unvisited(instance, verdict)

@@ -23,8 +23,8 @@ def times_of(instance):
 
 
 def test_a_vehicle_waits_and_leaves_late_if_it_must():
-    assert times_of(build_instance(**LINE, **WINDOWS)) == (20, [30, 100], [0, 55], 127)
-    limited = build_instance(**LINE, **WINDOWS, max_duration=52)
+    assert times_of(build_instance(**LINE, **WINDOWS, depart="earliest")) == (20, [30, 100], [0, 55], 127)
+    limited = build_instance(**LINE, **WINDOWS, max_duration=52, depart="earliest")
     assert times_of(limited) == (75, [85, 100], [0, 0], 127)
     assert check(limited, [[1, 2]]).feasible
     assert check(build_instance(**LINE, **WINDOWS, max_duration=51), [[1, 2]]).violations == [

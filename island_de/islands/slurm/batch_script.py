@@ -87,13 +87,13 @@ def batch_script(
     lines += [f"program=({shlex.join(program)})", *_task_lines(job)]
     lines += [f'options=({shlex.join([*mode, *job.options])} "${{task[@]}}")', f"restarts={_RESTARTS}"]
     lines += [f"mpi={shlex.quote(plugin)}" if plugin else 'mpi=$("${program[@]}" doctor --mpi-plugin)']
-    script = shlex.quote(shlex.quote(str(job.script.absolute())))
+    lines += [f"script={shlex.quote(str(job.script.absolute()))}"]
     if is_array or allocation.array:
         # One task of an array has the array's own SLURM_JOB_ID, which names all its tasks.
         lines += ["job=${SLURM_ARRAY_JOB_ID}_${SLURM_ARRAY_TASK_ID}"]
-        lines += [f'again="sbatch --array=$SLURM_ARRAY_TASK_ID "{script}"${{1:+ $1}}"']
+        lines += ['again="sbatch --array=$SLURM_ARRAY_TASK_ID $(printf %q "$script")${1:+ $1}"']
     else:
-        lines += ["job=$SLURM_JOB_ID", f"again='sbatch '{script}"]
+        lines += ["job=$SLURM_JOB_ID", 'again="sbatch $(printf %q "$script")"']
     launch = Path(__file__).with_name("launch.sh").read_text().partition("\n")[2]
     return _sealed("\n".join([*lines, "", launch]))
 

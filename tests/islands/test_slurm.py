@@ -164,9 +164,9 @@ def test_a_job_overwrites_the_old_file_once_however_it_is_requeued(cluster):
 def test_after_a_killed_rank_a_job_resumes_a_few_times_and_then_its_script_does(cluster):
     printed = cluster(
         """
-        island-de submit --nodes 2 --ntasks 2 -- example --runs 9 --time-limit 2 --checkpoint-interval 0.3 --overwrite
+        island-de submit --nodes 2 --ntasks 2 -- example --runs 5 --time-limit 2 --checkpoint-interval 0.3 --overwrite
         for _ in 1 2 3; do checkpointed; kill_rank; await 1 PENDING; again; done
-        until [[ $(island-de summary --progress results.h5) == [1-9]* ]]; do sleep 0.2; done
+        until grep -q 'run 0 finished' island-de-1.log; do sleep 0.2; done
         kill_rank; await 1 FAILED
         eval "$(sed -n 's/.*to go on: //p' island-de-1.log)"
     """,

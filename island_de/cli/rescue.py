@@ -1,7 +1,6 @@
 """Writes the files of a plan, which has no result file to fall back on. One that fails is kept somewhere else."""
 
 import contextlib
-import itertools
 import os
 import tempfile
 from collections.abc import Callable
@@ -12,7 +11,7 @@ import platformdirs
 from island_de.analysis.exporting import exported, require_exportable, style_of
 from island_de.analysis.route_map import tile_address
 from island_de.formats.output.itinerary import Itinerary
-from island_de.formats.writing import write_file
+from island_de.formats.writing import numbered_names, write_file
 from island_de.problem.errors import InputError, RunError
 
 _FOLDERS: tuple[Callable[[], str], ...] = (
@@ -40,9 +39,7 @@ def hand_out(itinerary: Itinerary, paths: list[Path], tiles: str | None, overwri
 def _rescued(wanted: Path, content: str | bytes) -> Path | None:
     for folder_of in _FOLDERS:
         with contextlib.suppress(OSError, RunError):
-            folder = Path(folder_of())
-            tags = ("rescued" if count == 1 else f"rescued-{count}" for count in itertools.count(1))
-            paths = (folder / f"{wanted.stem[:50]}-{tag}{wanted.suffix}" for tag in tags)
+            paths = numbered_names(Path(folder_of(), f"{wanted.stem[:50]}-rescued{wanted.suffix}"))
             write_file(path := next(each for each in paths if not os.path.lexists(each)), content)
             return path
     return None

@@ -1,6 +1,5 @@
 """Turns the options of `run` into a validated request. `submit` does the same on the login node."""
 
-import itertools
 import os
 import re
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from island_de.evolution.settings import with_preset
 from island_de.formats.catalogue import DEFAULT_INSTANCE, find_instances
 from island_de.formats.file_options import SHEET_OPTIONS
 from island_de.formats.source import reading
+from island_de.formats.writing import numbered_names
 from island_de.islands.study.request import Request, make_request
 from island_de.problem.errors import InputError
 from island_de.results.claim import claim_path
@@ -41,7 +41,7 @@ def output_path(options: dict[str, Any]) -> Path:
     """Without --output, a name that is free."""
     if "output" in options or options.get("resume") or options.get("overwrite"):
         return Path(options.get("output", "results.h5"))
-    names = (Path("results.h5" if count == 1 else f"results-{count}.h5") for count in itertools.count(1))
+    names = numbered_names(Path("results.h5"))
     return next(
         path for path in names if not any(map(os.path.lexists, (path, claim_path(path), path.with_suffix(".sbatch"))))
     )

@@ -1,5 +1,6 @@
 """Writes a file whole or not at all."""
 
+import itertools
 import os
 import tempfile
 from collections.abc import Iterator
@@ -65,3 +66,9 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_file(path: Path, content: str | bytes) -> None:
     with replacing(path) as draft:
         draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+
+
+def numbered_names(path: Path) -> Iterator[Path]:
+    """a.h5, a-2.h5, a-3.h5 and so on, from which to take the first that is free."""
+    yield path
+    yield from (path.with_stem(f"{path.stem}-{count}") for count in itertools.count(2))

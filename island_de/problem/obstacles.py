@@ -23,23 +23,19 @@ _MOST_WORK, _WORK_A_STEP = 40_000_000, 2000
 
 def obstacles(instance: Instance, stops: np.ndarray) -> dict[int, str]:
     """Stops, among these, that no routing can serve, each with the cause."""
-    timing, service = instance.times, np.zeros(instance.nodes)
-    lengths = times = _direct_ways(instance.distances.between)
-    if timing:
-        travel = functools.partial(timing.travel, instance.distances)
-        times, service[instance.depots :] = (
-            _direct_ways(travel),
-            timing.time_at(np.arange(instance.depots, len(service))),
-        )
+    timing, roads = instance.times, instance.distances.between
+    travel = functools.partial(timing.travel, instance.distances) if timing else roads
+    lengths, times = _direct_ways(roads), _direct_ways(travel)
     blocks = _blocks(instance, stops, lengths, times)
     # In a matrix the way through other stops may be shorter than the direct one.
     is_matrix, suspects = instance.distances.matrix is not None, np.array(list(blocks), int)
     if blocks and (is_matrix or (timing and timing.durations)):
         if is_matrix:
-            lengths = _least_ways(instance, instance.distances.between, 0 * service, suspects)
-        blocks = _blocks(
-            instance, suspects, lengths, _least_ways(instance, travel, service, suspects) if timing else times
-        )
+            lengths = _least_ways(instance, roads, np.zeros(instance.nodes), suspects)
+        if timing:
+            nodes = np.arange(instance.nodes)
+            times = _least_ways(instance, travel, timing.time_at(nodes) * (nodes >= instance.depots), suspects)
+        blocks = _blocks(instance, suspects, lengths, times)
     return {stop: _cause(instance, stop, rules) for stop, rules in blocks.items()}
 
 

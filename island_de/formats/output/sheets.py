@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -36,7 +35,7 @@ class Sheet:
     columns: list[Column]
     rows: list[list[Value]]
 
-    @cached_property
+    @property
     def texts(self) -> list[list[str]]:
         """The rows as they are shown."""
         return [[column.text(value) for column, value in zip(self.columns, row, strict=True)] for row in self.rows]

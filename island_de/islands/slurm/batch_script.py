@@ -1,6 +1,5 @@
 """The SLURM batch script of a study. Whatever the user typed is quoted, except the set-up lines, which are shell."""
 
-import itertools
 import os
 import re
 import shlex
@@ -9,6 +8,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from island_de.formats.writing import numbered_names
 from island_de.problem.errors import InputError
 
 LOG_PATTERNS = {False: "island-de-%j.log", True: "island-de-%A_%a.log"}
@@ -111,8 +111,7 @@ def script_path(output: Path) -> Path:
         except (OSError, UnicodeError):
             return not os.path.lexists(path)
 
-    tags = ("" if count == 1 else f"-{count}" for count in itertools.count(1))
-    return next(filter(is_free, (output.parent / f"{output.stem}{tag}.sbatch" for tag in tags)))
+    return next(filter(is_free, numbered_names(output.parent / f"{output.stem}.sbatch")))
 
 
 def _task_lines(job: Job) -> list[str]:

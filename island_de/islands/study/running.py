@@ -88,5 +88,6 @@ def run_study(
 
 def _store_for(request: Request, memory: MemoryStore | None) -> Store | MemoryStore:
     if request.output is None:
-        return memory or MemoryStore()
+        assert memory
+        return memory
     return Store(request.output, resume=request.resume, overwrite=request.overwrite)

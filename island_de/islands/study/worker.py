@@ -68,7 +68,6 @@ class Worker:
         while not isinstance(order := self._next_order(None), Dismiss):
             if isinstance(order, Assign):
                 self._take_part(order)
-        self._models.clear()
         self._world.send(0, Leaving())
 
     def _listen(self, post: Post | None) -> None:

@@ -140,7 +140,11 @@ def _warnings(studies: list[Study], labels: list[str], shared: dict[str, list[In
             if found := differing(f"{rule.replace('_', ' ')} differs on {name}", [r.problem.get(rule) for r in group]):
                 warnings += found
                 break
-    if changed := [name for name, group in shared.items() if len({r.problem["fingerprint"] for r in group}) > 1]:
+    data = {
+        name: {tuple(map(r.problem.get, ("fingerprint", "rounding_scale"))) for r in group}
+        for name, group in shared.items()
+    }
+    if changed := [name for name, kinds in data.items() if len(kinds) > 1]:
         warnings.append(f"the instances differ in their data, though not in name: {listed(changed)}")
     if min(len(results.runs) for group in shared.values() for results in group) < 4:
         warnings.append("with fewer than 4 runs, a rank test can hardly show any difference")

@@ -93,10 +93,10 @@ class Planning:
                 request = self._request(ranks)
         except Interruption:
             raise StoppedError("stopped by a signal") from None
-        if ranks > 1 and run_on_own_ranks(request, ranks, plan_rank.__name__, signals, memory):
-            return
         if ranks > 1:
-            say("MPI could not be started, so one core is used; `island-de doctor` says more")
+            if (hindrance := run_on_own_ranks(request, ranks, plan_rank.__name__, signals, memory)) is None:
+                return
+            say(f"{hindrance}, so one core is used; `island-de doctor` says more")
         alone = replace(request, settings=replace(request.settings, islands=1))
         plan_rank.take_part(None, lambda: alone, signals, memory)
 

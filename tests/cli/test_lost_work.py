@@ -48,6 +48,14 @@ def test_neither_a_full_temporary_folder_nor_a_file_that_appears_meanwhile_is_lo
     assert is_a_plan("day-rescued.sol")
 
 
+def test_a_temporary_folder_without_room_costs_the_further_cores_and_is_named():
+    write_stops(900)
+    Path("tmp").mkdir()
+    small = {"env": {"TMPDIR": os.path.abspath("tmp")}, "program": in_own_mounts("-o size=8k x tmp")}
+    said = island_de(*PLAN, "--cores", 2, **small).stderr
+    assert re.search("temporary folder cannot be used .*No space left on device.*, so one core is used", said)
+
+
 def test_a_solution_that_cannot_be_written_leaves_the_summary_and_names_the_way_out():
     Path("small").mkdir()
     done = island_de(*RUN, "--solution", "small/a.html", status=1, program=in_own_mounts("-o size=4k x small"))

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from island_de import InputError, check, read_instance
+from island_de import InputError, check, read_instance, solve
+from tests.support import island_de
 
 PLACES = "DIMENSION : 3\nCAPACITY : 10\nNODE_COORD_SECTION\n1 0 0\n2 5 6\n3 10 12\n"
 DEMANDS, WINDOWS = "DEMAND_SECTION\n1 0\n2 1\n3 1\n", "TIME_WINDOW_SECTION\n1 0 100\n2 0 100\n3 0 15\n"
@@ -79,3 +80,11 @@ def test_what_would_be_misread_is_refused(kind, sections, cause):
 def test_amounts_under_another_type_draw_a_warning_and_may_look_like_siblings_under_their_own():
     assert any("read as amounts" in note for note in read("CVRP", pickups((0, 2, 1), (0, 3, 4))).notes)
     assert read("VRPSPD", pickups((0, 0, 3), (0, 2, 0))).delivery.tolist() == [0, 3, 0]
+
+
+def test_compare_notices_another_scale():
+    for scale in (100, 1000):
+        instance = read("CVRP", DEMANDS, head=f"SCALE : {scale}\n")
+        solve(instance, algorithm="savings", runs=4, output=f"{scale}.h5")
+    done = island_de("compare", "100.h5", "1000.h5")
+    assert "differ in their data" in done.stdout + done.stderr

@@ -35,8 +35,8 @@ _START_SECONDS = 30
 _POLL_SECONDS = 0.02
 
 
-def run_on_own_ranks(request: Request, ranks: int, module: str, signals: Signals, memory: MemoryStore) -> bool:
-    """`module` calls `serve_as_own_rank`. Returns False if no launcher could start the ranks."""
+def run_on_own_ranks(request: Request, ranks: int, module: str, signals: Signals, memory: MemoryStore) -> str | None:
+    """`module` calls `serve_as_own_rank`. If the ranks could not be started, returns why."""
     with contextlib.ExitStack() as cleanup:
         try:
             folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="island-de-")))
@@ -44,8 +44,8 @@ def run_on_own_ranks(request: Request, ranks: int, module: str, signals: Signals
             # The routes come back through a pipe, which needs no room on a disk that may be full by then.
             os.mkfifo(folder / _OUTCOME)
             pipe = cleanup.enter_context(open(os.open(folder / _OUTCOME, os.O_RDWR | os.O_NONBLOCK), "rb", 0))
-        except (OSError, RunError):
-            return False
+        except (OSError, RunError) as fault:
+            return f"the temporary folder cannot be used ({fault})"
         for launcher in launchers():
             try:
                 job = start_ranks(launcher, ranks, module, folder)
@@ -60,14 +60,14 @@ def run_on_own_ranks(request: Request, ranks: int, module: str, signals: Signals
                 memory.study = study and _with_instances(study, request.instances)
                 if error:
                     raise error
-                return True
+                return None
             if signals.received:
                 raise StoppedError("stopped by a signal during start-up")
             if (folder / _RANK_0).exists():
                 raise RunError(
                     "a process of the search has ended unexpectedly; if memory or /dev/shm is short, try fewer --cores"
                 )
-    return False
+    return "MPI could not be started"
 
 
 def _with_instances(study: Study, instances: Iterable[Instance | None]) -> Study:

@@ -89,8 +89,9 @@ class LocalSearch:
         """
         model, pending = self.model, self.model.pending(routing) if pending is None else pending
         free, taken = self._freed(routing, pending, wanted, None if prizes else focus, prizes is not None, rng)
-        # A fleet counts its trips in the search, so even at their limit a route may move to a spare vehicle.
-        least = int(not taken.any() or (model.rules.fleet is not None and max_routes is None))
+        # A fleet counts its trips in the search, so even at their limit a route may move to another kind of vehicle.
+        has_kinds = model.rules.fleet is not None and len(model.rules.fleet.counts) > 1
+        least = int(not taken.any() or (has_kinds and max_routes is None))
         room = max(least, (max_routes or model.max_routes) - routing.routes)
         kinds = np.append(routing.vehicles[taken], spare_vehicles(model, routing, int(wanted[0]), room, rng))
         if not (len(kinds) and free.any()):

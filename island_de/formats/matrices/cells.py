@@ -12,7 +12,8 @@ from island_de.problem.limits import MAX_MAGNITUDE
 SEPARATOR = "\x01"
 _DIGITS_AND_MARKS = f"0123456789.{SEPARATOR}".encode()
 _TENS = np.array([float(10**power) for power in range(23)])
-_MOST_DIGITS = 18
+# Before 2.3, numpy reads a number that is too long for 64 bits as some other number.
+_MISREADS_LONG_NUMBERS, _MOST_DIGITS = np.lib.NumpyVersion(np.__version__) < "2.3.0", 18
 _NO_ROAD = frozenset(("", "inf", "+inf", "infinity", "+infinity", "∞", "null", "none", "na", "n/a", "#n/a", "nan"))
 
 
@@ -64,14 +65,17 @@ def quick_distances(text: str) -> np.ndarray | None:
     return None
 
 
+def _longest_cell(text: str) -> int:
+    ends = np.flatnonzero(np.frombuffer(f"{SEPARATOR}{text}{SEPARATOR}".encode(), np.uint8) == ord(SEPARATOR))
+    return int(np.diff(ends).max()) - 1
+
+
 def _short_decimals(text: str) -> np.ndarray | None:
     """Whole numbers parse several times as fast. Up to 15 digits, one division then gives the very same float."""
     content = text.encode()
     if content.translate(None, _DIGITS_AND_MARKS) or not (digits := content.translate(None, b".").decode()):
         return None
-    # Before 2.3, numpy reads a number that is too long for 64 bits as some other number.
-    ends = np.flatnonzero(np.frombuffer(f"{SEPARATOR}{digits}{SEPARATOR}".encode(), np.uint8) == ord(SEPARATOR))
-    if np.diff(ends).max() > _MOST_DIGITS + 1:
+    if _MISREADS_LONG_NUMBERS and _longest_cell(digits) > _MOST_DIGITS:
         return None
     try:
         wholes = np.loadtxt([digits], np.int64, delimiter=SEPARATOR, comments=None, ndmin=1)

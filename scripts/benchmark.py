@@ -19,7 +19,8 @@ from bench.targets import TARGETS, table
 _ATTEMPTS = 3
 # Each suite of speed is the function of its name in a module of `bench`.
 _SPEED_MODULES = {
-    "speed": ("sizes", "million", "poisson", "missing-roads", "restocking-speed", "released"),
+    "speed": ("sizes", "million", "poisson", "missing-roads", "restocking-speed"),
+    "release": ("released", "first-runs"),
     "commands": ("reading", "matrix-reading", "analysis", "planning"),
     "classic": ("classic",),
     "cluster": ("exchange", "delay", "slow-rank", "checkpoint"),

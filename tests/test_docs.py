@@ -7,7 +7,7 @@ from PIL import Image
 
 import island_de
 from island_de.cli import plan, run
-from island_de.search.kernel_cache import cache_folder
+from island_de.search.compiling.cache import cache_folder
 from tests.support import ALONE, ROOT
 from tests.support import island_de as command
 

@@ -40,7 +40,7 @@ def test_an_installed_copy_runs_from_another_folder(source, mpich, tmp_path):
 
 def test_a_change_to_any_kernel_source_gets_a_new_cache(tmp_path):
     subprocess.run(["cp", "-r", ROOT / "island_de", tmp_path], check=True)
-    ask = [sys.executable, "-c", "from island_de.search.kernel_cache import cache_folder; print(cache_folder())"]
+    ask = [sys.executable, "-c", "from island_de.search.compiling.cache import cache_folder; print(cache_folder())"]
     environment = os.environ | {"ISLAND_DE_CACHE": "cache"}
     before = subprocess.check_output(ask, env=environment)
     with open("island_de/search/rules/load.py", "a") as source:

@@ -20,7 +20,7 @@ from island_de.problem.errors import InputError, StoppedError
 @click.option("--mpi-plugin", "only_plugin", is_flag=True, help="Only print what `srun --mpi` needs for this library.")
 @json_option
 def command(only_plugin: bool, as_json: bool) -> None:
-    """Check MPI and the launcher, and compile the kernels of the usual problems.
+    """Check MPI and the launcher, and compile all kernels for this processor.
 
     Start it as you would start a run: `mpirun -n 4 island-de doctor`.
     """
@@ -30,12 +30,12 @@ def command(only_plugin: bool, as_json: bool) -> None:
         return
     comm = start_mpi(launch)
     from island_de.api.progress import LogDisplay
-    from island_de.evolution.factory import KERNEL_VARIANTS
+    from island_de.evolution.kernels import EVERYTHING
     from island_de.islands.mpi.round_trip import ring_round_trip
     from island_de.islands.mpi.world import World
     from island_de.islands.study.listener import Listener
     from island_de.islands.study.warming import warm
-    from island_de.search.kernel_cache import cache_folder
+    from island_de.search.compiling.cache import cache_folder
 
     try:
         library = library_name()
@@ -44,7 +44,7 @@ def command(only_plugin: bool, as_json: bool) -> None:
     with Signals() as signals, closing_together(World(comm)) as world:
         hosts, seconds, started = Counter(world.hosts()), ring_round_trip(world), time.monotonic()
         listener = LogDisplay() if world.rank == 0 else Listener()
-        if not warm(world, ["memetic", "sector", "classic"], KERNEL_VARIANTS, listener, signals):
+        if not warm(world, EVERYTHING, listener, signals, natively=True):
             raise StoppedError("stopped by a signal; the kernels that were compiled are kept")
     findings = {
         "version": __version__,

@@ -11,6 +11,7 @@ from island_de.problem.description import describe
 from island_de.problem.distances import Distances
 from island_de.problem.fleet import UNLIMITED, Fleet, VehicleType
 from island_de.problem.limits import MAX_TRIPS
+from island_de.problem.roads import huge_from
 from island_de.problem.timing import Timing
 from island_de.problem.wording import number
 
@@ -104,6 +105,11 @@ class Instance:
     @property
     def stops(self) -> int:
         return self.nodes - self.depots
+
+    @cached_property
+    def huge_length(self) -> float:
+        """Legs from this length on are missing roads or out of all proportion."""
+        return huge_from(self.distances)
 
     @property
     def distance_unit(self) -> str | None:

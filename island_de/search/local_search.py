@@ -6,19 +6,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.absences import no_absences
-from island_de.search.annealing import Schedule, anneal
-from island_de.search.folding import free_stops, unfold
+from island_de.search.construction.shedding import without_offending_stops
 from island_de.search.marks import with_kinds
 from island_de.search.metric import distances_from
 from island_de.search.model import Model
-from island_de.search.plan import FIXED_COST, Plan, empty_plan
+from island_de.search.moves.annealing import CoolingSchedule, anneal
+from island_de.search.plan import FIXED_COST, Plan
 from island_de.search.random import new_stream
-from island_de.search.region import Region, cut_out
+from island_de.search.region.cutting import cut_out
+from island_de.search.region.folding import free_stops, unfold
+from island_de.search.region.region import Region
+from island_de.search.region.terms import Scale, set_vehicles, spare_vehicles
 from island_de.search.routing import Routing
-from island_de.search.rules.recourse import turn_for_the_better
-from island_de.search.shedding import without_offending_stops
-from island_de.search.terms import Scale, set_vehicles, spare_vehicles
+from island_de.search.rules.record import Forbids
+from island_de.search.rules.recourse_exact import turn_for_the_better
 
 # Travel times are a second matrix, so a region with them is smaller, to stay in the processor's cache.
 _REGION_STOPS, _TIMED_REGION_STOPS = 350, 260
@@ -26,10 +27,10 @@ _REGION_ROUTES = 80
 _WHOLE_ROUTE_STOPS = 50
 # With several kinds of vehicle, this share of regions takes in a route from anywhere.
 _FAR_ROUTE_SHARE = 0.5
-# The price of excess at first, at least and at most, in round trips for a vehicle's load.
-_FIRST_PRICE, _LOWEST_PRICE, _HIGHEST_PRICE = 5.0, 1e-3, 1e6
-# A price that no prize outweighs.
-_FORBIDDING_PRICE = 1e12
+# The weight of excess at first, at least and at most, in round trips for a vehicle's load.
+_FIRST_WEIGHT, _LOWEST_WEIGHT, _HIGHEST_WEIGHT = 5.0, 1e-3, 1e6
+# A weight that no prize outweighs.
+_FORBIDDING_WEIGHT = 1e12
 
 
 class Effort(NamedTuple):
@@ -40,12 +41,12 @@ class Effort(NamedTuple):
     last_temperature: float
     keep_from: float = 0.0
     """The share of the moves after which the best routing met counts."""
-    price_step: float = 0.02
+    weight_step: float = 0.02
     """A large step swings the search in and out of feasibility, which shakes a routing much as heat does."""
     feasible_share: float = 0.3
 
 
-class Prizes(NamedTuple):
+class GrowingPrizes(NamedTuple):
     """Lets the search leave stops out. It then breaks no rule, and ends as soon as all stops are served."""
 
     values: np.ndarray
@@ -60,9 +61,9 @@ class LocalSearch:
         """The moves that each stop has had."""
 
     @cached_property
-    def log_prices(self) -> np.ndarray:
-        """Each kind of price near each stop, in distance. It adapts from call to call, and NaN is not yet known."""
-        return np.full((self.model.stops + 1, self.model.price_kinds), np.nan)
+    def log_weights(self) -> np.ndarray:
+        """Each penalty weight near each stop, in distance. It adapts from call to call, and NaN is not yet known."""
+        return np.full((self.model.stops + 1, self.model.penalties), np.nan)
 
     def around(self, centre: int) -> np.ndarray:
         """Nodes by their distance from a stop, at least as many as a region can hold."""
@@ -80,7 +81,7 @@ class LocalSearch:
         focus: np.ndarray | None = None,
         vehicle_cost: float = 0.0,
         max_routes: int | None = None,
-        prizes: Prizes | None = None,
+        prizes: GrowingPrizes | None = None,
         pending: np.ndarray | None = None,
     ) -> Routing:
         """Routes the pending stops, by default all that must be, and improves the region of the first `wanted` stops.
@@ -97,36 +98,36 @@ class LocalSearch:
         if not (len(kinds) and free.any()):
             self.moves += effort.moves
             return routing
-        region, tour = cut_out(model, routing.tour_of(taken), free, kinds)
-        nodes = region.nodes
-        plan, move = empty_plan(len(kinds), len(nodes), region.longest_route)
-        scale = set_vehicles(model, region, plan, kinds, vehicle_cost)
+        region, plan, move, tour = cut_out(model, routing.tour_of(taken), free, kinds)
+        nodes, scale = region.nodes, set_vehicles(model, region, plan, kinds, vehicle_cost)
         if focus is not None and len(focused := np.flatnonzero((free & focus)[nodes])):
             region = region._replace(centres=focused)
-        schedule = self._schedule(region, plan, scale, tour, effort, rng)
-        if region.fleet:
-            region.fleet.trips[-1] = max(0, model.max_trips - routing.trips) + routing.trip_counts[taken].sum()
-            region.fleet.trip_cost[0] = vehicle_cost * scale.unit
+        leg = _typical_leg(region, tour)
+        if arcs := region.rules.forbidden_arcs:
+            arcs.begin(tour, _leaves_stops_out(region, scale, tour), leg, rng)
+        schedule = self._schedule(region, plan, scale, leg, effort)
+        if fleet := region.rules.fleet:
+            fleet.trips[-1] = max(0, model.max_trips - routing.trips) + routing.trip_counts[taken].sum()
             region = region._replace(round_trips=scale.round_trips)
-        self._set_prices(plan, region, schedule, scale)
-        if may_leave_out(model):
-            values, growth = (prizes.values[nodes] * schedule.leg, prizes.growth) if prizes else (scale.prizes, 0.0)
-            region = region._replace(absences=no_absences(values, growth * schedule.leg))
+        self._set_weights(plan, region, schedule, scale)
+        if region.unassigned:
+            values, growth = (prizes.values[nodes] * leg, prizes.growth * leg) if prizes else (scale.prizes, 0.0)
+            region = region._replace(unassigned=region.unassigned._replace(prizes=values, growth=growth))
         if prizes:
-            price = plan.terms[:, : model.price_kinds] = schedule.lowest_price * _FORBIDDING_PRICE / _LOWEST_PRICE
-            schedule = schedule._replace(keep_from=effort.moves, lowest_price=price, highest_price=price)
-        best = np.zeros(region.longest_route - 1 + plan.routes, np.int32)
+            weight = plan.weights[:] = schedule.lowest_weight * _FORBIDDING_WEIGHT / _LOWEST_WEIGHT
+            schedule = schedule._replace(keep_from=effort.moves, lowest_weight=weight, highest_weight=weight)
+        best = np.zeros(plan.stops.shape[1] + plan.routes, np.int32)
         moves = anneal(region, plan, move, schedule, new_stream(rng), tour, best)
-        if prizes and region.absences:
-            prizes.values[nodes] = region.absences.prizes / schedule.leg
+        if prizes and region.unassigned:
+            prizes.values[nodes] = region.unassigned.prizes / leg
         else:
-            self.log_prices[nodes] = np.log(plan.terms[plan.route_of, : model.price_kinds] / scale.unit)
+            self.log_weights[nodes] = np.log(plan.weights[plan.route_of] / scale.unit)
         self.moves += max(1, moves)
         self.moves_had[nodes[region.centres]] += moves / len(region.centres)
         unfolded = unfold(best, nodes, region.pinned, routing.successor)
         if model.rules.recourse and model.rules.recourse.is_reversible:
             turn_for_the_better(model.rules.recourse, unfolded)
-        result = model.joined((routing, ~taken), tour=with_kinds(unfolded, kinds) if region.fleet else unfolded)
+        result = model.joined((routing, ~taken), tour=with_kinds(unfolded, kinds) if fleet else unfolded)
         if routing.excess == 0:
             return result
         return without_offending_stops(model, result, np.arange(result.routes) >= np.count_nonzero(~taken))
@@ -141,8 +142,7 @@ class LocalSearch:
         rng: np.random.Generator,
     ) -> tuple[np.ndarray, np.ndarray]:
         model, fleet = self.model, self.model.rules.fleet
-        # Probabilities need every stop of a route, so random demand allows no folding.
-        whole_up_to = _WHOLE_ROUTE_STOPS if model.rules.risk is None else model.stops
+        whole_up_to = _WHOLE_ROUTE_STOPS if Forbids.FOLDING not in model.rule_set.forbids else model.stops
         stops = _REGION_STOPS if model.rules.windows is None or is_reducing else _TIMED_REGION_STOPS
         stops = stops if focus is None else min(stops, 60 + 2 * int(focus.sum()))
         if fleet and routing.routes:
@@ -150,47 +150,38 @@ class LocalSearch:
             is_needed = len(fleet.counts) > 1 and (routing.excess > 0 or rng.random() < _FAR_ROUTE_SHARE)
             far = routing.tour[routing.starts[rng.integers(routing.routes, size=1)]]
             wanted = np.insert(wanted, min(len(wanted), stops // 8) if is_needed else len(wanted), far)
-        return free_stops(routing, model.anchors, pending, wanted, stops, _REGION_ROUTES, whole_up_to)
-
-    def _set_prices(self, plan: Plan, region: Region, schedule: Schedule, scale: Scale) -> None:
-        first_price = schedule.highest_price * _FIRST_PRICE / _HIGHEST_PRICE
-        known = self.log_prices[region.nodes[1:]]
-        log_prices = np.where(np.isnan(known), math.log(first_price / scale.unit), known).mean(axis=0)
-        plan.terms[:, : len(log_prices)] = np.exp(log_prices) * scale.unit
-
-    def _schedule(
-        self, region: Region, plan: Plan, scale: Scale, tour: np.ndarray, effort: Effort, rng: np.random.Generator
-    ) -> Schedule:
-        barriers, capacity = region.barriers, self.model.rules.load.capacity
-        leg = _typical_leg(region, tour)
-        # A barrier in the tour, or on the way to a stop that is left out, may be unavoidable. Only the highest toll
-        # shows what else can be gained then.
-        is_barred = len(barriers.legs) and (
-            barriers.is_barrier[np.roll(tour, 1), tour].any() or _leaves_stops_out(region, scale, tour)
+        return free_stops(
+            routing,
+            model.anchors,
+            pending.astype(np.int64),
+            wanted.astype(np.int32),
+            stops,
+            _REGION_ROUTES,
+            whole_up_to,
         )
-        toll = float((barriers.most / barriers.weights).max()) if is_barred and rng.random() < 0.5 else leg
+
+    def _set_weights(self, plan: Plan, region: Region, schedule: CoolingSchedule, scale: Scale) -> None:
+        first, known = schedule.highest_weight * _FIRST_WEIGHT / _HIGHEST_WEIGHT, self.log_weights[region.nodes[1:]]
+        log_weights = np.where(np.isnan(known), math.log(first / scale.unit), known).mean(axis=0)
+        plan.weights[:] = np.exp(log_weights) * scale.unit
+
+    def _schedule(self, region: Region, plan: Plan, scale: Scale, leg: float, effort: Effort) -> CoolingSchedule:
+        capacity = self.model.rules.load.capacity
         round_trips = region.round_trips
         round_trip = max(leg, float(np.median(round_trips[round_trips >= 0]))) + abs(plan.terms[:, FIXED_COST].max())
         # A broken rule must be able to cost more than the prizes that it would gain.
         prizes = scale.prizes[(region.pinned == 0) & (scale.prizes < np.inf)]
         tempting = float(np.median(prizes)) * len(region.nodes) / plan.routes if prizes.any() else 0.0
-        return Schedule(
+        return CoolingSchedule(
             moves=effort.moves,
             first_temperature=effort.first_temperature * leg,
             last_temperature=effort.last_temperature * leg,
             keep_from=int(effort.keep_from * effort.moves),
-            lowest_price=_LOWEST_PRICE * round_trip / capacity,
-            highest_price=_HIGHEST_PRICE * max(round_trip, tempting) / capacity,
-            price_step=effort.price_step,
-            feasible_share=effort.feasible_share ** (1 / region.price_kinds),
-            leg=leg,
-            first_toll=toll,
+            lowest_weight=_LOWEST_WEIGHT * round_trip / capacity,
+            highest_weight=_HIGHEST_WEIGHT * max(round_trip, tempting) / capacity,
+            weight_step=effort.weight_step,
+            feasible_share=effort.feasible_share ** (1 / self.model.rule_set.soft_penalties),
         )
-
-
-def may_leave_out(model: Model) -> bool:
-    """A fleet needs it for optional stops, and time windows to take vehicles out; others are spared its cost."""
-    return model.rules.windows is not None or model.rules.fleet is not None
 
 
 def _leaves_stops_out(region: Region, scale: Scale, tour: np.ndarray) -> bool:

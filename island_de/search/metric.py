@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.problem.distances import DIMACS_NUDGE, EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances
-from island_de.search.compiling import inlined, kernel
+from island_de.search.compiling import helper, inlined, kernel
+from island_de.search.compiling.declared import Int32s, ReadOnlyFloats2
 
 # A TABLE is a matrix whose entries are finite and need no rounding, and whose diagonal is zero.
 MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE, TABLE, SUBMATRIX = range(9)
@@ -26,13 +27,13 @@ _ROWS_AT_ONCE = 256
 class Metric(NamedTuple):
     kind: int
     rounding: int
-    points: np.ndarray
+    points: ReadOnlyFloats2
     """(x, y, 0), or a point on the unit sphere."""
-    matrix: np.ndarray
+    matrix: ReadOnlyFloats2
     symmetric: bool
     missing: float = math.inf
     """The finite length that stands for a missing road. No routing without one is as long."""
-    rows: np.ndarray = np.zeros(0, np.int32)
+    rows: Int32s = np.zeros(0, np.int32)
     """For a SUBMATRIX, each node's row and column in `matrix`."""
     rounding_scale: int = 1
 
@@ -51,15 +52,18 @@ def missing_length(distances: Distances) -> float:
 
 def make_metric(distances: Distances, nodes: int) -> Metric:
     no_points, rounding, scale = np.zeros((0, 3)), _ROUNDINGS.index(distances.rounding), distances.rounding_scale
-    if (matrix := distances.matrix) is not None:
+    if distances.matrix is not None:
+        matrix = np.ascontiguousarray(distances.matrix, float)
         blocks = (slice(row, row + _ROWS_AT_ONCE) for row in range(0, nodes, _ROWS_AT_ONCE))
         symmetric = all(np.array_equal(matrix[block], matrix[:, block].T) for block in blocks)
         kind = TABLE if rounding == EXACT and not (matrix.diagonal().any() or distances.missing_roads) else MATRIX
         return Metric(kind, rounding, no_points, matrix, symmetric, missing_length(distances), rounding_scale=scale)
     if nodes <= _TABULATED_NODES:
         every = np.arange(nodes)
-        return Metric(TABLE, EXACT, no_points, distances.between(every[:, None], every), True)
-    points = np.ascontiguousarray(distances.points_in_space())
+        return Metric(
+            TABLE, EXACT, no_points, np.ascontiguousarray(distances.between(every[:, None], every), float), True
+        )
+    points = np.ascontiguousarray(distances.points_in_space(), float)
     return Metric(_KINDS.index(distances.kind), rounding, points, np.zeros((0, 0)), True, rounding_scale=scale)
 
 
@@ -133,6 +137,14 @@ def distance(metric: Metric, a: int, b: int) -> float:
     if metric.rounding_scale == 1:
         return _whole(value, metric.rounding)
     return _whole(metric.rounding_scale * value, metric.rounding) / metric.rounding_scale
+
+
+@helper
+def way_along(metric: Metric, stops: np.ndarray) -> float:
+    way = 0.0
+    for at in range(1, len(stops)):
+        way += distance(metric, stops[at - 1], stops[at])
+    return way
 
 
 @kernel

@@ -8,26 +8,20 @@ import numpy as np
 
 from island_de.problem.distances import EARTH_RADIUS_KM
 from island_de.problem.instance import Instance
-from island_de.problem.roads import huge_from
 from island_de.problem.validation import fewest_vehicles
-from island_de.search.barriers import LEAST_SCALED
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.positions import positions_of
 from island_de.search.routing import NO_TOUR, UNROUTED, Routing, measure
-from island_de.search.rules.route import make_rules
-from island_de.search.rules.windows import limits_time, time_apart
+from island_de.search.rules.catalogue import RuleSet
+from island_de.search.rules.windows import time_apart
+from island_de.search.steering import LEAST_SCALED
 
-# The values of `Model.anchors`. An anchor is a further depot, or an end of a stretch that a sector lends or borrows.
+# The values of `Model.anchors`. An anchor is a further depot, or an end of a segment that a sector lends or borrows.
 MOVABLE, LENT, BORROWED, DEPOT = range(4)
 # In the dearest routes to one stop: what the search counts for leaving out a stop that must be served if it can be.
 URGENT_PRIZE = 3.0
-# Of the usual cost of distance. A vehicle that drives for free would not feel the toll on a missing road.
+# Of the usual cost of distance. A vehicle that drives for free would not feel the penalty on a missing road.
 LEAST_RATE = 0.05
-
-
-def has_trips(instance: Instance) -> bool:
-    has_releases = instance.timing is not None and instance.timing.releases is not None and limits_time(instance)
-    return has_releases or any(each.max_trips > 1 for each in instance.fleet.types)
 
 
 class Model:
@@ -39,12 +33,10 @@ class Model:
         self.max_trips = min(instance.max_vehicles or self.stops, self.stops)
         self.fewest_routes = fewest_vehicles(instance)
         self._distances, self.metric = instance.distances, make_metric(instance.distances, self.stops + 1)
-        self.huge = huge_from(instance.distances)
-        """Legs from this length on are missing roads or out of all proportion."""
-        self.rules = make_rules(instance, self.metric, self.huge, vehicle_cost)
+        self.huge, self.rule_set = instance.huge_length, RuleSet(instance)
+        self.rules = self.rule_set.made(instance, self.metric, vehicle_cost)
         self.anchors = np.full(self.stops + 1, MOVABLE, np.uint8)
         self.anchors[1 : self.depots] = DEPOT
-        self.has_trips = has_trips(instance)
         self.highest_prize = (
             0.0 if instance.prizes is None else instance.prizes.max(initial=0, where=instance.prizes < np.inf)
         )
@@ -55,14 +47,22 @@ class Model:
         return {}
 
     @cached_property
+    def prizes(self) -> np.ndarray:
+        """What leaving each node out costs; infinite if it must be served."""
+        return self.rules.prizes.values if self.rules.prizes else np.append(0, np.full(self.stops, np.inf))
+
+    def is_barred(self, kinds: np.ndarray | int, nodes: np.ndarray | int) -> np.ndarray | bool:
+        return self.rules.access.barred[kinds, nodes] if self.rules.access else False
+
+    @cached_property
     def max_routes(self) -> int:
         return self.max_trips if self.rules.fleet is None else min(self.max_trips, int(self.rules.fleet.counts.sum()))
 
     @cached_property
     def dearest_way(self) -> float:
         """No stop that may be left out is worth driving so far, even with the vehicle that drives cheapest."""
-        fleet, prizes = self.rules.fleet, self.rules.prizes
-        if fleet is None or prizes is None or np.isinf(prizes[self.depots :]).all():
+        fleet, prizes = self.rules.fleet, self.prizes
+        if fleet is None or np.isinf(prizes[self.depots :]).all():
             return 0.0
         rates = np.maximum(fleet.distance_costs, LEAST_RATE * fleet.distance_costs.mean())
         alone = fleet.fixed_costs.max() + rates.max() * LEAST_SCALED * self.huge
@@ -83,7 +83,7 @@ class Model:
     def pending(self, routing: Routing) -> np.ndarray:
         """The stops that must be served, and are not."""
         unrouted = np.flatnonzero(routing.route_of[1:] == UNROUTED) + 1
-        return unrouted if self.rules.prizes is None else unrouted[self.rules.prizes[unrouted] == np.inf]
+        return unrouted[self.prizes[unrouted] == np.inf]
 
     @cached_property
     def neighbours(self) -> np.ndarray:
@@ -94,9 +94,15 @@ class Model:
         return np.take_along_axis(nearest, np.argsort(time_apart(self.rules.windows, nearest), kind="stable"), 1)
 
     @property
-    def price_kinds(self) -> int:
-        """Lateness has a price of its own; all other excess shares one."""
-        return 1 if self.rules.windows is None else 2
+    def penalties(self) -> int:
+        return len(self.rule_set.penalised)
+
+    def restored_weights(self, stored: np.ndarray, rows: int) -> np.ndarray:
+        """[row, penalty]. A checkpoint of format 2 has one weight for lateness, and before it one for all else."""
+        weights = stored.reshape(rows, -1)
+        if weights.shape[1] == self.penalties:
+            return weights
+        return weights[:, [int(name == "windows") for name in self.rule_set.penalised]]
 
     @cached_property
     def positions(self) -> np.ndarray:
@@ -113,13 +119,13 @@ class Model:
 
     def routing(self, tour: np.ndarray) -> Routing:
         """Measures a marked tour: stops in visiting order, with a 0 after each route."""
-        return Routing(*measure(self.metric, self.rules, tour, np.zeros((3, 0))))
+        return measure(self.metric, self.rules, tour, np.zeros((3, 0)))
 
     def joined(self, *parts: tuple[Routing, np.ndarray], tour: np.ndarray = NO_TOUR) -> Routing:
         """The routes that each mask picks from its routing, then those of `tour`, which alone need measuring."""
         tour = np.concatenate([*(routing.tour_of(chosen) for routing, chosen in parts), tour])
         known = np.hstack([[each.lengths[chosen], each.excesses[chosen], each.costs[chosen]] for each, chosen in parts])
-        return Routing(*measure(self.metric, self.rules, tour, known))
+        return measure(self.metric, self.rules, tour, known)
 
 
 def built_once(build: Callable[[Model, float], Routing]) -> Callable[[Model, float], Routing]:

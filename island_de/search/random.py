@@ -3,7 +3,7 @@
 import numpy as np
 
 from island_de.search.compiling import inlined
-from island_de.search.integers import int64
+from island_de.search.compiling.integers import int64
 
 
 def new_stream(rng: np.random.Generator) -> np.ndarray:

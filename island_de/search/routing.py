@@ -6,11 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.problem.instance import Routes
-from island_de.search.compiling import inlined, kernel
-from island_de.search.integers import int64
+from island_de.search.compiling import hot_kernel
+from island_de.search.compiling.declared import Floats, Int32s, ReadOnlyInt32s
 from island_de.search.marks import KIND_SHIFT, RELOAD, STOP
 from island_de.search.metric import Metric
-from island_de.search.rules.route import Rules, measured
+from island_de.search.rules.catalogue import Rules
+from island_de.search.rules.measuring import measure_route
+from island_de.search.rules.prizes import collected, missed
 
 UNROUTED = -1
 NO_TOUR = np.zeros(0, np.int32)
@@ -19,23 +21,23 @@ NO_TOUR = np.zeros(0, np.int32)
 class Routing(NamedTuple):
     """A route here is a vehicle's whole day, of one trip or of several."""
 
-    tour: np.ndarray
+    tour: Int32s
     """Stops in visiting order, with a 0 after each route. No route is empty; stops may be missing."""
-    marked: np.ndarray
+    marked: Int32s
     """The same with its marks, from which the routing can be made again."""
-    starts: np.ndarray
+    starts: Int32s
     """Route r, with its closing 0, is tour[starts[r]:starts[r + 1]]."""
-    route_of: np.ndarray
-    successor: np.ndarray
-    vehicles: np.ndarray
+    route_of: Int32s
+    successor: Int32s
+    vehicles: Int32s
     """Each route's kind of vehicle."""
-    trip_counts: np.ndarray
-    lengths: np.ndarray
-    costs: np.ndarray
+    trip_counts: Int32s
+    lengths: Floats
+    costs: Floats
     """The vehicle's fixed cost, and its distance at its own rate; with recourse, the expected one."""
-    prizes: np.ndarray
+    prizes: Floats
     """Those that each route collects."""
-    excesses: np.ndarray
+    excesses: Floats
     trips: int
     distance: float
     cost: float
@@ -80,75 +82,60 @@ def split_tours(joined: np.ndarray, sizes: np.ndarray) -> list[np.ndarray]:
     return np.split(joined, sizes.cumsum())[:-1]
 
 
-@inlined
-def _tally(prizes: np.ndarray | None, marked: np.ndarray) -> tuple[int, float]:
-    """A route's trips and the prizes that it collects. It cannot start with a reload, so that mark goes."""
-    trips, collected = 1, 0.0
-    if prizes is not None:
-        marked[0] &= ~RELOAD
-        for each in marked:
-            trips += each & RELOAD != 0
-            collected += prizes[each & STOP] if prizes[each & STOP] < np.inf else 0.0
-    return trips, collected
-
-
-@inlined
-def _missed(prizes: np.ndarray | None, route_of: np.ndarray) -> float:
-    missed = 0.0
-    if prizes is not None:
-        for node in range(len(prizes)):
-            missed += prizes[node] if route_of[node] == UNROUTED and prizes[node] < np.inf else 0.0
-    return missed
-
-
-@kernel
-def measure(metric: Metric, rules: Rules, raw_tour: np.ndarray, known: np.ndarray) -> tuple:
-    """The fields of a Routing, from a marked tour whose empty routes vanish.
-
-    `known` holds the lengths, the excesses and the costs of the first routes.
-    """
+def measure(metric: Metric, rules: Rules, raw_tour: np.ndarray, known: np.ndarray) -> Routing:
+    """From a marked tour, whose empty routes vanish. `known` has the first routes' lengths, excesses and costs."""
     nodes, most = len(rules.load.amounts), len(raw_tour) - np.count_nonzero(raw_tour)
     tour, starts = np.empty(len(raw_tour), np.int32), np.zeros(most + 1, np.int32)
-    marked = tour if rules.fleet is None else np.empty(len(raw_tour), np.int32)
+    marked, figures = tour if rules.fleet is None else np.empty_like(tour), np.empty((4, most))
+    figures[:3, : known.shape[1]] = known
     route_of, successor = np.full(nodes, UNROUTED, np.int32), np.zeros(nodes, np.int32)
-    vehicles, trip_counts = np.zeros(most, np.int32), np.zeros(most, np.int32)
-    lengths, costs, prizes, excesses = np.empty(most), np.empty(most), np.empty(most), np.empty(most)
-    size, routes, previous, trips, total_length, total_cost, total_excess = 0, 0, 0, 0, 0.0, 0.0, 0.0
+    (lengths, excesses, costs, prizes), (kinds, trips) = figures, np.empty((2, most), np.int32)
+    room = Routing(
+        tour, marked, starts, route_of, successor, kinds, trips, lengths, costs, prizes, excesses, 0, 0, 0, 0
+    )
+    routes = _fill_in(metric, rules, raw_tour, known.shape[1], room, totals := np.empty(3))
+    size, (distance, excess, cost), trips = starts[routes], totals.tolist(), trips[:routes]
+    of_stops = tour[:size], marked[:size], starts[: routes + 1], route_of, successor
+    of_routes = kinds[:routes], trips, lengths[:routes], costs[:routes], prizes[:routes], excesses[:routes]
+    return Routing(*of_stops, *of_routes, int(trips.sum()), distance, cost, excess)
+
+
+@hot_kernel
+def _fill_in(metric: Metric, rules: Rules, raw_tour: ReadOnlyInt32s, known: int, new: Routing, totals: Floats) -> int:
+    """Returns the number of routes. The totals are the length, the excess and the cost."""
+    size, routes, previous, total_length, total_excess, total_cost = 0, 0, 0, 0.0, 0.0, 0.0
     for each in raw_tour:
         node = each & STOP
         if node == 0 and previous == 0:
             continue
-        marked[size], tour[size] = each, node
+        # A route cannot start with a reload.
+        new.marked[size], new.tour[size] = each if previous else each & ~RELOAD, node
         size += 1
-        successor[previous], previous = node, node
+        new.successor[previous], previous = node, node
         if node != 0:
-            route_of[node] = routes
+            new.route_of[node] = routes
             continue
-        own, stops = marked[starts[routes] : size - 1], tour[starts[routes] : size - 1]
-        kind = int64(own[0] >> KIND_SHIFT)
-        trip_counts[routes], prizes[routes] = _tally(rules.prizes, own)
-        if routes < known.shape[1]:
-            length, excess, cost = known[0, routes], known[1, routes], known[2, routes]
-        else:
-            length, excess, cost = measured(rules.fleet, metric, rules, kind, own, stops)
-        vehicles[routes], lengths[routes], costs[routes], excesses[routes] = kind, length, cost, excess
-        total_length, total_cost, total_excess = total_length + length, total_cost + cost, total_excess + excess
-        trips, routes = trips + trip_counts[routes], routes + 1
-        starts[routes] = size
-    successor[0] = 0
-    of_stops = tour[:size], marked[:size], starts[: routes + 1], route_of, successor
-    counts = vehicles[:routes], trip_counts[:routes]
-    amounts = lengths[:routes], costs[:routes], prizes[:routes], excesses[:routes]
-    totals = trips, total_length, total_cost + _missed(rules.prizes, route_of), total_excess
-    return of_stops + counts + amounts + totals
+        own, stops = new.marked[new.starts[routes] : size - 1], new.tour[new.starts[routes] : size - 1]
+        kind, trips = own[0] >> KIND_SHIFT, 1
+        for at in range(len(own) if rules.fleet is not None else 0):
+            trips += own[at] & RELOAD != 0
+        if routes >= known:
+            measure_route(metric, rules, kind, own, stops, totals)
+            new.lengths[routes], new.excesses[routes], new.costs[routes] = totals[0], totals[1], totals[2]
+        new.vehicles[routes], new.trip_counts[routes], new.prizes[routes] = kind, trips, collected(rules.prizes, stops)
+        total_length, total_excess = total_length + new.lengths[routes], total_excess + new.excesses[routes]
+        total_cost, routes = total_cost + new.costs[routes], routes + 1
+        new.starts[routes] = size
+    new.successor[0] = 0
+    totals[0], totals[1], totals[2] = total_length, total_excess, total_cost + missed(rules.prizes, new.route_of)
+    return routes
 
 
-@kernel
-def try_kinds(metric: Metric, rules: Rules, marked: np.ndarray, kinds: np.ndarray) -> tuple:
+def try_kinds(metric: Metric, rules: Rules, marked: np.ndarray, kinds: Iterable[int]) -> tuple[np.ndarray, np.ndarray]:
     """The excess and the cost of one route, without its closing 0, with each of these kinds of vehicle."""
-    stops, excesses, costs = np.empty(len(marked), np.int32), np.empty(len(kinds)), np.empty(len(kinds))
-    for at in range(len(marked)):
-        stops[at] = marked[at] & STOP
-    for at in range(len(kinds)):
-        _, excesses[at], costs[at] = measured(rules.fleet, metric, rules, kinds[at], marked, stops)
+    stops, figures = marked & STOP, []
+    for kind in kinds:
+        figures.append(np.empty(3))
+        measure_route(metric, rules, kind, marked, stops, figures[-1])
+    _, excesses, costs = np.reshape(figures, (-1, 3)).T
     return excesses, costs

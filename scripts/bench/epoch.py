@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.island import CrewIsland
-from island_de.evolution.factory import IslandMaker, warm_up
+from island_de.evolution.factory import IslandMaker
 from island_de.evolution.island import Budget
+from island_de.evolution.kernels import Need
 from island_de.evolution.settings import make_settings
 from island_de.islands.mpi.launcher import detect_launch
 from island_de.islands.mpi.library import start_mpi
@@ -53,7 +54,7 @@ def _epoch(islands: list[CrewIsland], budget: Budget) -> Epoch:
 
     crew = islands[0].crew
     cutting = _timed(crew.assignment, crew.islands[0])[0]
-    for island in crew.islands[1 : crew.course.lineages]:
+    for island in crew.islands[1 : crew.schedule.chains]:
         crew.assignment(island)
     working = [_timed(work, island)[0] for island in islands]
     packed = [_timed(lambda each: pickle.dumps((0, [each.contribution(budget)]), protocol=5), one) for one in islands]
@@ -66,8 +67,8 @@ def _epoch(islands: list[CrewIsland], budget: Budget) -> Epoch:
 
 def measured_epoch(model: Model, count: int, generations: int) -> Epoch:
     """The mean of the first crew's first two epochs, of which one has loans."""
-    for kernel_set in ("memetic", "sector"):
-        warm_up(kernel_set, ["additive"])
+    for build in Need(("savings", "memetic", "sectors"), (model.rule_set.variant,)).builds():
+        build.loaded()
     budget = Budget(generations, None, time.monotonic())
     maker = IslandMaker(model, make_settings({"islands": count, "generations": generations}), 0, None, budget)
     for index in range(count):

@@ -1,27 +1,16 @@
-"""The search's speed on one core: by size, by rule, and beside the first release."""
+"""The search's speed on one core: by size and by rule."""
 
-import json
-import os
-import subprocess
-import time
 import tracemalloc
 from pathlib import Path
 from statistics import median
 
 import numpy as np
 
-from bench.common import SCRIPTS, command, data_folder, island_de, peak_megabytes, seconds_of, verdict
+from bench.common import data_folder, island_de, peak_megabytes, seconds_of, verdict
 from island_de import Instance, build_instance, load, read_instance, solve
 from island_de.formats.benchmarks.solution import read_solution
 
 SEEDS = (1, 2, 3)
-RELEASE = "a7079f3"
-FIRST_RUNS = {
-    "time windows": ("R101",),
-    "a fleet, trips and windows": ("delivery-day",),
-    "restocking": ("addis-ababa", "--recourse", "restock"),
-}
-RATE_WORK = (("X-n251-k28", 40), ("X-n469-k138", 20), ("X-n1001-k43", 10))
 
 
 def move_rate(instance: Instance, seconds: float) -> float:
@@ -112,35 +101,3 @@ def restocking_speed(folder: Path) -> list[bool]:
         pace = f"{len(run.routes)} routes, {1e6 * run.seconds / run.evaluations:.0f} µs a move"
         met.append(verdict(f"{pace}: a run of 5 s takes {run.seconds:.2f} s; target 5.25", run.seconds <= 5.25))
     return met
-
-
-def released(folder: Path) -> list[bool]:
-    """The first run's time and the moves a second, beside the first release, which comes from the git history."""
-    archive = subprocess.check_output(["git", "archive", RELEASE], cwd=SCRIPTS.parent)
-    subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
-    now = {"ISLAND_DE_CACHE": f"{folder}/cache"}
-    then = now | {"PYTHONPATH": str(folder)}
-
-    def run(version: dict[str, str], name: str, generations: int, *options: str) -> tuple[float, float]:
-        study = ("run", name, "--runs", 1, "--generations", generations, *options, "--json", "--overwrite")
-        started = time.perf_counter()
-        quiet = {"cwd": folder, "stderr": subprocess.DEVNULL}
-        printed = subprocess.check_output(command(*study), env=os.environ | version, **quiet)
-        [result] = json.loads(printed)["instances"][0]["runs"]
-        return time.perf_counter() - started, result["evaluations"] / result["seconds"]
-
-    old, plain = (run(version, "example", 1)[0] for version in (then, now))
-    others = {
-        rules: run({"ISLAND_DE_CACHE": f"{folder}/{rules}"}, name, 1, *options)[0]
-        for rules, (name, *options) in FIRST_RUNS.items()
-    }
-    pairs = [[run(version, *work)[1] for version in (then, now)] for work in RATE_WORK * 4]
-    share = median(new / before for before, new in pairs)
-    return [
-        verdict(f"a first run takes {plain:.0f} s, {plain / old:.2f} of {old:.0f} s; target 1.3", plain <= 1.3 * old),
-        *(
-            verdict(f"with {rules} {seconds:.0f} s, {seconds / old:.2f} of that; target 2", seconds <= 2 * old)
-            for rules, seconds in others.items()
-        ),
-        verdict(f"plain CVRP makes {share:.2f} of the moves a second; target 0.97", share >= 0.97),
-    ]

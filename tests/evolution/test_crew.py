@@ -114,7 +114,7 @@ def test_one_island_sweeps_a_large_routing_sector_by_sector(monkeypatch, capacit
     ("stops", "routes", "islands", "crews", "sectors"),
     [(30_000, 256, 64, 1, 64), (30_000, 256, 1, 1, 1), (2_600, 17, 16, 1, 4), (800, 70, 1024, 22, 4)],
 )
-def test_islands_beyond_the_useful_sectors_go_into_lineages_and_crews(stops, routes, islands, crews, sectors):
+def test_islands_beyond_the_useful_sectors_go_into_chains_and_crews(stops, routes, islands, crews, sectors):
     plan = divide(Model(random_instance(1, stops)), make_settings({"islands": islands}), 1e6, routes)
     assert (plan.crews, plan.sectors) == (crews, sectors)
     members = sorted({plan.crew_of(island, islands) for island in range(islands)}, key=min)
@@ -134,11 +134,11 @@ def test_a_large_crew_has_longer_epochs_if_its_run_can_spare_them():
     assert 8 * 6_000 <= long.epoch_moves <= long.division.moves / 200
 
 
-def test_more_lineages_get_longer_epochs_and_leave_more_of_the_run_to_the_de():
+def test_more_chains_get_longer_epochs_and_leave_more_of_the_run_to_the_de():
     few, many = (crew_island(islands, 10, stops=1000)[0].crew for islands in (10, 60))
-    assert (few.course.lineages, many.course.lineages) == (2, 12)
+    assert (few.schedule.chains, many.schedule.chains) == (2, 12)
     assert many.epoch_moves > 1.8 * few.epoch_moves
-    assert many.course.cooling_share < 0.6 < 0.8 < few.course.cooling_share
+    assert many.schedule.cooling_share < 0.6 < 0.8 < few.schedule.cooling_share
 
 
 def test_a_contribution_reaches_another_rank_unchanged():

@@ -14,7 +14,7 @@ from island_de.evolution.memetic import improver
 from island_de.search.local_search import Effort
 from island_de.search.model import Model
 from island_de.search.routing import tour_from_routes
-from island_de.search.rules.recourse import steering_recourse
+from island_de.search.rules.recourse_exact import steering_recourse
 from tests.evolution.brute_force import fleet_optimum
 from tests.fleets import UNTIMED, mixture, random_fleet
 from tests.support import as_json, assert_same_runs, island_de, random_instance

@@ -14,7 +14,7 @@ from tests.support import assert_same_runs, ended, island_de, ranks_below, scrip
 
 pytestmark = pytest.mark.mpi
 
-# Four lineages of two sectors, through both phases, on an instance that is quick to solve.
+# Four chains of two sectors, through both phases, on an instance that is quick to solve.
 STUDY = ("run", "stops.csv", "--capacity", 60, "--islands", 8, "--runs", 2, "--generations", 4, "--output", "study.h5")
 STUDY += ("--migration-interval", 1)
 # As on a thousand ranks, an exchange takes several hops, the islands make several crews, and messages go in pieces.
@@ -23,7 +23,7 @@ AS_IF_LARGE = """
     from island_de.evolution.crew import division
     from island_de.islands.mpi import channel
     from island_de.islands.study import gathering
-    gathering.FAN_OUT, division._MOST_LINEAGES, channel.PIECE_BYTES, channel.WINDOW_BYTES = 2, {}, 1000, 5000
+    gathering.FAN_OUT, division._MOST_CHAINS, channel.PIECE_BYTES, channel.WINDOW_BYTES = 2, {}, 1000, 5000
     main()
 """
 
@@ -45,16 +45,16 @@ def test_any_number_of_ranks_gives_the_same_routes_and_traces(mpirun, ranks, top
     assert_same_runs(load("study.h5"), unbroken("--topology", topology))
 
 
-@pytest.mark.parametrize(("most_lineages", "topology"), [(9, "ring"), (2, "exponential")])
-def test_a_crew_stopped_again_and_again_on_other_ranks_ends_as_an_unbroken_one(mpich, most_lineages, topology):
-    program, options = script(AS_IF_LARGE.format(most_lineages)), ("--topology", topology)
+@pytest.mark.parametrize(("most_chains", "topology"), [(9, "ring"), (2, "exponential")])
+def test_a_crew_stopped_again_and_again_on_other_ranks_ends_as_an_unbroken_one(mpich, most_chains, topology):
+    program, options = script(AS_IF_LARGE.format(most_chains)), ("--topology", topology)
     for ranks in (5, 2, 3):
         job = under_way(mpich, *STUDY, *options, "--resume", ranks=ranks, **program)
         os.kill(ranks_below(job.pid)[-1], signal.SIGUSR1)
         log = ended(job)[1]
         assert job.returncode == 75, log
     with h5py.File("study.h5.checkpoint") as file:
-        assert np.count_nonzero(file["fields/island_shared_tours/sizes"][()] >= 0) == (1 if most_lineages == 9 else 2)
+        assert np.count_nonzero(file["fields/island_shared_tours/sizes"][()] >= 0) == (1 if most_chains == 9 else 2)
     mpich.run(*STUDY, *options, "--resume", "--checkpoint-interval", 0.01, ranks=4, **program)
     assert_same_runs(load("study.h5"), unbroken(*options, **program))
 

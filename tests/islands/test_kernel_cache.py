@@ -63,7 +63,7 @@ def test_the_search_keeps_within_its_arrays():
         import numpy as np
         import pytest
         from island_de import solve
-        from island_de.search.barriers import _relaxed
+        from island_de.search.rules.forbidden_arcs import _relaxed
         from tests.fleets import random_fleet
 
         with pytest.raises(IndexError):

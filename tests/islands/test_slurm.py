@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 from island_de import load
-from island_de.search.kernel_cache import cache_folder
+from island_de.search.compiling.cache import cache_folder
 from tests.support import BIN, ROOT, as_json, assert_same_runs, island_de, needs, needs_tool, refusal
 
 WAIT = "while [[ $(squeue --noheader) ]]; do sleep 0.3; done"

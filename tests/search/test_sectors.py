@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 
 from island_de import build_instance, check
 from island_de.evolution.memetic.route_difference import difference
+from island_de.search.construction.savings import savings_routing
 from island_de.search.local_search import Effort, LocalSearch
 from island_de.search.model import Model
 from island_de.search.routing import routes_from_tour, tour_from_routes
-from island_de.search.savings import savings_routing
 from island_de.search.sectors.bisection import bisect
 from island_de.search.sectors.changes import Change, add_changes, splice
 from island_de.search.sectors.partition import partition
@@ -34,20 +34,20 @@ def annealed(sector, rng):
 @pytest.mark.parametrize("rule", LONG_ROUTES)
 def test_any_of_the_sectors_changes_add_up_to_a_feasible_routing_of_the_promised_cost(rule):
     instance, rng = random_instance(1, 500, **LONG_ROUTES[rule]), np.random.default_rng(1)
-    model, stretches = Model(instance), 0
+    model, segments = Model(instance), 0
     routing = savings_routing(model)
     for _ in range(6):
         _, sectors = sectors_of(model, routing, rng)
         assert [sector.start.excess for sector in sectors] == [0] * SECTORS
         changes = [annealed(sector, rng) for sector in sectors]
-        stretches += sum(len(change.stretches) for change in changes)
+        segments += sum(len(change.segments) for change in changes)
         for some in (changes[::2], changes[1::2], changes):
             total = add_changes(model, routing, some)
             verdict = check(instance, routes_from_tour(total.tour))
             assert verdict.violations == []
             assert verdict.distance == pytest.approx(routing.distance + sum(change.cost for change in some))
         routing = total
-    assert stretches > 0
+    assert segments > 0
 
 
 @pytest.mark.parametrize("rule", LONG_ROUTES)
@@ -61,7 +61,7 @@ def test_rival_tries_at_sectors_with_loans_add_up_to_a_feasible_routing(rule):
         assert check(instance, routes_from_tour(routing.tour)).violations == []
 
 
-def test_of_rival_changes_to_one_stretch_only_the_greater_gain_is_taken():
+def test_of_rival_changes_to_one_segment_only_the_greater_gain_is_taken():
     model = Model(random_instance(1, 6, capacity=99))
     routing = model.routing(tour_from_routes([[1, 2, 3, 4], [5, 6]]))
     turned = Change(0, -1, 0, np.array([], int), tour_from_routes([]), tour_from_routes([[1, 3, 2, 4]]))
@@ -97,9 +97,9 @@ def test_a_matrix_gets_positions_that_mimic_it_despite_missing_roads():
     assert np.corrcoef(np.linalg.norm(positions[:, None] - positions, axis=2).ravel(), straight.ravel())[0, 1] > 0.95
 
 
-def test_a_stretch_is_spliced_in_whichever_way_its_route_now_runs():
-    tour, stretches = tour_from_routes([[1, 2, 3, 4], [7, 6, 5]]), tour_from_routes([[1, 3], [5, 2, 6, 7]])
-    assert routes_from_tour(splice(tour, stretches, 7)) == [[1, 3, 4], [7, 6, 2, 5]]
+def test_a_segment_is_spliced_in_whichever_way_its_route_now_runs():
+    tour, segments = tour_from_routes([[1, 2, 3, 4], [7, 6, 5]]), tour_from_routes([[1, 3], [5, 2, 6, 7]])
+    assert routes_from_tour(splice(tour, segments, 7)) == [[1, 3, 4], [7, 6, 2, 5]]
 
 
 def test_of_rival_changes_the_greater_gain_wins_and_the_fleet_limit_holds():

@@ -10,16 +10,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from island_de import build_instance
-from island_de.search.costs import refresh
-from island_de.search.cross import cross
 from island_de.search.model import Model
-from island_de.search.plan import PRICE, empty_plan, fill
+from island_de.search.moves.cross import cross
+from island_de.search.moves.strings import TURNED, String, cheapest_place, detour_of, trade
+from island_de.search.moves.swap import swap
+from island_de.search.plan import LOCKED, empty_plan, fill
 from island_de.search.random import new_stream
-from island_de.search.region import LOCKED, cut_out
+from island_de.search.region.cutting import cut_out
+from island_de.search.region.terms import set_vehicles
 from island_de.search.routing import tour_from_routes
-from island_de.search.strings import TURNED, String, cheapest_place, detour_of, trade
-from island_de.search.swap import swap
-from island_de.search.terms import set_vehicles
 
 STOPS = 14
 CASES = st.tuples(st.integers(0, 9999), st.booleans(), st.integers(2, STOPS - 2))
@@ -109,7 +108,7 @@ def crossed(two, stop, near, seed, threshold):
 @pytest.mark.parametrize("is_folded", [False, True])
 @pytest.mark.parametrize("is_symmetric", [False, True])
 @pytest.mark.parametrize("kind", ["swap", "cross"])
-def test_a_trade_keeps_every_stop_and_every_stretch_and_costs_less_than_the_threshold(kind, is_symmetric, is_folded):
+def test_a_trade_keeps_every_stop_and_every_segment_and_costs_less_than_the_threshold(kind, is_symmetric, is_folded):
     made, rng = 0, np.random.default_rng(1)
     for seed in range(150):
         size, threshold = int(rng.integers(4, 10)), rng.uniform(-60, 30)
@@ -166,7 +165,7 @@ def test_a_swap_of_single_stops_is_as_good_as_any_that_puts_the_given_one_on_an_
 
 
 @pytest.mark.parametrize("is_borrowed", [False, True])
-def test_a_borrowed_stretch_takes_no_folded_one(is_borrowed):
+def test_a_borrowed_segment_takes_no_folded_one(is_borrowed):
     two = two_routes(1, True, 6, 1.0, is_folded=True)
     if is_borrowed:
         two.region.outward[0, two.routes[1][0]] = LOCKED

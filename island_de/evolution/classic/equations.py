@@ -7,8 +7,8 @@ import numpy as np
 
 from island_de.evolution.classic.population import (
     FITNESS,
+    KeyPopulation,
     Objective,
-    Population,
     copy_vector,
     evaluate,
     keep_if_best,
@@ -17,10 +17,11 @@ from island_de.evolution.classic.population import (
 )
 from island_de.evolution.classic.screen import could_win
 from island_de.search.compiling import hot_kernel, inlined
-from island_de.search.integers import int64, uint32
+from island_de.search.compiling.declared import Int64s, UInt64s
+from island_de.search.compiling.integers import int64, uint32
 from island_de.search.metric import Metric
 from island_de.search.random import below, uniform
-from island_de.search.rules.route import Rules
+from island_de.search.rules.catalogue import Rules
 
 _NEVER = 2**60
 _FEW_KEYS = 8
@@ -29,8 +30,8 @@ _FEW_KEYS = 8
 class Variation(NamedTuple):
     scale: float
     crossover: float
-    stream: np.ndarray
-    until_crossing: np.ndarray
+    stream: UInt64s
+    until_crossing: Int64s
     """How many more keys pass before a draw falls below C. One number, carried from trial to trial."""
     screened: bool
     """Off only in tests, which show that the screen changes no result."""
@@ -54,7 +55,7 @@ def three_others(stream: np.ndarray, size: int, target: int) -> tuple:
 
 
 @inlined
-def _mutant_key(pop: Population, scale: float, others: tuple, position: int) -> float:
+def _mutant_key(pop: KeyPopulation, scale: float, others: tuple, position: int) -> float:
     """Equation 2, for one key."""
     base, plus, minus = others
     return pop.keys[base, position] + scale * (pop.keys[plus, position] - pop.keys[minus, position])
@@ -69,7 +70,7 @@ def _keys_passed(variation: Variation) -> int:
 
 
 @inlined
-def _cross(pop: Population, variation: Variation, others: tuple, target: int, forced: int) -> bool:
+def _cross(pop: KeyPopulation, variation: Variation, others: tuple, target: int, forced: int) -> bool:
     """Equations 3 and 4: builds and sorts the trial row. False if a key has grown past all numbers."""
     trial, changed, size = len(pop.keys) - 2, 1, 0.0
     copy_vector(pop, target, trial)
@@ -93,7 +94,7 @@ def evolve(
     metric: Metric,
     rules: Rules,
     objective: Objective,
-    pop: Population,
+    pop: KeyPopulation,
     variation: Variation,
     generations: int,
 ) -> None:

@@ -5,14 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import helper, hot_kernel, inlined
-from island_de.search.integers import int64, uint16, uint32
+from island_de.search.compiling.declared import Floats2, Floats3, UInt16s, UInt16s2
+from island_de.search.compiling.integers import int64, uint16, uint32
 from island_de.search.metric import Metric, distance
+from island_de.search.rules.catalogue import Rules
 from island_de.search.rules.load import DELIVERY, ONBOARD
-from island_de.search.rules.route import Rules, route_excess
+from island_de.search.rules.measuring import route_excess
 
-# The columns of `Population.scores`.
+# The columns of `KeyPopulation.scores`.
 FITNESS, DISTANCE, EXCESS, ROUTES = range(4)
-# The columns of `Population.route_facts`. A route's *closing* is what the way through the depot adds after it.
+# The columns of `KeyPopulation.route_facts`. A route's *closing* is what the way through the depot adds after it.
 LOAD, ROUTE_EXCESS, CLOSING = range(3)
 
 
@@ -25,32 +27,32 @@ class Objective(NamedTuple):
     """More than the rounding error of any incremental cost."""
 
 
-class Population(NamedTuple):
+class KeyPopulation(NamedTuple):
     """One row for each member, then one for the trial and one for the best feasible vector met."""
 
-    keys: np.ndarray
-    order: np.ndarray
+    keys: Floats2
+    order: UInt16s2
     """Positions by rising key. The first n belong to stops, the rest are separators."""
-    rank: np.ndarray
+    rank: UInt16s2
     """The inverse of `order`."""
-    label: np.ndarray
+    label: UInt16s2
     """The number of stops' keys up to each position: at a stop's key, that stop."""
-    separators: np.ndarray
+    separators: UInt16s2
     """Their positions in rising order, then the position of the last key."""
-    visits: np.ndarray
+    visits: UInt16s2
     """0, the stops in visiting order, 0."""
-    route_at: np.ndarray
+    route_at: UInt16s2
     """The route of each visit; empty routes are not counted."""
-    ends: np.ndarray
+    ends: UInt16s2
     """The last visit of each route."""
-    route_facts: np.ndarray
-    scores: np.ndarray
-    scratch: np.ndarray
+    route_facts: Floats3
+    scores: Floats2
+    scratch: UInt16s
 
 
-def empty_population(size: int, stops: int, vehicles: int) -> Population:
+def empty_population(size: int, stops: int, vehicles: int) -> KeyPopulation:
     rows, keys = size + 2, stops + vehicles - 1
-    return Population(
+    return KeyPopulation(
         keys=np.zeros((rows, keys)),
         order=np.zeros((rows, keys), np.uint16),
         rank=np.zeros((rows, keys), np.uint16),
@@ -128,7 +130,7 @@ def resort_keys(keys: np.ndarray, order: np.ndarray) -> None:
 
 
 @inlined
-def _decode(population: Population, row: int) -> int:
+def _decode(population: KeyPopulation, row: int) -> int:
     """Algorithm 1, from the sorted order. Returns the number of routes."""
     order, rank, label = population.order[row], population.rank[row], population.label[row]
     stops = population.visits.shape[1] - 2
@@ -149,12 +151,12 @@ def _decode(population: Population, row: int) -> int:
     return routes
 
 
-@helper
+@hot_kernel
 def evaluate(
     metric: Metric,
     rules: Rules,
     objective: Objective,
-    pop: Population,
+    pop: KeyPopulation,
     row: int,
 ) -> None:
     """Decodes and scores a row whose keys are sorted."""
@@ -179,7 +181,7 @@ def evaluate(
 
 
 @inlined
-def copy_vector(pop: Population, source: int, target: int) -> None:
+def copy_vector(pop: KeyPopulation, source: int, target: int) -> None:
     for position in range(pop.keys.shape[1]):
         pop.keys[target, position], pop.order[target, position] = (
             pop.keys[source, position],
@@ -188,7 +190,7 @@ def copy_vector(pop: Population, source: int, target: int) -> None:
 
 
 @inlined
-def keep_if_best(pop: Population, row: int) -> None:
+def keep_if_best(pop: KeyPopulation, row: int) -> None:
     """An overloaded vector may push a feasible one out of the population, so the best of those is kept aside."""
     kept = len(pop.keys) - 1
     if pop.scores[row, EXCESS] == 0 and pop.scores[row, FITNESS] < pop.scores[kept, FITNESS]:
@@ -202,7 +204,7 @@ def evaluate_rows(
     metric: Metric,
     rules: Rules,
     objective: Objective,
-    pop: Population,
+    pop: KeyPopulation,
     first: int,
     end: int,
 ) -> None:

@@ -13,17 +13,17 @@ from island_de.evolution.classic.population import (
     LOAD,
     ROUTE_EXCESS,
     ROUTES,
+    KeyPopulation,
     Objective,
-    Population,
     closing,
     fitness,
     fitness_factor,
     least_load,
 )
 from island_de.search.compiling import inlined
-from island_de.search.integers import int64, uint16, uint32
+from island_de.search.compiling.integers import int64, uint16, uint32
 from island_de.search.metric import Metric, distance
-from island_de.search.rules.route import Rules
+from island_de.search.rules.catalogue import Rules
 
 
 @inlined
@@ -37,7 +37,7 @@ def _bound_for_moved_stop(
     metric: Metric,
     rules: Rules,
     objective: Objective,
-    pop: Population,
+    pop: KeyPopulation,
     row: int,
     old: int,
     new: int,
@@ -63,12 +63,12 @@ def _bound_for_moved_stop(
 
 
 @inlined
-def _relabelled(pop: Population, row: int, position: int, promoted: int, demoted: int) -> int:
+def _relabelled(pop: KeyPopulation, row: int, position: int, promoted: int, demoted: int) -> int:
     return int64(pop.label[row, position]) + (position >= demoted) - (position >= promoted)
 
 
 @inlined
-def _new_ends(pop: Population, row: int, promoted: int, demoted: int) -> int:
+def _new_ends(pop: KeyPopulation, row: int, promoted: int, demoted: int) -> int:
     """Writes the last visit of each route to the scratch row, and returns the number of routes."""
     separators, routes, previous = pop.separators[row], 0, 0
     # The index among the separators that the demoted one leaves, and that the promoted one takes.
@@ -87,7 +87,7 @@ def _bound_for_moved_separator(
     metric: Metric,
     rules: Rules,
     objective: Objective,
-    pop: Population,
+    pop: KeyPopulation,
     row: int,
     old: int,
     new: int,
@@ -118,7 +118,7 @@ def could_win(
     metric: Metric,
     rules: Rules,
     objective: Objective,
-    pop: Population,
+    pop: KeyPopulation,
     row: int,
     position: int,
     key: float,

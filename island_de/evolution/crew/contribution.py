@@ -9,28 +9,33 @@ from island_de.search.sectors.changes import Change
 
 
 class Contribution(NamedTuple):
-    seat: int
+    member_index: int
     changes: list[Change]
-    priced_stops: np.ndarray
-    log_prices: np.ndarray
+    weighted_stops: np.ndarray
+    log_weights: np.ndarray
     progress: float
     """With `out_of_time`, this island's view of the budget. The crew goes by the furthest."""
     out_of_time: bool
 
     def __reduce__(self) -> tuple[Any, ...]:
         """All arrays go as one: every rank unpacks every contribution, and pickle is slow for each array."""
-        arrays = [self.priced_stops, self.log_prices.view(np.int32)]
-        arrays += [array for each in self.changes for array in (each.dropped, each.routes, each.stretches)]
+        arrays = [self.weighted_stops, self.log_weights.view(np.int32)]
+        arrays += [array for each in self.changes for array in (each.dropped, each.routes, each.segments)]
         cuts = np.cumsum([0, *map(len, arrays)]).tolist()
         gains = [(float(each.excess), float(each.cost), each.trips) for each in self.changes]
         content = np.concatenate(arrays, dtype=np.int32).tobytes()
-        return _unpacked, (self.seat, gains, cuts, content, float(self.progress), bool(self.out_of_time))
+        return _unpacked, (self.member_index, gains, cuts, content, float(self.progress), bool(self.out_of_time))
 
 
 def _unpacked(
-    seat: int, gains: list[tuple[float, float, int]], cuts: list[int], content: bytes, progress: float, late: bool
+    member_index: int,
+    gains: list[tuple[float, float, int]],
+    cuts: list[int],
+    content: bytes,
+    progress: float,
+    late: bool,
 ) -> Contribution:
     numbers = np.frombuffer(content, np.int32)
-    stops, prices, *arrays = [numbers[start:end] for start, end in pairwise(cuts)]
+    stops, weights, *arrays = [numbers[start:end] for start, end in pairwise(cuts)]
     changes = [Change(*gain, *arrays[3 * at : 3 * at + 3]) for at, gain in enumerate(gains)]
-    return Contribution(seat, changes, stops, prices.view(np.float32), progress, late)
+    return Contribution(member_index, changes, stops, weights.view(np.float32), progress, late)

@@ -10,7 +10,7 @@ import numpy as np
 from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.division import FEWEST_SECTOR_ROUTES, LARGEST_SECTOR_STOPS, Division
 from island_de.evolution.island import Budget, Observation, State, random_source
-from island_de.evolution.memetic.course import Course, generation_moves, planned_moves
+from island_de.evolution.memetic.budget_schedule import BudgetSchedule, generation_moves, planned_moves
 from island_de.evolution.memetic.fleet import within_fleet
 from island_de.evolution.memetic.population import Population
 from island_de.evolution.memetic.selection import Judge
@@ -22,14 +22,14 @@ from island_de.search.sectors.changes import Change, add_changes
 from island_de.search.sectors.partition import Partition, partition
 from island_de.search.sectors.sector import Sector
 
-# The seat of the population's best routing, on which the DE works.
+# The member index of the population's best routing, on which the DE works.
 BEST = -1
 # An epoch gives each stop about so many moves. Longer ones leave the sectors' borders in one place for too long.
 _MOVES_A_STOP = 30
 # For each island: a shorter epoch does not pay for its exchange, or cuts trials and repairs short.
 _SHORTEST_EPOCH, _SHORTEST_DE_EPOCH = 6_000, 12_000
-# Every rank adds up the changes to each lineage, which takes about a quarter as long as so many moves.
-_MOVES_A_LINEAGE = 1000
+# Every rank adds up the changes to each chain, which takes about a quarter as long as so many moves.
+_MOVES_A_CHAIN = 1000
 # An exchange costs each rank more the larger the crew. Beyond this size the epoch grows too, to keep the proportion,
 # but only while the run still has this many.
 _SMALL_CREW, _FEWEST_EPOCHS = 64, 200
@@ -40,7 +40,7 @@ _MENDING_SECTOR_STOPS = 1000
 
 
 class Assignment(NamedTuple):
-    seat: int
+    member_index: int
     sector: Sector
     is_contested: bool
     """Whether other islands may try the same sector."""
@@ -53,13 +53,13 @@ class Crew:
         self.model, self.settings, self.division = model, settings, division
         self.islands = islands = division.crew_of(member, settings.islands)
         self._seed = (settings.seed, run, islands[0])
-        self.course = Course.planned(model.stops, division.moves * len(islands), settings.population)
+        self.schedule = BudgetSchedule.planned(model.stops, division.moves * len(islands), settings.population)
         if division.sectors > 1 and settings.population is None:
-            self.course = self.course.with_lineages(max(1, round(len(islands) / division.sectors)))
+            self.schedule = self.schedule.with_chains(max(1, round(len(islands) / division.sectors)))
         first = within_fleet(model, first, random_source(*self._seed))
         self.population = Population(Judge(model, settings.fitness, settings.vehicle_cost), first)
-        self.population.members = [first] * self.course.population
-        self.log_prices = np.full((self.course.lineages, self.model.stops + 1, model.price_kinds), np.nan, np.float32)
+        self.population.members = [first] * self.schedule.population
+        self.log_weights = np.full((self.schedule.chains, self.model.stops + 1, model.penalties), np.nan, np.float32)
         self.epoch = self.moves = 0
         self.progress, self.is_over, self._stall = 0.0, False, Stall(settings.stall_generations)
         # These are worked out once an epoch, however many of the crew's islands this rank hosts.
@@ -69,16 +69,16 @@ class Crew:
 
     @property
     def is_cooling(self) -> bool:
-        return self.course.is_cooling(self.progress)
+        return self.schedule.is_cooling(self.progress)
 
     @property
     def epoch_moves(self) -> int:
         """For each island. Whole epochs fill a generation."""
         work, stops = generation_moves(self.model.stops), self.model.stops
-        lineages = self.course.lineages if self.is_cooling else 1
+        chains = self.schedule.chains if self.is_cooling else 1
         shortest = _SHORTEST_EPOCH if self.is_cooling and self.population.has_feasible() else _SHORTEST_DE_EPOCH
-        sector_stops = stops / max(1, len(self.islands) / lineages)
-        wanted = max(shortest, _MOVES_A_LINEAGE * lineages, _MOVES_A_STOP * sector_stops)
+        sector_stops = stops / max(1, len(self.islands) / chains)
+        wanted = max(shortest, _MOVES_A_CHAIN * chains, _MOVES_A_STOP * sector_stops)
         wanted = max(wanted, min(wanted * len(self.islands) / _SMALL_CREW, self.division.moves / _FEWEST_EPOCHS))
         left = work - self.moves % work
         return math.ceil(left / max(1, round(left / wanted)))
@@ -87,35 +87,35 @@ class Crew:
         moves = planned_moves(replace(budget, stall_generations=None), self.model) if self._stall.limit else 0
         return (budget.seconds or 0) * min(1, self.epoch_moves / max(moves, self.division.moves))
 
-    def routing(self, seat: int) -> Routing:
-        return self.population.best if seat == BEST else self.population.members[seat]
+    def routing(self, member_index: int) -> Routing:
+        return self.population.best if member_index == BEST else self.population.members[member_index]
 
     def assignment(self, island: int) -> Assignment:
         """Where there are more sectors than islands, a sweep over them all takes several epochs."""
-        seat, turn, place, workers = self._post_of(island)
-        routing = self.routing(seat)
+        member_index, turn, place, workers = self._post_of(island)
+        routing = self.routing(member_index)
         at_once = min(workers, self._most_sectors(routing, workers, turn))
         place, batches = (place + turn) % at_once, math.ceil(self.model.stops / at_once / LARGEST_SECTOR_STOPS)
         sweep, batch = divmod(turn, batches)
         wanted = range(batch * at_once, (batch + 1) * at_once)
-        if seat not in self._partitions:
-            self._partitions[seat] = self._partition(seat, sweep, batches * at_once, wanted)
-        sector = Sector(self.model, self._partitions[seat], wanted[place], (place, at_once))
-        return Assignment(seat, sector, workers > at_once)
+        if member_index not in self._partitions:
+            self._partitions[member_index] = self._partition(member_index, sweep, batches * at_once, wanted)
+        sector = Sector(self.model, self._partitions[member_index], wanted[place], (place, at_once))
+        return Assignment(member_index, sector, workers > at_once)
 
     def _post_of(self, island: int) -> tuple[int, int, int, int]:
-        """Its seat, how often that has been worked on, the island's place among the seat's workers, and their count."""
-        position, size, lineages = island - self.islands[0], len(self.islands), self.course.lineages
+        """Its member, how often that has been worked on, the island's place among its workers, and their count."""
+        position, size, chains = island - self.islands[0], len(self.islands), self.schedule.chains
         if not self.is_cooling:
             return BEST, self.epoch, position, size
-        seat, turn = (self.epoch * size + position) % lineages, self.epoch * min(size, lineages) // lineages
-        return seat, turn, position // lineages, len(range(position % lineages, size, lineages))
+        member_index, turn = (self.epoch * size + position) % chains, self.epoch * min(size, chains) // chains
+        return member_index, turn, position // chains, len(range(position % chains, size, chains))
 
-    def _partition(self, seat: int, sweep: int, sectors: int, wanted: range) -> Partition:
+    def _partition(self, member_index: int, sweep: int, sectors: int, wanted: range) -> Partition:
         """Lending lets a sector reach all routes that cross it, but only whole routes can exchange their tails."""
-        routing = self.routing(seat)
+        routing = self.routing(member_index)
         lending = self.is_cooling and (routing.routes < 2 * sectors or (sweep % 2 == 1 and routing.excess == 0))
-        rng = random_source(*self._seed, sweep, seat - BEST)
+        rng = random_source(*self._seed, sweep, member_index - BEST)
         return partition(self.model, routing, sectors, wanted, rng, lending=lending)
 
     def _most_sectors(self, routing: Routing, workers: int, turn: int) -> int:
@@ -131,21 +131,23 @@ class Crew:
         return workers
 
     def add(self, contributions: list[Contribution]) -> None:
-        population, course, kinds = self.population, self.course, self.model.price_kinds
+        population, schedule, penalties = self.population, self.schedule, self.model.penalties
         self.moves += self.epoch_moves
         changes: dict[int, list[Change]] = {}
         for each in contributions:
-            changes.setdefault(each.seat, []).extend(each.changes)
-            self.log_prices[each.seat % course.lineages, each.priced_stops] = each.log_prices.reshape(-1, kinds)
-        for seat, some in changes.items():
-            before = self.routing(seat)
+            changes.setdefault(each.member_index, []).extend(each.changes)
+            self.log_weights[each.member_index % schedule.chains, each.weighted_stops] = each.log_weights.reshape(
+                -1, penalties
+            )
+        for member_index, some in changes.items():
+            before = self.routing(member_index)
             after = add_changes(self.model, before, some)
             # Rounding could tip a shared route over a limit.
             after = after if after.excess <= before.excess * (1 + 1e-9) else before
             population.remember(after)
-            if seat != BEST:
-                population.members[seat] = after
-                population.keep_earlier_state(seat, course.lineages, self.progress / course.cooling_share)
+            if member_index != BEST:
+                population.members[member_index] = after
+                population.keep_earlier_state(member_index, schedule.chains, self.progress / schedule.cooling_share)
         self.epoch, self._partitions, self._observation, self._emigrants = self.epoch + 1, {}, None, {}
         self.progress = max(self.progress, *(each.progress for each in contributions))
         generation = self.moves / generation_moves(self.model.stops)
@@ -163,7 +165,7 @@ class Crew:
 
     def fingerprint(self) -> int:
         """Copies that had drifted apart would soon differ in the sizes of their routes."""
-        routings = (self.population.best, *self.population.members[: self.course.lineages])
+        routings = (self.population.best, *self.population.members[: self.schedule.chains])
         return zlib.crc32(np.concatenate([routing.starts for routing in routings]).data)
 
     def state(self) -> State:
@@ -174,11 +176,12 @@ class Crew:
             "shared_stall": self._stall.state(),
             "shared_tours": tours,
             "shared_tour_sizes": tour_sizes,
-            "shared_log_prices": self.log_prices.flatten(),
+            "shared_log_prices": self.log_weights.flatten(),
         }
 
     def restore(self, state: State) -> None:
         (self.epoch, self.moves), [self.progress] = state["shared_counters"].tolist(), state["shared_progress"].tolist()
         self._stall.restore(state.get("shared_stall"))
         self.population.restore(state["shared_tours"], state["shared_tour_sizes"])
-        self.log_prices[:] = state["shared_log_prices"].reshape(self.log_prices.shape)
+        weights = self.model.restored_weights(state["shared_log_prices"], self.log_weights[..., 0].size)
+        self.log_weights[:] = weights.reshape(self.log_weights.shape)

@@ -1,11 +1,11 @@
-"""How the islands of a run divide the work: into crews, each crew's lineages, and each lineage's sectors."""
+"""How the islands of a run divide the work: into crews, each crew's chains, and each chain's sectors."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from island_de.evolution.memetic.course import useful_lineages
+from island_de.evolution.memetic.budget_schedule import useful_chains
 from island_de.evolution.settings import Settings
 from island_de.evolution.shares import share, sharer_of
 from island_de.search.model import Model
@@ -13,14 +13,14 @@ from island_de.search.sectors.partition import may_lend
 
 # One region of the local search holds so small an instance whole, and islands do better on it apart.
 _UNDIVIDED_STOPS = 350
-# Smaller sectors are mostly border, and a further lineage then gains more than a further sector.
+# Smaller sectors are mostly border, and a further chain then gains more than a further sector.
 _SMALLEST_SECTOR_STOPS = 170
 # A sector needs a few whole routes to exchange tails between, unless it holds this many stops of very long ones.
 FEWEST_SECTOR_ROUTES, _LONG_ROUTE_SECTOR_STOPS = 4, 1000
-# Borders cost something and lineages do not, so islands take this many times the lineages that one island would.
-_LINEAGE_PREFERENCE = 2
-# Every rank of a crew adds up the changes to all its lineages, so more of them make several crews.
-_MOST_LINEAGES = 12
+# Borders cost something and chains do not, so islands take this many times the chains that one island would.
+_CHAIN_PREFERENCE = 2
+# Every rank of a crew adds up the changes to all its chains, so more of them make several crews.
+_MOST_CHAINS = 12
 # A step does a little work on every stop of its sector; up to here that is small beside its moves.
 LARGEST_SECTOR_STOPS = 8000
 
@@ -30,7 +30,7 @@ class Division(NamedTuple):
     """Each island's budget."""
     crews: int
     sectors: int
-    """The islands that work on one lineage."""
+    """The islands that work on one chain."""
 
     @classmethod
     def from_array(cls, values: np.ndarray) -> "Division":
@@ -50,15 +50,15 @@ def may_divide(stops: int, settings: Settings) -> bool:
 
 
 def divide(model: Model, settings: Settings, moves: float, routes: int) -> Division | None:
-    """As many lineages as the joint budget pays for, or more if sectors would get too small.
+    """As many chains as the joint budget pays for, or more if sectors would get too small.
 
-    None if each island has a lineage to itself, and can work on it whole.
+    None if each island has a chain to itself, and can work on it whole.
     """
     islands, sectors = settings.islands, 1
     if _may_share(model.stops, settings):
-        lineages = max(1, _LINEAGE_PREFERENCE * useful_lineages(model.stops, moves * islands))
+        chains = max(1, _CHAIN_PREFERENCE * useful_chains(model.stops, moves * islands))
         by_routes = max(routes // FEWEST_SECTOR_ROUTES, may_lend(model) * model.stops // _LONG_ROUTE_SECTOR_STOPS)
-        sectors = min(model.stops // _SMALLEST_SECTOR_STOPS, by_routes, round(islands / lineages))
+        sectors = min(model.stops // _SMALLEST_SECTOR_STOPS, by_routes, round(islands / chains))
     if sectors > 1:
-        return Division(moves, math.ceil(islands // sectors / _MOST_LINEAGES), sectors)
+        return Division(moves, math.ceil(islands // sectors / _MOST_CHAINS), sectors)
     return Division(moves, islands, 1) if model.stops > LARGEST_SECTOR_STOPS else None

@@ -7,10 +7,10 @@ import numpy as np
 
 from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.crew import Crew
-from island_de.evolution.crew.shift import Shift
+from island_de.evolution.crew.epoch_work import EpochWork
 from island_de.evolution.island import Budget, Island, Observation, State, random_source
 from island_de.evolution.memetic.adaptation import Adaptation
-from island_de.evolution.memetic.course import generation_moves
+from island_de.evolution.memetic.budget_schedule import generation_moves
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.random_keys import tour_from_keys
 from island_de.evolution.settings import Settings
@@ -36,18 +36,18 @@ class CrewIsland(Island):
         self._adaptation = Adaptation(settings.scale, settings.crossover)
         self._memory_before = self._adaptation.memory.copy()
         self._guests: list[np.ndarray] = []
-        self._shift: Shift | None = None
+        self._epoch_work: EpochWork | None = None
         self._seconds_left, self._waiting = math.inf, False
 
     def evolve(self, generations: int, budget: Budget) -> None:
         """One step of this epoch's work. Generations pass as the crew's epochs do, or against the clock as moves do."""
         started, improver, counted = time.monotonic(), self._improver, budget.generations is not None
-        shift = self._shift or self._begin_shift(budget)
+        work = self._epoch_work or self._begin_epoch(budget)
         improver.deadline = started + min(self._seconds_left, budget.seconds_left())
-        if not (shift.is_empty or improver.is_spent()):
-            shift.step(budget.progress(self._moves_done() / self._work))
+        if not (work.is_empty or improver.is_spent()):
+            work.step(budget.progress(self._moves_done() / self._work))
         self._seconds_left -= time.monotonic() - started
-        self._waiting = shift.is_empty or improver.is_spent() or self._seconds_left < _SHORTEST_STEP_SECONDS
+        self._waiting = work.is_empty or improver.is_spent() or self._seconds_left < _SHORTEST_STEP_SECONDS
         if not counted:
             self.evaluations = improver.moves
             self.generation = min(self.generation + 1, improver.moves // self._work)
@@ -56,33 +56,37 @@ class CrewIsland(Island):
         """By the crew's plan, which an island with an empty sector falls behind."""
         return self.crew.moves + self._improver.moves - self.evaluations
 
-    def _begin_shift(self, budget: Budget) -> Shift:
+    def _begin_epoch(self, budget: Budget) -> EpochWork:
         crew, improver, settings = self.crew, self._improver, self._settings
         if budget.generations is None:
             self._seconds_left = crew.epoch_seconds(budget) / budget.sharers
         else:
             improver.last_move = improver.moves + crew.epoch_moves
         rng = random_source(settings.seed, self._run, self._index, crew.epoch)
-        self._shift = Shift(crew, self._index, improver, self._adaptation, self._guests, rng)
-        return self._shift
+        self._epoch_work = EpochWork(crew, self._index, improver, self._adaptation, self._guests, rng)
+        return self._epoch_work
 
     def is_waiting(self) -> bool:
         return self._waiting
 
     def prolong(self, seconds: float) -> None:
         """Goes on with its sector for a while."""
-        if self._shift and not self._shift.is_empty:
+        if self._epoch_work and not self._epoch_work.is_empty:
             self._seconds_left, self._waiting = max(seconds, 2 * _SHORTEST_STEP_SECONDS), False
 
     def contribution(self, budget: Budget) -> Contribution:
-        assert self._shift
+        assert self._epoch_work
         progress = budget.progress((self.crew.moves + self.crew.epoch_moves) / self._work)
         return Contribution(
-            self._shift.seat, self._shift.changes(), *self._shift.prices(), progress, budget.seconds_left() <= 0
+            self._epoch_work.member_index,
+            self._epoch_work.changes(),
+            *self._epoch_work.weights(),
+            progress,
+            budget.seconds_left() <= 0,
         )
 
     def end_epoch(self) -> None:
-        self._shift, self._waiting = None, False
+        self._epoch_work, self._waiting = None, False
         self.evaluations, self._memory_before = self._improver.moves, self._adaptation.memory.copy()
         if self.crew.is_over:
             self.generation += 1
@@ -115,7 +119,7 @@ class CrewIsland(Island):
         return self.crew.emigrants(count)
 
     def admit(self, migrants: list[np.ndarray]) -> int:
-        """A migrant takes the seat of the oldest guest, unless it is a copy of the best routing or of a guest."""
+        """A migrant takes the place of the oldest guest, unless it is a copy of the best routing or of a guest."""
         accepted = 0
         for keys in migrants:
             tour = tour_from_keys(keys, self.crew.model.stops, marked=self.crew.model.rules.fleet is not None)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from island_de.evolution.memetic.adaptation import Adaptation, Draw
-from island_de.evolution.memetic.course import Course
+from island_de.evolution.memetic.budget_schedule import BudgetSchedule
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.population import Population
 from island_de.evolution.memetic.variation import Trial, make_trial
@@ -15,42 +15,44 @@ from island_de.search.routing import Routing
 # Some trials only reheat a few stops of their target, which brings in routes that no member has.
 _REHEATED_SHARE = 0.3
 _REHEATED_STOPS = 30
-# Each trial draws its heat and its price step from these ranges, evenly on a log scale.
+# Each trial draws its heat and its weight step from these ranges, evenly on a log scale.
 _HEAT = (0.17, 0.85)
-_PRICE_STEP = (0.004, 0.15)
-# Small instances take price steps up to this many times as large, the full factor up to so many stops.
+_WEIGHT_STEP = (0.004, 0.15)
+# Small instances take weight steps up to this many times as large, the full factor up to so many stops.
 _MOST_SHAKING, _SHAKEN_STOPS = 8, 80
 _LAST_TEMPERATURE = 0.05
 _FEASIBLE_SHARE = 0.35
 # For each disturbed stop and each unit of heat.
 _MOVES = 250
 _REHEATING_MOVES = 350
-# On a rough course, trials are not shaken, but so many times as hot and as long.
+# On a rough schedule, trials are not shaken, but so many times as hot and as long.
 _ROUGH_HEAT, _ROUGH_MOVES = 2.4, 0.6
 
 
 @dataclass(frozen=True)
 class Combining:
-    course: Course
+    schedule: BudgetSchedule
     population: Population
     improver: Improver
     adaptation: Adaptation
     differential: bool
 
     def step(self, turn: int, progress: float, rng: np.random.Generator) -> None:
-        course, population = self.course, self.population
-        population.shrink(course.size(progress))
-        seat = population.ranked()[0] if rng.random() < course.elite_share(progress) else turn % len(population.members)
-        self.challenge(seat, course.niche(progress), rng)
+        schedule, population = self.schedule, self.population
+        population.shrink(schedule.size(progress))
+        index = (
+            population.ranked()[0] if rng.random() < schedule.elite_share(progress) else turn % len(population.members)
+        )
+        self.challenge(index, schedule.niche(progress), rng)
 
-    def challenge(self, seat: int, niche: float, rng: np.random.Generator) -> None:
-        """One trial against the member at `seat`."""
+    def challenge(self, index: int, niche: float, rng: np.random.Generator) -> None:
+        """One trial against the member at `index`."""
         population = self.population
-        target, draw = population.members[seat], self.adaptation.draw(rng)
-        crossed = self._crossed(seat, draw, rng) if self.differential and rng.random() > _REHEATED_SHARE else None
+        target, draw = population.members[index], self.adaptation.draw(rng)
+        crossed = self._crossed(index, draw, rng) if self.differential and rng.random() > _REHEATED_SHARE else None
         trial = crossed or self._reheated(target, rng)
         effort, price = (
-            _effort(trial, crossed is not None, self.course, rng),
+            _effort(trial, crossed is not None, self.schedule, rng),
             population.judge.vehicle_price(target),
         )
         improved = self.improver.improve(
@@ -58,14 +60,16 @@ class Combining:
         )
         if (winner := population.judge.winner(target, improved)) is not target:
             population.remember(winner)
-            if population.place(winner, seat, niche) and crossed:
+            if population.place(winner, index, niche) and crossed:
                 self.adaptation.reward(draw)
 
-    def _crossed(self, seat: int, draw: Draw, rng: np.random.Generator) -> Trial | None:
+    def _crossed(self, index: int, draw: Draw, rng: np.random.Generator) -> Trial | None:
         members = self.population.members
-        others = [members[other] for other in rng.permutation(len(members)) if other != seat]
+        others = [members[other] for other in rng.permutation(len(members)) if other != index]
         # The last population has only two others, so the base is then the one that is subtracted.
-        return make_trial(self.population.judge.model, members[seat], (others * 2)[:3], draw.scale, draw.crossover, rng)
+        return make_trial(
+            self.population.judge.model, members[index], (others * 2)[:3], draw.scale, draw.crossover, rng
+        )
 
     def _reheated(self, target: Routing, rng: np.random.Generator) -> Trial:
         centre, disturbed = self.improver.centre(target, rng), np.zeros(len(target.route_of), bool)
@@ -73,12 +77,12 @@ class Combining:
         return Trial(target, disturbed, centre)
 
 
-def _effort(trial: Trial, crossed: bool, course: Course, rng: np.random.Generator) -> Effort:
-    heat, price_step = (low * (high / low) ** rng.random() for low, high in (_HEAT, _PRICE_STEP))
+def _effort(trial: Trial, crossed: bool, schedule: BudgetSchedule, rng: np.random.Generator) -> Effort:
+    heat, weight_step = (low * (high / low) ** rng.random() for low, high in (_HEAT, _WEIGHT_STEP))
     moves = heat * (_MOVES if crossed else _REHEATING_MOVES) * min(200, int(trial.disturbed.sum()))
     last = _LAST_TEMPERATURE
-    if course.is_rough:
+    if schedule.is_rough:
         moves, heat, last = _ROUGH_MOVES * moves, _ROUGH_HEAT * heat, _ROUGH_HEAT * last
     else:
-        price_step *= max(1, _MOST_SHAKING * min(1, _SHAKEN_STOPS / (course.stops + 1)) ** 2)
-    return Effort(int(moves), heat, last, 0.0 if crossed else 0.3, price_step, _FEASIBLE_SHARE)
+        weight_step *= max(1, _MOST_SHAKING * min(1, _SHAKEN_STOPS / (schedule.stops + 1)) ** 2)
+    return Effort(int(moves), heat, last, 0.0 if crossed else 0.3, weight_step, _FEASIBLE_SHARE)

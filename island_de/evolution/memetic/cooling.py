@@ -1,11 +1,11 @@
-"""The first phase of a run, which makes the population: each lineage anneals from the start, step by step."""
+"""The first phase of a run, which makes the population: each chain anneals from the start, step by step."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from island_de.evolution.memetic.course import SMALL_STOPS, Course
+from island_de.evolution.memetic.budget_schedule import SMALL_STOPS, BudgetSchedule
 from island_de.evolution.memetic.fleet import Shrunk, dissolved_route, dropped_route, has_larger_spare, without_a_route
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.reduction import least_fixed_cost, reduced_at_once
@@ -15,16 +15,16 @@ from island_de.search.routing import Routing
 
 
 class Recipe(NamedTuple):
-    """How one lineage cools. No recipe suits every instance, so the lineages take turns."""
+    """How one chain cools. No recipe suits every instance, so the chains take turns."""
 
     first_temperature: float
     surcharge: float
     """A passing cost for each vehicle, in mean routes. Heat opens routes that cooling fails to close."""
-    price_step: float
+    weight_step: float
 
 
 _STEADY = (Recipe(1.3, 0.5, 0.005), Recipe(1.3, 1.0, 0.005), Recipe(1.3, 0.2, 0.005))
-# A large price step packs tight vehicles better, but only a small instance settles again in time.
+# A large weight step packs tight vehicles better, but only a small instance settles again in time.
 _FOR_SMALL = (Recipe(1.5, 0.3, 0.3), Recipe(2.6, 0.0, 0.1), Recipe(0.7, 0.1, 1.0), Recipe(2.0, 0.5, 0.1))
 # Time windows make a rougher landscape, which takes more heat.
 _TIMED = (Recipe(5.0, 1.5, 0.04), Recipe(5.0, 0.5, 0.02))
@@ -45,16 +45,16 @@ _REDUCING_SHARE = 0.15
 
 @dataclass(frozen=True)
 class Cooling:
-    course: Course
+    schedule: BudgetSchedule
     judge: Judge
     improver: Improver
-    lineage: int
+    chain: int
     """Counted over all islands."""
     routes: int
-    """The trips of the lineage's whole routing."""
+    """The trips of the chain's whole routing."""
 
     def step(self, target: Routing, progress: float, rng: np.random.Generator) -> Routing:
-        cooled, recipe = progress / self.course.cooling_share, self._recipe()
+        cooled, recipe = progress / self.schedule.cooling_share, self._recipe()
         surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
         if self._is_timed and self.judge.model.fewest_routes < _FULL_FLEET * target.trips:
             surcharge = 0.0
@@ -75,21 +75,21 @@ class Cooling:
 
     def _recipe(self) -> Recipe:
         recipes: tuple[Recipe, ...] = _TIMED if self._is_timed else _STEADY
-        if self.course.stops < SMALL_STOPS:
+        if self.schedule.stops < SMALL_STOPS:
             recipes = _TIMED_FOR_SMALL if self._is_timed else _FOR_SMALL
-        return recipes[self.lineage % len(recipes)]
+        return recipes[self.chain % len(recipes)]
 
     def _effort(self, recipe: Recipe, cooled: float) -> Effort:
-        stops, budget = self.course.stops, self.course.lineage_moves
+        stops, budget = self.schedule.stops, self.schedule.chain_moves
         moves = int(max(100, min(60 * min(stops, 200), budget / 12)))
         # A short budget cannot repair what great heat would melt.
         first = recipe.first_temperature * min(
             1.0, max(0.15, (budget / stops * max(1, 100 / stops) ** 2 / 2000) ** 0.6)
         )
         first *= min(_MOST_HEAT_FACTOR, max(1, stops / max(1, self.routes) / _USUAL_ROUTE_STOPS) ** 0.5)
-        last = _LAST_IF_ROUGH if self.course.is_rough else _LAST_TEMPERATURE
+        last = _LAST_IF_ROUGH if self.schedule.is_rough else _LAST_TEMPERATURE
         now, later = (first * (last / first) ** min(1, at) for at in (cooled, cooled + moves / budget))
-        return Effort(moves, now, later, 0.6, recipe.price_step, _FEASIBLE_SHARE)
+        return Effort(moves, now, later, 0.6, recipe.weight_step, _FEASIBLE_SHARE)
 
     def _successor(self, target: Routing, effort: Effort, price: float, rng: np.random.Generator) -> Routing | None:
         """An annealed routing may be longer, though not by a huge leg; one that has lost a vehicle must pay."""
@@ -119,7 +119,7 @@ class Cooling:
             return (dropped_route if self.judge.model.rules.fleet else without_a_route)(self.judge.model, target, rng)
         if (
             not self.judge.model.rules.fleet
-            and self.course.stops > _DISSOLVING_FROM_STOPS
+            and self.schedule.stops > _DISSOLVING_FROM_STOPS
             and rng.random() < _DISSOLVING_SHARE
         ):
             return dissolved_route(self.judge.model, target, rng)

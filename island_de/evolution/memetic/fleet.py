@@ -28,7 +28,7 @@ def without_a_route(model: Model, routing: Routing, rng: np.random.Generator) ->
     """Appends a light route to a light one nearby, whatever rule that breaks."""
     amounts = model.rules.load.amounts[1:].sum(axis=1) + 1e-9 * model.rules.load.capacity
     loads = np.bincount(routing.route_of[1:], amounts) * rng.uniform(1, 1.2, routing.routes)
-    # A borrowed stretch is no vehicle of this sector's.
+    # A borrowed segment is no vehicle of this sector's.
     loads[model.anchors[routing.tour[routing.starts[:-1]]] == BORROWED] = np.inf
     light = int(loads.argmin())
     centre = int(routing.tour[routing.starts[light]])

@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from island_de.search.local_search import Effort, LocalSearch, Prizes
+from island_de.search.local_search import Effort, GrowingPrizes, LocalSearch
 from island_de.search.model import Model
 from island_de.search.routing import Routing
 
@@ -47,7 +47,7 @@ class Improver:
         vehicle_cost: float,
         focus: np.ndarray | None = None,
         max_routes: int | None = None,
-        prizes: Prizes | None = None,
+        prizes: GrowingPrizes | None = None,
     ) -> Routing:
         started = time.monotonic()
         seconds = self.deadline - started

@@ -6,9 +6,9 @@ import numpy as np
 
 from island_de.evolution.island import Budget, Island, Observation, State, random_source
 from island_de.evolution.memetic.adaptation import Adaptation
+from island_de.evolution.memetic.budget_schedule import BudgetSchedule, generation_moves, planned_moves
 from island_de.evolution.memetic.combining import Combining
 from island_de.evolution.memetic.cooling import Cooling
-from island_de.evolution.memetic.course import Course, generation_moves, planned_moves
 from island_de.evolution.memetic.fleet import within_fleet
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.population import Population
@@ -33,12 +33,12 @@ class MemeticIsland(Island):
         self._population, self._improver = Population(self._judge, first), Improver(model)
         self._adaptation = Adaptation(settings.scale, settings.crossover)
         self._reduction = Reduction(self._judge, self._improver, first)
-        self._course: Course | None = None
+        self._schedule: BudgetSchedule | None = None
         self._progress = 0.0
 
     def evolve(self, generations: int, budget: Budget) -> None:
-        course, population, improver = self._course or self._begin(budget), self._population, self._improver
-        combining = Combining(course, population, improver, self._adaptation, self._settings.differential)
+        schedule, population, improver = self._schedule or self._begin(budget), self._population, self._improver
+        combining = Combining(schedule, population, improver, self._adaptation, self._settings.differential)
         improver.deadline, work = time.monotonic() + budget.seconds_left(), generation_moves(self._model.stops)
         for _ in range(generations):
             rng = random_source(self._settings.seed, self._run, self._index, self.generation)
@@ -46,8 +46,8 @@ class MemeticIsland(Island):
                 self._turn, self._progress = self._turn + 1, max(self._progress, budget.progress(improver.moves / work))
                 if self._is_reducing():
                     self._reduce(rng)
-                elif course.is_cooling(self._progress):
-                    self._cool(course, self._turn % course.lineages, rng)
+                elif schedule.is_cooling(self._progress):
+                    self._cool(schedule, self._turn % schedule.chains, rng)
                 else:
                     combining.step(self._turn, self._progress, rng)
             self.generation, self.evaluations = self.generation + 1, improver.moves
@@ -64,21 +64,23 @@ class MemeticIsland(Island):
             self._population.remember(fewer)
             self._population.spread(fewer)
 
-    def _cool(self, course: Course, seat: int, rng: np.random.Generator) -> None:
-        population, target = self._population, self._population.members[seat]
-        cooling = Cooling(course, self._judge, self._improver, seat + self._index * course.lineages, target.trips)
+    def _cool(self, schedule: BudgetSchedule, member_index: int, rng: np.random.Generator) -> None:
+        population, target = self._population, self._population.members[member_index]
+        cooling = Cooling(
+            schedule, self._judge, self._improver, member_index + self._index * schedule.chains, target.trips
+        )
         if (successor := cooling.step(target, self._progress, rng)) is not target:
-            population.members[seat] = successor
+            population.members[member_index] = successor
             population.remember(successor)
-        population.keep_earlier_state(seat, course.lineages, self._progress / course.cooling_share)
+        population.keep_earlier_state(member_index, schedule.chains, self._progress / schedule.cooling_share)
 
-    def _begin(self, budget: Budget) -> Course:
+    def _begin(self, budget: Budget) -> BudgetSchedule:
         model, population = self._model, self._population
         rng = random_source(self._settings.seed, self._run, self._index)
         population.best = within_fleet(model, population.best, rng)
-        self._course = Course.of(model, planned_moves(budget, model), self._settings.population)
-        population.members = [population.best] * self._course.population
-        return self._course
+        self._schedule = BudgetSchedule.of(model, planned_moves(budget, model), self._settings.population)
+        population.members = [population.best] * self._schedule.population
+        return self._schedule
 
     def observe(self) -> Observation:
         return self._population.observe()
@@ -90,7 +92,7 @@ class MemeticIsland(Island):
         return self._population.best_fitness()
 
     def may_stall(self) -> bool:
-        return self._course is not None and not self._course.is_cooling(self._progress)
+        return self._schedule is not None and not self._schedule.is_cooling(self._progress)
 
     def champion(self) -> tuple[np.ndarray, float, bool]:
         best = self._population.best
@@ -100,36 +102,37 @@ class MemeticIsland(Island):
         return self._population.emigrants(count)
 
     def admit(self, migrants: list[np.ndarray]) -> int:
-        """While the lineages cool, a migrant can only improve the island's best; a seat would end a lineage."""
-        accepted, population, course = 0, self._population, self._course
+        """While the chains cool, a migrant can only improve the island's best; as a member it would end a chain."""
+        accepted, population, schedule = 0, self._population, self._schedule
         for keys in migrants:
             tour = tour_from_keys(keys, self._model.stops, marked=self._model.rules.fleet is not None)
-            migrant, before, seated = self._model.routing(tour), population.best, False
+            migrant, before, is_member = self._model.routing(tour), population.best, False
             population.remember(migrant)
             if self._reduction.moves and self._judge.is_feasible(migrant):
                 population.spread(migrant)
-            if course and not course.is_cooling(self._progress):
-                seated = population.place(migrant, population.ranked()[-1], course.niche(self._progress))
-            accepted += seated or population.best is not before
+            if schedule and not schedule.is_cooling(self._progress):
+                is_member = population.place(migrant, population.ranked()[-1], schedule.niche(self._progress))
+            accepted += is_member or population.best is not before
         return accepted
 
     def state(self) -> State:
         tours, tour_sizes = self._population.tours()
         return {
             "counters": np.array([self.generation, self.evaluations, self._turn]),
-            "course": np.array([self._course.moves if self._course else 0, self._progress], float),
+            "course": np.array([self._schedule.moves if self._schedule else 0, self._progress], float),
             "tours": tours,
             "tour_sizes": tour_sizes,
             "adaptation": self._adaptation.memory.flatten(),
-            "log_prices": self._improver.search.log_prices.flatten(),
+            "log_prices": self._improver.search.log_weights.flatten(),
         } | self._reduction.state()
 
     def restore(self, state: State) -> None:
         """Each generation seeds its own random stream, so the generation's number is the random state."""
         self.generation, self.evaluations, self._turn = state["counters"].tolist()
         moves, self._progress = state["course"].tolist()
-        self._course = Course.of(self._model, moves, self._settings.population) if moves else None
+        self._schedule = BudgetSchedule.of(self._model, moves, self._settings.population) if moves else None
         self._population.restore(state["tours"], state["tour_sizes"])
         self._reduction.restore(state)
         self._adaptation.memory[:] = state["adaptation"].reshape(-1, 2)
-        self._improver.moves, self._improver.search.log_prices.flat[:] = self.evaluations, state["log_prices"]
+        self._improver.moves = self.evaluations
+        self._improver.search.log_weights[:] = self._model.restored_weights(state["log_prices"], self._model.stops + 1)

@@ -21,36 +21,36 @@ class Population:
         self.best = self.judge.winner(self.best, routing)
 
     def spread(self, fewer: Routing) -> None:
-        """A routing takes the seats of all worse members that have more routes or break a rule."""
+        """A routing takes the places of all worse members that have more routes or break a rule."""
         standing = self.judge.standing
-        for seat, member in enumerate(self.members):
+        for index, member in enumerate(self.members):
             if (member.routes > fewer.routes or member.excess > 0) and standing(fewer) < standing(member):
-                self.members[seat] = fewer
+                self.members[index] = fewer
 
-    def keep_earlier_state(self, lineage: int, lineages: int, cooled: float) -> None:
-        """Seats beyond the lineages' own hold their earlier states, spread over the late part of the cooling."""
-        if spare := len(self.members) - lineages:
+    def keep_earlier_state(self, chain: int, chains: int, cooled: float) -> None:
+        """Members beyond the chains' own hold their earlier states, spread over the late part of the cooling."""
+        if spare := len(self.members) - chains:
             stage = int(10 * cooled)
-            self.members[lineages + stage % spare] = self.best if stage >= 9 else self.members[lineage]
+            self.members[chains + stage % spare] = self.best if stage >= 9 else self.members[chain]
 
     def ranked(self) -> list[int]:
-        """The seats, best first."""
-        return sorted(range(len(self.members)), key=lambda seat: self.judge.standing(self.members[seat]))
+        """The members' indices, best first."""
+        return sorted(range(len(self.members)), key=lambda index: self.judge.standing(self.members[index]))
 
     def shrink(self, size: int) -> None:
         while len(self.members) > size:
             self.members.pop(self.ranked()[-1])
 
-    def place(self, newcomer: Routing, seat: int, niche: float) -> bool:
-        """Seats a newcomer that beats the member at `seat`. Within `niche` of another, it competes with that one."""
+    def place(self, newcomer: Routing, index: int, niche: float) -> bool:
+        """Admits a newcomer that beats the member at `index`. Within `niche` of another, it competes with that one."""
         members, standing = self.members, self.judge.standing
         apart = unlikeness(newcomer.successor, np.array([member.successor for member in members]))
-        if close := [int(other) for other in np.flatnonzero(apart <= niche) if other != seat]:
-            seat = min(close, key=lambda other: standing(members[other]))
-        holder = members[seat]
+        if close := [int(other) for other in np.flatnonzero(apart <= niche) if other != index]:
+            index = min(close, key=lambda other: standing(members[other]))
+        holder = members[index]
         if standing(newcomer) >= standing(holder) or self.judge.winner(holder, newcomer) is holder:
             return False
-        members[seat] = newcomer
+        members[index] = newcomer
         return True
 
     def has_feasible(self) -> bool:
@@ -66,7 +66,7 @@ class Population:
         return Observation(fitness(best), mean, best.distance, best.trips, self.has_feasible(), unlike)
 
     def emigrants(self, count: int) -> list[np.ndarray]:
-        ranked = [self.best, *self._others([self.members[seat] for seat in self.ranked()])]
+        ranked = [self.best, *self._others([self.members[index] for index in self.ranked()])]
         return [self.keys_of(member) for member in ranked[:count]]
 
     def keys_of(self, routing: Routing) -> np.ndarray:

@@ -9,7 +9,7 @@ import numpy as np
 from island_de.evolution.island import State
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.memetic.selection import Judge
-from island_de.search.local_search import Effort, Prizes
+from island_de.search.local_search import Effort, GrowingPrizes
 from island_de.search.model import Model
 from island_de.search.routing import Routing
 
@@ -67,7 +67,14 @@ def _refilled(
     # Every move tries all the stops that are left out.
     effort = Effort(_STEP_MOVES * 10 // (10 + len(pending)), _TEMPERATURE, _TEMPERATURE)
     return improver.improve(
-        partial, centre, effort, rng, vehicle_cost=0.0, focus=focus, max_routes=routes, prizes=Prizes(prizes, _GROWTH)
+        partial,
+        centre,
+        effort,
+        rng,
+        vehicle_cost=0.0,
+        focus=focus,
+        max_routes=routes,
+        prizes=GrowingPrizes(prizes, _GROWTH),
     )
 
 

@@ -2,20 +2,23 @@
 
 import numpy as np
 
-from island_de.search.compiling import inlined, kernel
-from island_de.search.integers import int64
+from island_de.search.compiling import hot_kernel, inlined
+from island_de.search.compiling.declared import Bools, Floats, Floats2, Int32s, Int64s
+from island_de.search.compiling.integers import int64
 from island_de.search.marks import keeping
-from island_de.search.model import Model
-from island_de.search.routing import UNROUTED, Routing, try_kinds
-from island_de.search.savings import savings_routing
+from island_de.search.routing import UNROUTED, Routing
 
 _SAME_COST = 1e-14
 
 
-@kernel
 def difference(a: Routing, b: Routing) -> np.ndarray:
     """The mask of a's routes that b lacks. A route driven backwards at the same cost is the same route."""
-    lacking = np.ones(len(a.lengths), np.bool_)
+    _mark_lacking(a, b, lacking := np.ones(a.routes, bool))
+    return lacking
+
+
+@hot_kernel
+def _mark_lacking(a: Routing, b: Routing, lacking: Bools) -> None:
     for route in range(len(a.lengths)):
         stops = a.tour[a.starts[route] : a.starts[route + 1] - 1]
         twin = b.route_of[stops[0]]
@@ -27,7 +30,6 @@ def difference(a: Routing, b: Routing) -> np.ndarray:
         for stop in stops:
             same &= b.route_of[stop] == twin
         lacking[route] = not same
-    return lacking
 
 
 @inlined
@@ -39,11 +41,17 @@ def _overlap(donor: Routing, route: int, receiver: Routing, lost: np.ndarray) ->
     return total / (donor.starts[route + 1] - donor.starts[route] - 1)
 
 
-@kernel
 def patch(donor: Routing, offered: np.ndarray, receiver: Routing, first: int, most: int) -> np.ndarray:
     """A mask of up to `most` offered routes, grown from `first` so as to cover whole routes of the receiver."""
-    sizes = receiver.starts[1:] - receiver.starts[:-1] - 1
-    lost, order = np.zeros(len(sizes)), np.full(len(offered), most)
+    order = np.where(offered, most, most + 1)
+    return order < _grow_patch(donor, receiver, receiver.sizes, first, most, order, np.zeros(receiver.routes))
+
+
+@hot_kernel
+def _grow_patch(
+    donor: Routing, receiver: Routing, sizes: Int32s, first: int, most: int, order: Int64s, lost: Floats
+) -> int:
+    """Numbers the routes in the order in which they join, of those whose `order` is `most`. Returns the best count."""
     route, best_count, least_torn = first, 1, np.inf
     for count in range(1, most + 1):
         order[route] = count - 1
@@ -54,8 +62,8 @@ def patch(donor: Routing, offered: np.ndarray, receiver: Routing, first: int, mo
         for other in range(len(sizes)):
             torn += min(lost[other], 1 - lost[other]) * sizes[other]
         route, most_overlap = -1, 0.0
-        for other in range(len(offered)):
-            if offered[other] and order[other] == most:
+        for other in range(len(order)):
+            if order[other] == most:
                 overlap = _overlap(donor, other, receiver, lost)
                 if overlap > most_overlap:
                     route, most_overlap = other, overlap
@@ -63,7 +71,7 @@ def patch(donor: Routing, offered: np.ndarray, receiver: Routing, first: int, mo
             best_count, least_torn = count, torn
         if route < 0:
             break
-    return order < best_count
+    return best_count
 
 
 def graft(receiver: Routing, donor: Routing, routes: np.ndarray, max_routes: int) -> tuple[np.ndarray, np.ndarray]:
@@ -90,46 +98,39 @@ def _root(parent: np.ndarray, item: int) -> int:
     return item
 
 
-@kernel
 def parts_of(a: Routing, b: Routing) -> np.ndarray:
     """Routes that share stops form parts, which share none with each other. Names the part of a's routes, then b's."""
-    count = len(a.lengths)
-    parent = np.arange(count + len(b.lengths))
-    for stop in range(1, len(a.route_of)):
-        if a.route_of[stop] != UNROUTED and b.route_of[stop] != UNROUTED:
-            parent[_root(parent, int64(a.route_of[stop]))] = _root(parent, count + b.route_of[stop])
+    _unite(a.route_of, b.route_of, a.routes, parts := np.arange(a.routes + b.routes))
+    return parts
+
+
+@hot_kernel
+def _unite(routes_of_a: Int32s, routes_of_b: Int32s, count: int, parent: Int64s) -> None:
+    for stop in range(1, len(routes_of_a)):
+        if routes_of_a[stop] != UNROUTED and routes_of_b[stop] != UNROUTED:
+            parent[_root(parent, int64(routes_of_a[stop]))] = _root(parent, count + routes_of_b[stop])
     for route in range(len(parent)):
         parent[route] = _root(parent, route)
-    return parent
 
 
-@kernel
-def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple:
+def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the routes to take from a and from b, for the best routing made of their routes.
 
     Each part is chosen alone: less excess first, then less cost; a tie goes to a.
     """
-    count, parts = len(a.lengths), parts_of(a, b)
-    excess, cost, size = np.zeros(len(parts)), np.zeros(len(parts)), np.zeros(len(parts))
-    for route in range(len(parts)):
-        part = parts[route]
-        side, at, sign = (a, route, 1) if route < count else (b, route - count, -1)
-        excess[part] += sign * side.excesses[at]
-        cost[part] += sign * (side.costs[at] + vehicle_cost * side.trip_counts[at] - side.prizes[at])
-        size[part] += side.costs[at] + side.prizes[at]
-    taken = np.empty(len(parts), np.bool_)
-    for route in range(len(parts)):
-        part = parts[route]
-        b_wins = excess[part] > 0 or (excess[part] == 0 and cost[part] > _SAME_COST * size[part])
-        taken[route] = b_wins == (route >= count)
-    return taken[:count], taken[count:]
+    parts = parts_of(a, b)
+    of_a, of_b, sums = parts[: a.routes], parts[a.routes :], np.zeros((3, len(parts)))
+    _add_to_parts(a, of_a, 1.0, vehicle_cost, sums)
+    _add_to_parts(b, of_b, -1.0, vehicle_cost, sums)
+    excess, cost, size = sums
+    b_wins = (excess > 0) | ((excess == 0) & (cost > _SAME_COST * size))
+    return ~b_wins[of_a], b_wins[of_b]
 
 
-def warm_up_differences(model: Model) -> None:
-    """A toy run may never need these kernels."""
-    routing = savings_routing(model)
-    patch(routing, difference(routing, routing), routing, 0, 1)
-    parts_of(routing, routing)
-    better_parts(routing, routing, 0.0)
-    if model.rules.fleet:
-        try_kinds(model.metric, model.rules, routing.marked[:1], np.zeros(1, np.int64))
+@hot_kernel
+def _add_to_parts(side: Routing, parts: Int64s, sign: float, vehicle_cost: float, sums: Floats2) -> None:
+    for route in range(len(parts)):
+        part = parts[route]
+        sums[0, part] += sign * side.excesses[route]
+        sums[1, part] += sign * (side.costs[route] + vehicle_cost * side.trip_counts[route] - side.prizes[route])
+        sums[2, part] += side.costs[route] + side.prizes[route]

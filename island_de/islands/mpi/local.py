@@ -25,9 +25,13 @@ _OF_A_SCHEDULER = ("SLURM_", "PBS_", "LSB_", "PE_HOSTFILE", "HYDRA_HOST_FILE", "
 _CGROUPS = Path("/sys/fs/cgroup")
 
 
-def usable_cores() -> int:
+def own_cores() -> set[int]:
+    return os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else set(range(os.cpu_count() or 1))
+
+
+def usable_cores(among: set[int] | None = None) -> int:
     """A container or a batch job sees all of its host's cores, but may have fewer to use."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    cores = len(among or own_cores())
     allocated = os.environ.get("SLURM_CPUS_ON_NODE", "")
     return max(1, min([cores, *_quotas(), *([int(allocated)] if allocated.isdecimal() else [])]))
 

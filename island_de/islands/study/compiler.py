@@ -3,25 +3,28 @@
 import contextlib
 import gc
 import os
-import pickle
 import subprocess
 import sys
 import threading
 from collections.abc import Callable, Iterator
 
-from island_de.evolution.factory import warm_up
+from island_de.evolution.kernels import Need
 from island_de.islands.mpi.local import module_environment, usable_cores
-from island_de.search.kernel_cache import cache_folder, cache_lock, clear_cache
-
-# Each takes up to a gigabyte.
-_MOST_PROCESSES = 3
+from island_de.search.compiling.cache import cache_folder
 
 
 @contextlib.contextmanager
-def compiling(kernel_sets: list[str], variants: list[str]) -> Iterator[Callable[[], bool]]:
-    """Gives a function that says whether it is still at work. Whoever loads the kernels finds out if it failed."""
-    count = min(_MOST_PROCESSES, len(variants), usable_cores())
-    processes = list(filter(None, (_start(kernel_sets, variants[first::count]) for first in range(count))))
+def compiling(need: Need, missing: list[int], cores: set[int]) -> Iterator[Callable[[], bool]]:
+    """Gives a function that says whether it is still at work. Whoever loads the kernels finds out if it failed.
+
+    `missing` are places in `need.builds()`. One process on each core takes the next from a pipe.
+    """
+    queue, inlet = os.pipe()
+    os.write(inlet, b"".join(place.to_bytes(2) for place in missing))
+    os.close(inlet)
+    started = (_start(need, queue, cores) for _ in range(min(len(missing), usable_cores(cores))))
+    processes = list(filter(None, started))
+    os.close(queue)
     try:
         yield lambda: any(process.poll() is None for process in processes)
     finally:
@@ -30,19 +33,25 @@ def compiling(kernel_sets: list[str], variants: list[str]) -> Iterator[Callable[
             process.communicate()
 
 
-def _start(kernel_sets: list[str], variants: list[str]) -> "subprocess.Popen[bytes] | None":
+def _start(need: Need, queue: int, cores: set[int]) -> "subprocess.Popen[bytes] | None":
     if (folder := cache_folder()) is None or not sys.executable:
         return None
     try:
-        return subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__, ",".join(kernel_sets), ",".join(variants)],
-            env=module_environment() | {"ISLAND_DE_CACHE": str(folder.parent.parent)},
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__, ",".join(need.sets), ",".join(need.variants), str(queue)],
+            # Threads of the linear algebra library would only take time to start.
+            env=module_environment() | {"ISLAND_DE_CACHE": str(folder.parent.parent), "OPENBLAS_NUM_THREADS": "1"},
             stdin=subprocess.PIPE,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
+            pass_fds=[queue],
         )
     except OSError:
         return None
+    # A launcher may have bound this rank to one core, while the node's other ranks only wait.
+    with contextlib.suppress(OSError, AttributeError):
+        os.sched_setaffinity(process.pid, cores)
+    return process
 
 
 def _end_with_parent() -> None:
@@ -50,21 +59,14 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _compile(kernel_sets: str, variants: str, *, may_start_again: bool) -> None:
-    try:
-        for variant in variants.split(","):
-            # Of several jobs that start together, one compiles it.
-            with cache_lock(variant):
-                for kernel_set in kernel_sets.split(","):
-                    warm_up(kernel_set, [variant])
-    except (EOFError, pickle.UnpicklingError):
-        if may_start_again:
-            clear_cache()
-            # This process would not save the kernels that it has loaded already.
-            os.execv(sys.executable, [*sys.orig_argv, "again"])
+def _compile(sets: str, variants: str, queue: str) -> None:
+    builds = Need(tuple(sets.split(",")), tuple(variants.split(","))).builds()
+    while place := os.read(int(queue), 2):
+        builds[int.from_bytes(place)].compile()
 
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
     gc.set_threshold(100_000, 50, 50)  # The compiler makes millions of objects that live long.
-    _compile(sys.argv[1], sys.argv[2], may_start_again=len(sys.argv) == 3)
+    _compile(*sys.argv[1:])
+    os._exit(0)  # Freeing those would take a second.

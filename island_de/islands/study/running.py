@@ -3,9 +3,10 @@
 import contextlib
 import os
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from island_de.evolution.factory import kernel_sets, kernel_variant
+from island_de.evolution.kernels import Need, rehearse
 from island_de.evolution.settings import Settings
 from island_de.islands.mpi.failure import closing_together
 from island_de.islands.mpi.sharing import SharedInstances
@@ -64,7 +65,7 @@ def run_study(
             raise settings if isinstance(settings, Exception) else RunError("rank 0 sent no settings")
         shared = cleanup.enter_context(closing_together(SharedInstances(world, request.instances if request else [])))
         instances = shared.instances
-        if not warm(world, kernel_sets(settings, instances), map(kernel_variant, instances), listener, signals):
+        if not warm(world, Need.of(settings, instances), listener, signals, partial(rehearse, settings, instances)):
             raise StoppedError("stopped by a signal during start-up; nothing is lost, and --resume starts again", path)
 
         if request and store:

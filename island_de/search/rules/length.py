@@ -1,6 +1,6 @@
-"""The limits on a route's length: with its service times, and with its dwell within the horizon.
+"""The limits on a route's length: with its service times, with its dwell within the horizon, and its vehicle's own.
 
-Everything is in units of distance, and two stretches are joined by adding their sums.
+Each bounds the way plus an amount for each stop. All is in units of distance, so two segments join by adding up.
 """
 
 import math
@@ -9,120 +9,161 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.problem.instance import TOLERANCE, Instance
-from island_de.search.compiling import helper, hot_kernel, inlined
-from island_de.search.metric import Metric, distance
-from island_de.search.plan import DWELL_SUM, LENGTH, SERVICE_SUM, Plan
-from island_de.search.rules.stretches import Stretches
+from island_de.search.compiling import helper, hot_kernel, inlined, kernel
+from island_de.search.compiling.declared import Floats, Floats2
+from island_de.search.compiling.integers import uint16, uint32
+from island_de.search.metric import Metric, distance, way_along
+from island_de.search.plan import LENGTH, Plan, penalty_for, set_excess
+from island_de.search.rules.cut import ROUNDING, Columns, Cut, Loans, Segments
+from island_de.search.rules.record import Penalty, Rule, Source
 
-# The columns of `Length.amounts`.
-SERVICE, DWELL = range(2)
+_MOST_LIMITS = 3
 
 
 class Length(NamedTuple):
-    max_length: float
-    horizon: float
-    weight: float
-    """Converts distance beyond a limit into units of load."""
-    amounts: np.ndarray
-
-    def among(self, nodes: np.ndarray) -> "Length":
-        return self._replace(amounts=self.amounts[nodes])
-
-    def folded(self, metric: Metric, nodes: np.ndarray, stretches: Stretches, unit: float) -> "Length":
-        """In a region's units."""
-        amounts = self.amounts[nodes]
-        _fold_all(self, metric, stretches, amounts)
-        return Length(self.max_length * unit, self.horizon * unit, self.weight / unit, amounts * unit)
+    limits: Floats2
+    """[kind of vehicle, limit]"""
+    weights: Floats
+    """For each kind: converts distance beyond a limit into units of load."""
+    amounts: Floats2
+    """[node, limit]"""
 
 
-def limits_length(instance: Instance) -> bool:
-    return bool(instance.max_length or (instance.timetable and not instance.times))
+class LocalLength(NamedTuple):
+    """In a region's units, with routes in the place of kinds. A route's totals are the sums of its amounts."""
+
+    rule: Length
+    columns: Columns
 
 
-def make_length(instance: Instance, capacity: float) -> Length | None:
-    if not limits_length(instance):
-        return None
-    amounts = np.column_stack([instance.service, np.zeros_like(instance.service)])
-    max_length, horizon = instance.max_length or math.inf, math.inf
+def _limits(instance: Instance) -> list[tuple[list[float], np.ndarray]]:
+    """Those that it has: each one for every kind of vehicle, with its amounts."""
+    kinds, is_stop, limits = instance.fleet.kinds, np.arange(instance.nodes) > 0, []
+    if instance.max_length:
+        limits.append(([instance.max_length] * len(kinds), instance.service))
     if (timetable := instance.timetable) and timetable.speed and not instance.times:
-        horizon, amounts[1:, DWELL] = (
-            minutes * timetable.speed / 60 for minutes in (timetable.horizon, timetable.dwell)
-        )
-    slack = 1 + TOLERANCE / 2
-    return Length(max_length * slack, horizon * slack, capacity / min(max_length, horizon), amounts)
+        horizon, dwell = (minutes * timetable.speed / 60 for minutes in (timetable.horizon, timetable.dwell))
+        limits.append(([horizon] * len(kinds), dwell * is_stop))
+    if any(kind.max_distance < math.inf for kind in kinds):
+        limits.append(([kind.max_distance for kind in kinds], np.zeros(instance.nodes)))
+    return limits
+
+
+def _made(source: Source) -> Length:
+    limits, amounts = (np.column_stack(each).astype(float) for each in zip(*_limits(source.instance), strict=True))
+    return Length(limits * (1 + TOLERANCE / 2), source.capacity / limits.min(axis=1), amounts)
 
 
 @inlined
-def _beyond(rule: Length, length: float, service: float, dwell: float) -> float:
-    return rule.weight * (max(0.0, length + service - rule.max_length) + max(0.0, length + dwell - rule.horizon))
-
-
-@inlined
-def sums_of(rule: Length, stops: np.ndarray) -> tuple[float, float]:
-    service, dwell = 0.0, 0.0
+def _sum(rule: Length, stops: np.ndarray, limit: int) -> float:
+    total = 0.0
     for stop in stops:
-        service, dwell = service + rule.amounts[stop, SERVICE], dwell + rule.amounts[stop, DWELL]
-    return service, dwell
+        total += rule.amounts[stop, limit]
+    return total
 
 
 @inlined
-def excess_of(rule: Length | None, stops: np.ndarray, length: float) -> float:
+def excess_of(rule: Length | None, kind: int, stops: np.ndarray, way: float) -> float:
     if rule is None:
         return 0.0
-    service, dwell = sums_of(rule, stops)
-    return _beyond(rule, length, service, dwell)
+    beyond = 0.0
+    for limit in range(rule.limits.shape[1]):
+        beyond += max(0.0, way + _sum(rule, stops, limit) - rule.limits[kind, limit])
+    return rule.weights[kind] * beyond
 
 
 @helper
-def fold(rule: Length, metric: Metric, stretch: np.ndarray, ends: np.ndarray) -> None:
-    """The first end takes on the whole stretch, with the way along it."""
-    service, dwell = sums_of(rule, stretch)
-    way = 0.0
-    for at in range(1, len(stretch)):
-        way += distance(metric, stretch[at - 1], stretch[at])
-    ends[0, SERVICE], ends[0, DWELL], ends[1, SERVICE], ends[1, DWELL] = service + way, dwell + way, 0.0, 0.0
+def _fold(rule: Length, metric: Metric, segment: np.ndarray, ends: np.ndarray) -> None:
+    """The first end takes on the whole segment, with the way along it."""
+    way = way_along(metric, segment)
+    for limit in range(rule.limits.shape[1]):
+        ends[0, limit], ends[1, limit] = _sum(rule, segment, limit) + way, 0.0
 
 
 @hot_kernel
-def _fold_all(rule: Length, metric: Metric, stretches: Stretches, amounts: np.ndarray) -> None:
-    for at in range(len(stretches.firsts)):
-        first = stretches.firsts[at]
-        fold(rule, metric, stretches.tour[stretches.starts[at] : stretches.ends[at]], amounts[first : first + 2])
+def _fold_all(rule: Length, metric: Metric, segments: Segments, amounts: Floats2) -> None:
+    for at in range(len(segments.firsts)):
+        first = segments.firsts[at]
+        _fold(rule, metric, segments.tour[segments.starts[at] : segments.ends[at]], amounts[first : first + 2])
+
+
+def _folded(rule: Length, cut: Cut, columns: Columns) -> LocalLength:
+    amounts, unit = rule.amounts[cut.nodes], cut.unit
+    _fold_all(rule, cut.metric, cut.segments, amounts)
+    amounts[0] = amounts[cut.terminals.first :] = 0
+    # A borrowed segment pays for its ways from and to the depot, although these are locked.
+    amounts[cut.borrowed[::2]] += cut.borrowed_ways[:, None]
+    return LocalLength(Length(rule.limits[cut.kinds] * unit, rule.weights[cut.kinds] / unit, amounts * unit), columns)
+
+
+@kernel
+def _anchor_lengths(rule: Length, metric: Metric, loans: Loans) -> np.ndarray:
+    seen = np.zeros((2, len(loans.starts), 2, rule.limits.shape[1]))
+    for loan in range(len(loans.starts)):
+        _fold(rule, metric, loans.tour[loans.starts[loan] : loans.ends[loan]], seen[0, loan])
+    for limit in range(rule.limits.shape[1]):
+        most, route, spare = rule.limits[0, limit], -1, 0.0
+        for loan in range(len(loans.starts)):
+            if loans.routes[loan] != route:
+                route = loans.routes[loan]
+                stops = loans.tour[loans.route_starts[route] : loans.route_starts[route + 1] - 1]
+                spare = most - loans.route_lengths[route] - _sum(rule, stops, limit)
+            first, last = loans.tour[loans.starts[loan]], loans.tour[loans.ends[loan] - 1]
+            allowance = seen[0, loan, 0, limit] + loans.time_shares[loan] * spare
+            seen[0, loan, 0, limit] = allowance - distance(metric, first, last) - most * ROUNDING
+            taken = most * (1 - ROUNDING) - allowance - (distance(metric, 0, first) + distance(metric, last, 0))
+            seen[1, loan, 0, limit] = rule.amounts[first, limit] + taken
+            seen[1, loan, 1, limit] = rule.amounts[last, limit]
+    return seen
 
 
 @inlined
-def refresh(rule: Length | None, plan: Plan, route: int) -> None:
-    if rule is not None:
-        sums = sums_of(rule, plan.stops[route, : plan.sizes[route] + 1])
-        plan.totals[route, SERVICE_SUM], plan.totals[route, DWELL_SUM] = sums
+def refresh(local: LocalLength | None, plan: Plan, route: int) -> None:
+    if local is not None:
+        for limit in range(local.rule.limits.shape[1]):
+            total = _sum(local.rule, plan.stops[route, 1 : plan.sizes[route] + 1], limit)
+            plan.totals[route, uint32(local.columns.totals + limit)] = total
 
 
 @inlined
-def add(rule: Length | None, plan: Plan, route: int, stop: int) -> None:
-    if rule is not None:
-        plan.totals[route, SERVICE_SUM] += rule.amounts[stop, SERVICE]
-        plan.totals[route, DWELL_SUM] += rule.amounts[stop, DWELL]
+def add(local: LocalLength | None, plan: Plan, route: int, stop: int) -> None:
+    if local is not None:
+        for limit in range(local.rule.limits.shape[1]):
+            plan.totals[route, uint32(local.columns.totals + limit)] += local.rule.amounts[stop, limit]
 
 
 @inlined
-def excess_in(rule: Length | None, plan: Plan, route: int) -> float:
-    if rule is None:
-        return 0.0
-    return _beyond(rule, plan.totals[route, LENGTH], plan.totals[route, SERVICE_SUM], plan.totals[route, DWELL_SUM])
+def _excess_with(local: LocalLength, plan: Plan, route: int, detour: float, stop: int) -> float:
+    """The depot, 0, adds no amount."""
+    rule, way, beyond = local.rule, plan.totals[route, LENGTH] + detour, 0.0
+    for limit in range(rule.limits.shape[1]):
+        amounts = plan.totals[route, uint32(local.columns.totals + limit)] + rule.amounts[stop, limit]
+        beyond += max(0.0, way + amounts - rule.limits[route, limit])
+    return rule.weights[route] * beyond
 
 
 @inlined
-def _added(rule: Length, plan: Plan, route: int, way: float, service: float, dwell: float) -> float:
-    service, dwell = plan.totals[route, SERVICE_SUM] + service, plan.totals[route, DWELL_SUM] + dwell
-    return _beyond(rule, plan.totals[route, LENGTH] + way, service, dwell) - excess_in(rule, plan, route)
+def rate(local: LocalLength | None, plan: Plan, route: int) -> None:
+    if local is not None:
+        set_excess(plan, route, local.columns.penalty, _excess_with(local, plan, route, 0.0, uint16(0)))
 
 
 @inlined
-def added_excess(rule: Length, plan: Plan, route: int, stop: int, detour: float) -> float:
-    return _added(rule, plan, route, detour, rule.amounts[stop, SERVICE], rule.amounts[stop, DWELL])
+def added_penalty(local: LocalLength | None, plan: Plan, route: int, detour: float, stop: int) -> float:
+    """The detour may be negative, and the stop 0."""
+    if local is None:
+        return -0.0  # Adding this is no operation at all.
+    added = _excess_with(local, plan, route, detour, stop) - _excess_with(local, plan, route, 0.0, uint16(0))
+    return penalty_for(plan, route, local.columns.penalty, added)
 
 
-@inlined
-def added_by_way(rule: Length | None, plan: Plan, route: int, way: float) -> float:
-    """The same if only the way changes, in either direction."""
-    return -0.0 if rule is None else _added(rule, plan, route, way, 0.0, 0.0)
+RULE = Rule(
+    name="length",
+    applies=lambda instance: bool(_limits(instance)),
+    make=_made,
+    among=lambda rule, nodes: rule._replace(amounts=rule.amounts[nodes]),
+    fold=_folded,
+    totals=_MOST_LIMITS,
+    penalty=Penalty.SOFT,
+    lend=_anchor_lengths,
+)

@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import inlined
-from island_de.search.integers import int64
+from island_de.search.compiling.declared import Floats, UInt64s
+from island_de.search.compiling.integers import int64
 
 
 class Memo(NamedTuple):
-    keys: np.ndarray
-    values: np.ndarray
+    keys: UInt64s
+    values: Floats
 
     def emptied(self) -> "Memo":
         """A memo goes by the nodes' numbers, so it is of no use once they change."""

@@ -1,163 +1,144 @@
-"""Exact overload probabilities under the order-dependent load rules, compiled and memoised."""
+"""The service level under the load rules that depend on the order of stops. `risk_exact` has its probability.
+
+Under the simultaneous rule that is too slow for every move, so there is an estimate: a linear fit to exact values on
+random routes of the same instance. It only steers the local search, and whatever that keeps is judged exactly.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.instance import Instance
-from island_de.problem.poisson import poisson_pmf
-from island_de.search.compiling import helper, inlined
-from island_de.search.rules.load import DELIVERY, PICKUP, Load
-from island_de.search.rules.memo import Memo, claim, new_memo
+from island_de.search.compiling import helper, inlined, kernel
+from island_de.search.compiling.declared import Int32s
+from island_de.search.compiling.integers import int64, uint32
+from island_de.search.plan import CAPACITY, OVERLOAD, Plan, kind_in, set_excess
+from island_de.search.rules import trips
+from island_de.search.rules.cut import Columns
+from island_de.search.rules.load import DELIVERY, PICKUP, Load, make_load, peak_load, rooms_of
+from island_de.search.rules.record import Forbids, Rule, Source
+from island_de.search.rules.risk_exact import Risk, headroom, make_risk, overload_of
+from island_de.search.rules.trips import Trips
 
-_MEMO_SLOTS = 1 << 17
-# Chances below this are dropped, which can only lower a route's probability.
-_NEGLIGIBLE = 1e-13
-# Keeps the kernels' verdict on the safe side of the checker's.
-_SAFETY = 1e-11
-
-
-class Risk(NamedTuple):
-    onboard: bool
-    seats: np.ndarray
-    """The capacity of each kind of vehicle."""
-    needed_score: float
-    pmf: np.ndarray
-    """[stop, 0 for deliveries or 1 for pickups, count]"""
-    reach: np.ndarray
-    """[stop, 0 or 1]: one past the last count that is not negligible."""
-    scratch: np.ndarray
-    memo: Memo
-    weights: np.ndarray
-    """Of `risk_estimate`; a row for each kind, of NaN if its every move is judged exactly."""
-    means: np.ndarray
-    """The load's amounts, which a region folds and renumbers."""
-
-    def among(self, nodes: np.ndarray) -> "Risk":
-        return self._replace(
-            pmf=self.pmf[nodes], reach=self.reach[nodes], means=self.means[nodes], memo=self.memo.emptied()
-        )
+# With so few stops or so small a vehicle, exact values are cheap or are found in the memo.
+_EXACT_UP_TO_STOPS = 12
+_EXACT_UP_TO_CAPACITY = 36
+_SAMPLES = 120
+# The estimate errs on the hopeful side for this share of routes, so that it hides few that are feasible.
+_HOPEFUL_SHARE = 0.9
+_FEATURES = 6
 
 
-def make_risk(instance: Instance) -> Risk | None:
-    """None unless demand is random and the order of stops matters."""
-    if instance.service_level is None or instance.additive_load is not None:
-        return None
-    seats = np.array([math.floor(kind.capacity) for kind in instance.fleet.kinds])
-    capacity = int(seats.max())
-    means = zip(instance.delivery, instance.pickup, strict=True)
-    pmf = np.array([[poisson_pmf(mean, capacity) for mean in pair] for pair in means])
-    reach = capacity + 1 - np.argmax(pmf[:, :, ::-1] > _NEGLIGIBLE, axis=2)
-    level = instance.service_level + min(_SAFETY, (1 - instance.service_level) / 2)
-    return Risk(
-        onboard=instance.load_rule == "onboard",
-        seats=seats,
-        needed_score=_score.py_func(level),  # type: ignore[attr-defined]
-        pmf=pmf,
-        reach=reach,
-        scratch=np.zeros((2, capacity + 1, capacity + 1)),
-        memo=new_memo(_MEMO_SLOTS),
-        weights=np.full((len(seats), 1), np.nan),
-        means=np.column_stack([instance.delivery, instance.pickup]),
-    )
+class LocalRisk(NamedTuple):
+    """A route's one total is its *margin*: the load that it keeps free against random demand."""
 
-
-@inlined
-def _score(probability: float) -> float:
-    """Rises with the probability, roughly as the normal quantile does."""
-    lower, upper = max(probability, 1e-300), max(1 - probability, 1e-16)
-    return 0.8 * (math.sqrt(-2 * math.log(min(upper, 1.0))) - math.sqrt(-2 * math.log(min(lower, 1.0))))
-
-
-@inlined
-def _add_scaled(total: np.ndarray, part: np.ndarray, factor: float) -> None:
-    for i in range(min(len(total), len(part))):
-        total[i] += factor * part[i]
-
-
-@inlined
-def _clear(values: np.ndarray) -> None:
-    for i in range(len(values)):
-        values[i] = 0.0
-
-
-@inlined
-def _sum(values: np.ndarray) -> float:
-    total = 0.0
-    for i in range(len(values)):
-        total += values[i]
-    return total
+    rule: Risk
+    load: Load
+    """These two are in the model's numbers."""
+    nodes: Int32s
+    columns: Columns
 
 
 @helper
-def _onboard_probability(risk: Risk, size: int, stops: np.ndarray) -> float:
-    chance, lowered = risk.scratch[0, 0][:size], risk.scratch[1, 0][:size]
-    _clear(chance)
-    chance[0] = 1.0
+def _features(load: Load, risk: Risk, kind: int, stops: np.ndarray, peak: float, room: float) -> tuple:
+    """Besides the peak, what counts is how many passengers change while the load is near it."""
+    spread, carried = math.sqrt(risk.seats[kind] + 1), 0.0
     for stop in stops:
-        _clear(lowered)
-        for count in range(risk.reach[stop, 0]):
-            _add_scaled(lowered[1:], chance[count + 1 :], risk.pmf[stop, 0, count])
-        lowered[0] = _sum(chance) - _sum(lowered)
-        _clear(chance)
-        for count in range(risk.reach[stop, 1]):
-            _add_scaled(chance[count:], lowered, risk.pmf[stop, 1, count])
-    return _sum(chance)
-
-
-@helper
-def _simultaneous_probability(risk: Risk, size: int, stops: np.ndarray) -> float:
-    """As `problem.poisson`, on chance[peak, picked up], where picked up never exceeds the peak."""
-    chance, raised = risk.scratch[0], risk.scratch[1]
-    for peak in range(size):
-        _clear(chance[peak])
-    chance[0, 0] = 1.0
+        carried += load.amounts[stop, DELIVERY]
+    first = nearness = math.exp(2 * (carried - peak) / spread)
+    traffic, exchange = 0.0, 0.0
     for stop in stops:
-        for peak in range(size):
-            _clear(raised[peak])
-        for peak in range(size):
-            mass = _sum(chance[peak, : peak + 1])
-            for count in range(min(risk.reach[stop, 0], size - peak)):
-                if mass * risk.pmf[stop, 0, count] > _NEGLIGIBLE:
-                    _add_scaled(raised[peak + count], chance[peak, : peak + 1], risk.pmf[stop, 0, count])
-            _clear(chance[peak])
-        for peak in range(size):
-            mass = _sum(raised[peak, : peak + 1])
-            for count in range(risk.reach[stop, 1]):
-                if mass * risk.pmf[stop, 1, count] > _NEGLIGIBLE:
-                    _add_scaled(chance[peak, count:size], raised[peak, : peak + 1], risk.pmf[stop, 1, count])
-            for picked in range(peak + 1, size):
-                chance[picked, picked] += chance[peak, picked]
-                chance[peak, picked] = 0.0
-    total = 0.0
-    for peak in range(size):
-        total += _sum(chance[peak])
-    return total
-
-
-@helper
-def headroom(risk: Risk, kind: int, stops: np.ndarray) -> float:
-    """About how much mean load a route could still take; negative exactly when it misses the service level."""
-    size = risk.seats[kind] + 1
-    slot, is_known = claim(risk.memo, stops, False, size)
-    if not is_known:
-        chance = (
-            _onboard_probability(risk, size, stops) if risk.onboard else _simultaneous_probability(risk, size, stops)
-        )
-        risk.memo.values[slot] = (_score(chance) - risk.needed_score) * math.sqrt(size)
-    return risk.memo.values[slot]
+        pickup, delivery = load.amounts[stop, PICKUP], load.amounts[stop, DELIVERY]
+        carried += pickup - delivery
+        before, nearness = nearness, math.exp(2 * (carried - peak) / spread)
+        traffic += (pickup + delivery) * min(before, nearness)
+        exchange += min(pickup, delivery) * (before + nearness)
+    changes = math.log1p(traffic / spread), math.log1p(exchange / spread)
+    return 1.0, peak - room, changes[0], changes[1], changes[0] ** 2, first * nearness
 
 
 @inlined
-def overload_of(risk: Risk | None, kind: int, load: Load, stops: np.ndarray, peak: float, capacity: float) -> float:
-    """Positive exactly when the route is overloaded, or misses the service level. Bounds decide the clear cases."""
-    if risk is None:
-        return peak - capacity
-    one_leg_fails = peak > capacity and not risk.onboard
-    if one_leg_fails or peak > capacity + 4 * math.sqrt(risk.seats[kind] + 1):
-        return peak - capacity
-    everyone = 0.0
-    for stop in stops:
-        everyone += load.amounts[stop, PICKUP] + (0.0 if risk.onboard else load.amounts[stop, DELIVERY])
-    return peak - capacity if everyone <= capacity else -headroom(risk, kind, stops)
+def _steering_overload(
+    local: LocalRisk, kind: int, stops: np.ndarray, peak: float, room: float, exactly: bool
+) -> float:
+    risk, load = local.rule, local.load
+    if exactly or math.isnan(risk.weights[kind, 0]):
+        return overload_of(risk, kind, load, stops, peak, room)
+    if not 0 <= room - peak < math.sqrt(risk.seats[kind] + 1):
+        return peak - room
+    features, estimate = _features(load, risk, kind, stops, peak, room), 0.0
+    for i in range(_FEATURES):
+        estimate += risk.weights[kind, i] * features[i]
+    return max(estimate, peak - room)
+
+
+@inlined
+def room_in(local: LocalRisk | None, plan: Plan, route: int, caution: float) -> float:
+    """`caution` is the share of the route's margin that this move respects."""
+    if local is None:
+        return plan.terms[route, CAPACITY]
+    return plan.terms[route, CAPACITY] - caution * plan.totals[route, uint32(local.columns.totals)]
+
+
+@inlined
+def settle(
+    local: LocalRisk | None, days: Trips | None, plan: Plan, scratch: np.ndarray, route: int, exactly: bool
+) -> None:
+    """Judges each trip by more than its load, and learns the route's margin from that."""
+    if local is not None:
+        room, kind, excess, margin = plan.terms[route, CAPACITY], kind_in(plan, route), 0.0, -1.0
+        for trip in range(trips.count_in(days, route)):
+            first, last, peak = trips.trip_in(days, plan, route, trip)
+            stops = scratch[: last - first - 1]
+            for i in range(len(stops)):
+                stops[i] = local.nodes[plan.stops[route, first + i + 1]]
+            overload = _steering_overload(local, kind, stops, peak, room, exactly)
+            excess += max(0.0, overload)
+            margin = max(margin, 0.0, overload - peak + room) if peak <= room else margin
+        set_excess(plan, route, int64(OVERLOAD), excess)
+        if margin >= 0:
+            plan.totals[route, uint32(local.columns.totals)] = margin
+
+
+@kernel
+def _sample(load: Load, risk: Risk, kind: int, order: Int32s, room: float) -> tuple:
+    """The features and the exact overload of the longest start of `order` whose peak is within the room."""
+    size = 1
+    while size < len(order) and peak_load(load, order[: size + 1]) <= room:
+        size += 1
+    stops = order[:size]
+    return _features(load, risk, kind, stops, peak_load(load, stops), room), -headroom(risk, kind, stops)
+
+
+def _made(source: Source) -> Risk:
+    risk = make_risk(source.instance)
+    if risk.onboard:
+        return risk
+    load, rooms = make_load(source.instance), rooms_of(source.instance)
+    kinds = {seats: kind for kind, seats in enumerate(risk.seats.tolist())}
+    weights = {seats: _fitted(load, risk, kind, rooms[kind]) for seats, kind in kinds.items()}
+    return risk._replace(weights=np.array([weights[seats] for seats in risk.seats.tolist()]))
+
+
+def _fitted(load: Load, risk: Risk, kind: int, room: float) -> np.ndarray:
+    rng, stops = np.random.default_rng(0), np.arange(1, len(load.amounts), dtype=np.int32)
+    if len(stops) <= _EXACT_UP_TO_STOPS or risk.seats[kind] <= _EXACT_UP_TO_CAPACITY:
+        return np.full(_FEATURES, np.nan)
+    # An exact value costs about capacity³, so large vehicles get fewer samples.
+    count = max(20, min(_SAMPLES, 10_000 // (risk.seats[kind] + 1)))
+    samples = [_sample(load, risk, kind, rng.permutation(stops), room) for _ in range(count)]
+    features, exact = (np.array(column) for column in zip(*samples, strict=True))
+    weights = np.linalg.lstsq(features, exact)[0]
+    weights[0] -= np.quantile(features @ weights - exact, _HOPEFUL_SHARE)
+    return np.asarray(weights)
+
+
+RULE = Rule(
+    name="risk",
+    applies=lambda instance: instance.service_level is not None and instance.additive_load is None,
+    make=_made,
+    among=Risk.among,
+    fold=lambda rule, cut, columns: LocalRisk(rule, cut.whole["load"], cut.nodes, columns),
+    totals=1,
+    forbids=Forbids.TRADING | Forbids.FOLDING | Forbids.LENDING | Forbids.REVERSING,
+)

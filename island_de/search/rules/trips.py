@@ -7,70 +7,88 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.problem.instance import Instance
 from island_de.search.compiling import inlined
-from island_de.search.integers import int64, uint32
-from island_de.search.plan import Plan
-from island_de.search.rules import load, windows
+from island_de.search.compiling.declared import Floats, Floats2, Int64s, Int64s2
+from island_de.search.compiling.integers import int64, uint32
+from island_de.search.plan import END, RELOADING, Plan
+from island_de.search.rules import load_order, route_times
+from island_de.search.rules.cut import Columns, Cut
 from island_de.search.rules.load import Load
-from island_de.search.rules.vehicles import END, RELOADING, LocalFleet
-from island_de.search.rules.windows import LocalWindows, Summary, call, join, lateness, read, write
+from island_de.search.rules.load_order import Profile
+from island_de.search.rules.record import Forbids, Rule
+from island_de.search.rules.route_times import RouteTimes
+from island_de.search.rules.time_summaries import Summary, call, join, lateness, read, write
+from island_de.search.rules.windows import limits_time
 
 # Added to a leg: the stop gets a trip of its own, before the trip that starts with this leg or after the last leg.
 NEW_TRIP = 1 << 16
 
 
 class Trips(NamedTuple):
-    fleet: LocalFleet
-    releases: np.ndarray
+    max_trips: Int64s
+    counts: Int64s
+    """These two are for each route. An empty one counts as one trip."""
+    releases: Floats
     """Of each node."""
-    calls: np.ndarray
+    calls: Int64s2
     """[route, trip]: the position of the terminal at which the trip starts. One more closes the last trip."""
-    peaks: np.ndarray
-    released: np.ndarray
+    peaks: Floats2
+    released: Floats2
 
-    @classmethod
-    def empty(cls, fleet: LocalFleet, releases: np.ndarray) -> "Trips":
-        routes, most = len(fleet.max_trips), min(len(releases), int(fleet.max_trips.max()))
-        return cls(fleet, releases, np.zeros((routes, most + 2), np.int64), *np.zeros((2, routes, most + 1)))
+
+def _applies(instance: Instance) -> bool:
+    has_releases = instance.timing is not None and instance.timing.releases is not None and limits_time(instance)
+    return has_releases or any(each.max_trips > 1 for each in instance.fleet.types)
+
+
+def _folded(_: bool, cut: Cut, __: Columns) -> Trips:
+    times, max_trips, routes = cut.whole["windows"], cut.whole["fleet"].max_trips[cut.kinds], len(cut.kinds)
+    releases = cut.segments.greatest(times.releases, cut.nodes) if times else np.zeros(len(cut.nodes))
+    most = min(len(releases), int(max_trips.max()))
+    calls, by_trip = np.zeros((routes, most + 2), np.int64), np.zeros((2, routes, most + 1))
+    return Trips(max_trips, np.ones(routes, np.int64), releases, calls, *by_trip)
 
 
 @inlined
 def tidy(rule: Trips | None, plan: Plan, route: int) -> None:
     """Drops the reloads that end no trip, and those beyond the vehicle's limit."""
     if rule is not None:
-        size, left, is_due = 0, rule.fleet.max_trips[route] - 1, False
+        size, left, is_due = 0, rule.max_trips[route] - 1, False
         for at in range(1, plan.sizes[route] + 1):
             node = plan.stops[route, at]
-            if node >= rule.fleet.first_terminal:
+            if node >= plan.first_terminal:
                 is_due = size > 0 and left > 0
                 continue
             if is_due:
                 size, left, is_due = size + 1, left - 1, False
-                plan.stops[route, size] = rule.fleet.terminals[route, RELOADING]
+                plan.stops[route, size] = plan.terminals[route, RELOADING]
             size += 1
             plan.stops[route, size] = node
-        plan.sizes[route], plan.stops[route, size + 1] = size, rule.fleet.terminals[route, END]
+        plan.sizes[route], plan.stops[route, size + 1] = size, plan.terminals[route, END]
 
 
 @inlined
-def trace(rule: Trips, profile: np.ndarray | None, loads: Load, plan: Plan, route: int) -> int:
-    """Finds the trips, with their loads and release times. Returns the number of reloads."""
+def trace(rule: Trips, profile: Profile | None, loads: Load, plan: Plan, route: int) -> None:
+    """Finds the trips, with their loads and release times."""
     trip, released = 0, 0.0
     for at in range(1, int64(plan.sizes[route]) + 2):
         node = plan.stops[route, uint32(at)]
         released = max(released, rule.releases[node])
-        if node >= rule.fleet.first_terminal:
-            rule.peaks[route, trip] = load.trace_trip(profile, loads, plan, route, rule.calls[route, trip], int64(at))
+        if node >= plan.first_terminal:
+            rule.peaks[route, trip] = load_order.trace_trip(
+                profile, loads, plan, route, rule.calls[route, trip], int64(at)
+            )
             rule.released[route, trip], rule.calls[route, trip + 1] = released, at
             trip, released = trip + 1, 0.0
-    return trip - 1
+    rule.counts[route] = trip
 
 
 @inlined
 def count_in(rule: Trips | None, route: int) -> int:
     if rule is None:
         return 1
-    return rule.fleet.trips[route]
+    return rule.counts[route]
 
 
 @inlined
@@ -86,13 +104,13 @@ def overload_in(rule: Trips | None, plan: Plan, route: int, room: float) -> floa
     if rule is None:
         return max(0.0, plan.loads[route] - room)
     overload = 0.0
-    for trip in range(rule.fleet.trips[route]):
+    for trip in range(rule.counts[route]):
         overload += max(0.0, rule.peaks[route, trip] - room)
     return overload
 
 
 @inlined
-def _leaving(times: LocalWindows, plan: Plan, route: int, position: int, released: float) -> Summary:
+def _leaving(times: RouteTimes, plan: Plan, route: int, position: int, released: float) -> Summary:
     """The day up to the departure from the terminal at this position."""
     terminal = plan.stops[route, uint32(position)]
     there = call(read(times.summaries[terminal]), released)
@@ -103,10 +121,10 @@ def _leaving(times: LocalWindows, plan: Plan, route: int, position: int, release
 
 
 @inlined
-def trace_times(times: LocalWindows | None, rule: Trips, plan: Plan, route: int) -> None:
-    """Works out every head and tail, as the lazy way of `windows` knows no release times."""
+def trace_times(times: RouteTimes | None, rule: Trips, plan: Plan, route: int) -> None:
+    """Works out every head and tail, as the lazy way of `route_times` knows no release times."""
     if times is not None:
-        size, trips = int64(plan.sizes[route]), max(1, rule.fleet.trips[route])
+        size, trips = int64(plan.sizes[route]), rule.counts[route]
         for trip in range(trips):
             first = rule.calls[route, trip]
             summary = _leaving(times, plan, route, first, rule.released[route, trip])
@@ -127,7 +145,7 @@ def trace_times(times: LocalWindows | None, rule: Trips, plan: Plan, route: int)
 
 
 @inlined
-def _finishing(times: LocalWindows, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
+def _finishing(times: RouteTimes, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
     """The excess of a day that goes on from the node `last` to the far end of this leg."""
     tail = read(times.tails[route, uint32(int64(plan.sizes[route]) - leg)])
     whole = join(head, times.outward[last, plan.stops[route, uint32(leg + 1)]], tail)
@@ -136,12 +154,12 @@ def _finishing(times: LocalWindows, plan: Plan, route: int, head: Summary, last:
 
 @inlined
 def lateness_with(
-    times: LocalWindows | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int, leg: int
+    times: RouteTimes | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int, leg: int
 ) -> float:
     if times is None:
         return 0.0
     if rule.releases[stop] <= rule.released[route, trip]:
-        return windows.excess_with(times, plan, route, stop, leg)
+        return route_times.excess_with(times, plan, route, stop, leg)
     head = _leaving(times, plan, route, rule.calls[route, trip], rule.releases[stop])
     for at in range(rule.calls[route, trip] + 1, leg + 1):
         last, node = plan.stops[route, uint32(at - 1)], plan.stops[route, uint32(at)]
@@ -151,12 +169,12 @@ def lateness_with(
 
 
 @inlined
-def lateness_with_trip(times: LocalWindows | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int) -> float:
+def lateness_with_trip(times: RouteTimes | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int) -> float:
     """If the stop got a trip of its own before this trip, which may be the one after the last."""
     if times is None:
         return 0.0
-    depot, position, own = rule.fleet.terminals[route, RELOADING], rule.calls[route, trip], read(times.summaries[stop])
-    if trip == rule.fleet.trips[route]:
+    depot, position, own = plan.terminals[route, RELOADING], rule.calls[route, trip], read(times.summaries[stop])
+    if trip == rule.counts[route]:
         reload = call(read(times.summaries[depot]), rule.releases[stop])
         way = times.inward[depot, plan.stops[route, uint32(position - 1)]]
         head = join(join(read(times.heads[route, uint32(position - 1)]), way, reload), times.inward[stop, depot], own)
@@ -165,3 +183,6 @@ def lateness_with_trip(times: LocalWindows | None, rule: Trips, plan: Plan, rout
     head = join(head, times.inward[stop, plan.stops[route, uint32(position)]], own)
     head = join(head, times.outward[stop, depot], call(read(times.summaries[depot]), rule.released[route, trip]))
     return _finishing(times, plan, route, head, depot, position)
+
+
+RULE = Rule(name="trips", applies=_applies, make=lambda _: True, fold=_folded, forbids=Forbids.TRADING)

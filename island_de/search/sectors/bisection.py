@@ -3,18 +3,19 @@
 import numpy as np
 
 from island_de.search.compiling import helper, kernel
+from island_de.search.compiling.declared import Floats2, Int32s, Int64s, ReadOnlyFloats2
 
 
 @kernel
-def centres_of(positions: np.ndarray, tour: np.ndarray, starts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """The centre of each stretch of a tour, judged by a few of its stops."""
+def centres_of(positions: ReadOnlyFloats2, tour: Int32s, starts: Int64s, sizes: Int64s) -> np.ndarray:
+    """The centre of each segment of a tour, judged by a few of its stops."""
     centres = np.zeros((len(starts), 3))
-    for stretch in range(len(starts)):
-        samples = min(sizes[stretch], 8)
+    for segment in range(len(starts)):
+        samples = min(sizes[segment], 8)
         for sample in range(samples):
-            stop = tour[starts[stretch] + (2 * sample + 1) * sizes[stretch] // (2 * samples)]
+            stop = tour[starts[segment] + (2 * sample + 1) * sizes[segment] // (2 * samples)]
             for axis in range(3):
-                centres[stretch, axis] += positions[stop, axis] / samples
+                centres[segment, axis] += positions[stop, axis] / samples
     return centres
 
 
@@ -62,7 +63,7 @@ def _split(cell: np.ndarray, keys: np.ndarray, weights: np.ndarray, share: float
 
 
 @kernel
-def bisect(points: np.ndarray, weights: np.ndarray, directions: np.ndarray, first: int, last: int) -> np.ndarray:
+def bisect(points: Floats2, weights: Int64s, directions: Floats2, first: int, last: int) -> np.ndarray:
     """Each point's sector, of as many as there are directions. Only those from `first` to `last` are told apart."""
     order, keys, sectors = np.arange(len(points)), np.zeros(len(points)), np.zeros(len(points), np.int64)
     cells = [(0, len(points), 0, len(directions))]

@@ -1,4 +1,4 @@
-"""Decides which sector gets each route, and which stretches of long routes are lent to the sectors that they cross."""
+"""Decides which sector gets each route, and which segments of long routes are lent to the sectors that they cross."""
 
 from typing import NamedTuple
 
@@ -6,8 +6,9 @@ import numpy as np
 
 from island_de.search.model import MOVABLE, Model
 from island_de.search.routing import NO_TOUR, UNROUTED, Routing
+from island_de.search.rules.cut import Loans
+from island_de.search.rules.record import Forbids
 from island_de.search.sectors.bisection import bisect, centres_of
-from island_de.search.sectors.loans import Loans, anchor_lengths, anchor_loads
 
 # Routes are cut into about so many pieces a sector, so that its border follows a line rather than whole routes.
 _PIECES_A_SECTOR = 50
@@ -20,15 +21,14 @@ class Partition(NamedTuple):
     owners: np.ndarray
     """Each route's sector."""
     loans: Loans
-    anchor_loads: np.ndarray
-    anchor_lengths: np.ndarray | None
+    anchor_amounts: dict[str, np.ndarray]
+    """By rule; see `Rule.lend`."""
     unvisited: np.ndarray
     unvisited_owners: np.ndarray
 
 
 def may_lend(model: Model) -> bool:
-    """A route's risk and recourse need all its stops, and its slack in time or its vehicle cannot be shared."""
-    return not (model.rules.risk or model.rules.recourse or model.rules.windows or model.rules.fleet)
+    return Forbids.LENDING not in model.rule_set.forbids
 
 
 def partition(
@@ -42,18 +42,23 @@ def partition(
     routes, starts, sizes = _pieces(routing, longest, rng)
     centres = centres_of(model.positions, routing.tour, starts, sizes)
     homes = bisect(centres, sizes, directions, wanted[0], wanted[-1])
-    # Neighbouring pieces in one sector make one stretch, and the sector of its longest stretch owns a route.
+    # Neighbouring pieces in one sector make one segment, and the sector of its longest segment owns a route.
     firsts = np.flatnonzero(np.diff(homes * routing.routes + routes, prepend=-1))
     routes, starts, homes, sizes = routes[firsts], starts[firsts], homes[firsts], np.add.reduceat(sizes, firsts)
     owners = _best_of_each(routes, sizes, homes)
     lent = (homes != owners[routes]) & _has_roads(model, routing.tour[starts], routing.tour[starts + sizes - 1])
-    # Spare load often fits just one more stop, so half the routes give all of theirs to one stretch.
+    # Spare load often fits just one more stop, so half the routes give all of theirs to one segment.
     fair = sizes / routing.sizes[routes]
     winners = _best_of_each(routes, rng.random(len(routes)) ** (1 / sizes), starts)
     load_shares = np.where(rng.random(routing.routes)[routes] < 0.5, winners[routes] == starts, fair)
-    loans = Loans(*(column[lent] for column in (starts, starts + sizes, routes, homes, load_shares, fair)))
-    lengths = model.rules.length and anchor_lengths(model.rules.length, model.metric, routing, loans)
-    return Partition(routing, owners, loans, anchor_loads(model.rules.load, routing, loans), lengths, NO_TOUR, NO_TOUR)
+    columns = (column[lent] for column in (starts, starts + sizes, routes, homes, load_shares, fair))
+    loans, rules = Loans(routing.tour, routing.starts, routing.lengths, *columns), model.rules._asdict()
+    amounts = {
+        rule.name: rule.lend(rules[rule.name], model.metric, loans)
+        for rule in model.rule_set.members
+        if rule.lend and lent.any()
+    }
+    return Partition(routing, owners, loans, amounts, NO_TOUR, NO_TOUR)
 
 
 def _of_whole_routes(model: Model, routing: Routing, directions: np.ndarray, wanted: range) -> Partition:
@@ -63,7 +68,7 @@ def _of_whole_routes(model: Model, routing: Routing, directions: np.ndarray, wan
     centres = centres_of(model.positions, routing.tour, routing.starts[:-1].astype(np.int64), sizes)
     points, weights = np.vstack([centres, model.positions[unvisited]]), np.append(sizes, np.ones(len(unvisited), int))
     owners, others = np.split(bisect(points, weights, directions, wanted[0], wanted[-1]), [routing.routes])
-    return Partition(routing, owners, Loans(*[NO_TOUR] * 6), np.zeros((2, 0, 2, 2)), None, unvisited, others)
+    return Partition(routing, owners, Loans(*[NO_TOUR] * len(Loans._fields)), {}, unvisited, others)
 
 
 def _has_roads(model: Model, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray | bool:
@@ -86,7 +91,7 @@ def _pieces(routing: Routing, longest: float, rng: np.random.Generator) -> tuple
 
 
 def _best_of_each(routes: np.ndarray, merits: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """For each route, the value of its stretch of highest merit."""
+    """For each route, the value of its segment of highest merit."""
     firsts = np.flatnonzero(np.diff(routes, prepend=-1))
     tops = np.flatnonzero(merits == np.maximum.reduceat(merits, firsts)[routes])
     return values[tops[np.diff(routes[tops], prepend=-1) > 0]]

@@ -4,17 +4,16 @@ import math
 
 import numpy as np
 
-from island_de.search.folding import local_neighbours
 from island_de.search.marks import STOP, keeping, renumbered
 from island_de.search.model import BORROWED, LENT, Model
+from island_de.search.region.folding import local_neighbours
 from island_de.search.routing import Routing
-from island_de.search.savings import savings_routing
-from island_de.search.sectors.changes import Change, add_changes, splice
-from island_de.search.sectors.partition import Partition, partition
+from island_de.search.sectors.changes import Change, splice
+from island_de.search.sectors.partition import Partition
 
 
 class Sector(Model):
-    """Its routes are those that it owns, less the inside of what it has lent, then the stretches it has borrowed."""
+    """Its routes are those that it owns, less the inside of what it has lent, then the segments it has borrowed."""
 
     def __init__(self, whole: Model, partition: Partition, number: int, share: tuple[int, int] = (0, 1)) -> None:
         """`share` is its place among the sectors that divide the spare vehicles, and their count."""
@@ -22,7 +21,7 @@ class Sector(Model):
         self._whole, self._owned = whole, np.flatnonzero(partition.owners == number)
         lent, borrowed = partition.owners[loans.routes] == number, loans.borrowers == number
         self._lent = _tour_of(routing.tour, loans.starts[lent], loans.ends[lent])
-        # Each lent stretch splits its route's span of the tour in two, which keep one anchor each.
+        # Each lent segment splits its route's span of the tour in two, which keep one anchor each.
         starts = np.sort(np.concatenate([routing.starts[self._owned], loans.ends[lent] - 1]))
         ends = np.sort(np.concatenate([routing.starts[self._owned + 1], loans.starts[lent] + 1]))
         guests = _tour_of(routing.tour, loans.starts[borrowed], loans.ends[borrowed])
@@ -32,16 +31,16 @@ class Sector(Model):
         self.nodes = np.concatenate([np.arange(whole.depots, dtype=np.int32), tour[tour != 0] & STOP, unvisited])
         """Each node's number in the whole."""
         self.stops, self.depots = len(self.nodes) - 1, whole.depots
-        self.has_trips, self.highest_prize = whole.has_trips, whole.highest_prize
+        self.rule_set, self.huge, self.highest_prize = whole.rule_set, whole.huge, whole.highest_prize
         self._numbers = np.zeros(whole.stops + 1, np.int32)
         self._numbers[self.nodes] = np.arange(len(self.nodes))
-        self.metric, self.rules, self.huge = whole.metric.among(self.nodes), whole.rules.among(self.nodes), whole.huge
+        self.metric, self.rules = whole.metric.among(self.nodes), self.rule_set.among(whole.rules, self.nodes)
         self.anchors = whole.anchors[self.nodes]
         for side, (role, chosen) in enumerate(((LENT, lent), (BORROWED, borrowed))):
             anchors = self._numbers[routing.tour[np.column_stack([loans.starts[chosen], loans.ends[chosen] - 1])]]
-            self.anchors[anchors], self.rules.load.amounts[anchors] = role, partition.anchor_loads[side, chosen]
-            if self.rules.length and partition.anchor_lengths is not None:
-                self.rules.length.amounts[anchors] = partition.anchor_lengths[side, chosen]
+            self.anchors[anchors] = role
+            for rule, amounts in partition.anchor_amounts.items():
+                getattr(self.rules, rule).amounts[anchors] = amounts[side, chosen]
         self.neighbours = local_neighbours(whole.neighbours, self.nodes, self.anchors)
         self.start = self.routing(renumbered(tour, self._numbers))
         place, sharers = share
@@ -52,7 +51,7 @@ class Sector(Model):
                 np.bincount(self.start.vehicles, minlength=len(kinds)) + (spare + (place + kinds) % sharers) // sharers
             )
             self.rules = self.rules._replace(fleet=fleet._replace(counts=counts))
-        required = self.rules.load if self.rules.prizes is None else self.rules.load.among(self.rules.prizes == np.inf)
+        required = self.rules.load if self.rules.prizes is None else self.rules.load.among(self.prizes == np.inf)
         by_load = math.ceil(required.carried() / self.rules.load.capacity)
         self.fewest_routes = max(by_load, 1 + int(borrowed.sum()))
 
@@ -71,7 +70,7 @@ class Sector(Model):
             trips=trips,
             dropped=self._owned[dropped[: len(self._owned)]].astype(np.int32),
             routes=splice(renumbered(result.tour_of(added & ~is_borrowed), self.nodes), self._lent, self._whole.stops),
-            stretches=self.nodes[result.tour_of(added & is_borrowed)],
+            segments=self.nodes[result.tour_of(added & is_borrowed)],
         )
 
 
@@ -81,15 +80,7 @@ def _spans(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
 
 
 def _tour_of(tour: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
-    """Stretches of a tour, with a 0 after each."""
-    stretches = tour[_spans(starts, ends + 1)]
-    stretches[(ends + 1 - starts).cumsum() - 1] = 0
-    return stretches
-
-
-def warm_up_sectors(model: Model) -> None:
-    """A toy problem is never divided, so this calls the kernels for it."""
-    routing = savings_routing(model)
-    sector = Sector(model, partition(model, routing, 1, range(1), np.random.default_rng(0), lending=True), 0)
-    every = np.ones(routing.routes, bool)
-    add_changes(model, routing, [sector.change(sector.start, every, every, 0.0)])
+    """Segments of a tour, with a 0 after each."""
+    segments = tour[_spans(starts, ends + 1)]
+    segments[(ends + 1 - starts).cumsum() - 1] = 0
+    return segments

@@ -1,0 +1,74 @@
+"""Which builds of which kernels a study needs, so that they can be compiled side by side and ahead of the clock."""
+
+import importlib
+import typing
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+from island_de.evolution.crew.division import may_divide
+from island_de.evolution.factory import IslandMaker
+from island_de.evolution.island import Budget
+from island_de.evolution.settings import Settings
+from island_de.problem.instance import Instance
+from island_de.search.compiling.kernels import KERNELS
+from island_de.search.compiling.variants import PLAIN, VARIANTS
+from island_de.search.model import Model
+from island_de.search.rules.catalogue import Rules, RuleSet
+
+if TYPE_CHECKING:
+    from island_de.search.compiling.builds import Build
+
+# For each set: the module that imports all its kernels, and the packages and modules that hold them.
+_SETS = {
+    "savings": (
+        "search.construction.savings",
+        ("search.metric", "search.routing", "search.rules", "search.construction"),
+    ),
+    "classic": ("evolution.classic.island", ("evolution.classic",)),
+    "memetic": (
+        "evolution.memetic.island",
+        ("evolution.memetic", "search.moves", "search.region", "search.seam", "search.steering"),
+    ),
+    "sectors": ("search.sectors.sector", ("search.sectors",)),
+}
+# A kernel that takes one of these records serves that rule alone.
+_OF_ONE_RULE = {typing.get_args(hint)[0] for hint in Rules.__annotations__.values() if typing.get_args(hint)} - {bool}
+
+
+class Need(NamedTuple):
+    sets: tuple[str, ...]
+    variants: tuple[str, ...]
+
+    @classmethod
+    def of(cls, settings: Settings, instances: Iterable[Instance]) -> "Need":
+        """Every algorithm may start from savings."""
+        sets: set[str] = {"savings", settings.algorithm}
+        variants = set()
+        for instance in instances:
+            variants.add(RuleSet(instance).variant)
+            sets |= {"sectors"} if settings.algorithm == "memetic" and may_divide(instance.stops, settings) else set()
+        return cls(tuple(sorted(sets)), tuple(sorted(variants)))
+
+    def builds(self) -> list["Build"]:
+        """The largest first."""
+        for name in self.sets:
+            importlib.import_module(f"island_de.{_SETS[name][0]}")
+        homes = tuple(f"island_de.{home}" for name in self.sets for home in _SETS[name][1])
+        builds = {
+            kernel.build(variant)
+            for kernel in KERNELS
+            for variant in self.variants
+            if kernel.function.__module__.startswith(homes)
+            and (variant != PLAIN or _OF_ONE_RULE.isdisjoint(kernel.takes))
+        }
+        return sorted(builds, key=lambda build: (-build.kernel.fingerprint.size, build.symbol))
+
+
+EVERYTHING = Need(tuple(_SETS), VARIANTS)
+
+
+def rehearse(settings: Settings, instances: Iterable[Instance]) -> None:
+    """Plain `njit` compiles a kernel at its first call, which should not be on the clock."""
+    for instance in instances:
+        model, budget = Model(instance, settings.vehicle_cost), Budget(1, None, 0.0)
+        IslandMaker(model, settings.for_instance(instance), 0, None, budget).make(0).evolve(1, budget)

@@ -1,0 +1,255 @@
+"""Every use of numba's private classes. If this module fails, `kernels` falls back to plain `numba.njit`."""
+
+import ctypes
+import hashlib
+import operator
+import pickle
+from collections.abc import Callable
+from typing import Any
+
+import llvmlite.binding as llvm
+import numba
+from llvmlite import ir
+from numba import extending, types
+from numba.core import cgutils, codegen, compiler, serialize
+from numba.core.runtime import rtsys
+from numba.core.typeconv import Conversion
+from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
+
+# No kernel is called from C, and a wrapper for that takes time to compile.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
+_WORD = ir.IntType(64)
+# The members of numba's array: a count of references, an owner, and then these.
+_ITEMS, _DATA, _SHAPE, _STRIDES = 2, 4, 5, 6
+
+# A release that has lost one of these would go round the overrides below in silence.
+operator.attrgetter(
+    "_optimize_functions", "_optimize_final_module", "_finalize_final_module", "_get_module_for_linking"
+)(codegen.JITCodeLibrary)
+operator.attrgetter("_reduce", "_rebuild")(compiler.CompileResult)
+
+
+class Record(types.Type):
+    """A NamedTuple that is passed as one pointer, to words that do not change while the kernel runs.
+
+    numba would pass each of its hundreds of numbers to every function. The first word is 0 if it is None. Its arrays
+    are borrowed from Python, so a kernel must not return one.
+    """
+
+    def __init__(self, home: type, fields: dict[str, Any], is_optional: bool) -> None:
+        self.home, self.fields, self.is_optional = home, fields, is_optional
+        self.offsets, self.words = {}, 1
+        for name, field in fields.items():
+            self.offsets[name] = self.words
+            self.words += _SHAPE + 2 * field.ndim if isinstance(field, types.Array) else getattr(field, "words", 1)
+        layout = repr((home.__module__, [(name, field.name) for name, field in fields.items()], is_optional))
+        super().__init__(f"{home.__name__}_{hashlib.sha256(layout.encode()).hexdigest()[:12]}")
+
+    def can_convert_from(self, context: Any, other: Any) -> Any:
+        if other == types.none or self.home is bool:
+            fits = self.is_optional and other in (types.none, types.boolean if self.home is bool else None)
+        else:
+            fits = getattr(other, "instance_class", None) is self.home and all(
+                context.can_convert(given, field) not in (None, Conversion.unsafe)
+                for given, field in zip(other.types, self.fields.values(), strict=True)
+            )
+        return Conversion.safe if fits else None
+
+
+@extending.register_model(Record)
+class _RecordModel(extending.models.PrimitiveModel):
+    def __init__(self, models: Any, record: Record) -> None:
+        super().__init__(models, record, ir.ArrayType(_WORD, record.words).as_pointer())
+
+
+@extending.infer_getattr
+class _RecordFields(AttributeTemplate):
+    key = Record
+
+    def generic_resolve(self, record: Record, name: str) -> Any:  # type: ignore[override]
+        return record.fields.get(name)
+
+
+def _word(builder: Any, record: Any, offset: int, kind: Any = _WORD) -> Any:
+    return builder.bitcast(builder.gep(record, [_WORD(0), _WORD(offset)], inbounds=True), kind.as_pointer())
+
+
+def _read(builder: Any, pointer: Any) -> Any:
+    value = builder.load(pointer)
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return value
+
+
+@extending.lower_getattr_generic(Record)
+def _field(context: Any, builder: Any, record: Record, value: Any, name: str) -> Any:
+    field, offset = record.fields[name], record.offsets[name]
+    kind = context.get_value_type(field)
+    if isinstance(field, Record):
+        return _word(builder, value, offset, kind.pointee)
+    if not isinstance(field, types.Array):
+        return _read(builder, _word(builder, value, offset, kind))
+    array = kind(None)
+    for member in range(_ITEMS, _DATA + 1):
+        word = _word(builder, value, offset + member, kind.elements[member])
+        array = builder.insert_value(array, _read(builder, word), member)
+    for at in range(2 * field.ndim):
+        size = _read(builder, _word(builder, value, offset + _SHAPE + at))
+        array = builder.insert_value(array, size, [_SHAPE if at < field.ndim else _STRIDES, at % field.ndim])
+    return array
+
+
+@extending.lower_builtin(operator.is_, Record, types.none)
+def _is_none(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    return builder.icmp_unsigned("==", _read(builder, _word(builder, arguments[0], 0)), _WORD(0))
+
+
+def _fill(record: Record, source: Any, words: Any, offset: int, c: Any) -> None:
+    borrowing = c.context.subtarget(enable_nrt=False).get_python_api(c.builder)
+    is_given = c.builder.icmp_unsigned("!=", source, c.pyapi.borrow_none())
+    c.builder.store(c.builder.zext(is_given, _WORD), _word(c.builder, words, offset))
+    with c.builder.if_then(is_given):
+        for at, (name, field) in enumerate(record.fields.items()):
+            item, place = c.pyapi.tuple_getitem(source, at), offset + record.offsets[name]
+            if isinstance(field, Record):
+                _fill(field, item, words, place, c)
+            elif isinstance(field, types.Array):
+                borrowing.numba_array_adaptor(item, _word(c.builder, words, place, ir.IntType(8)))
+            elif field != types.none:
+                value = c.unbox(field, item).value
+                c.builder.store(value, _word(c.builder, words, place, value.type))
+
+
+@extending.unbox(Record)
+def _unbox(record: Record, source: Any, c: Any) -> Any:
+    words = cgutils.alloca_once(c.builder, ir.ArrayType(_WORD, record.words))
+    _fill(record, source, words, 0, c)
+    return extending.NativeValue(words)
+
+
+class _KernelLibrary(codegen.JITCodeLibrary):
+    """numba would optimise a kernel three times over."""
+
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            for argument in function.args:
+                if isinstance(words := getattr(argument.type, "pointee", None), ir.ArrayType):
+                    argument.attributes.dereferenceable, argument.attributes.align = 8 * words.count, 8
+        super().add_ir_module(module)
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.add_instruction_combine_pass()
+        passes.add_simplify_cfg_pass()
+        passes.run(module, self._codegen._pass_builder())
+
+    def _optimize_final_module(self) -> None:
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class _PartLibrary(_KernelLibrary):
+    """Goes only as far as its callers need. numba would make machine code for each part, which nothing calls."""
+
+    def _optimize_final_module(self) -> None:
+        """The kernel optimises its parts together."""
+
+    def _finalize_final_module(self) -> None:
+        """Sets the functions aside for the callers, and leaves only the global variables to be loaded."""
+        self._finalized = True
+        self._get_module_for_linking()
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "internal"
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_global_dead_code_eliminate_pass()
+        passes.run(self._final_module, self._codegen._pass_builder())
+        super()._finalize_final_module()
+
+
+class _KernelCompiler(compiler.Compiler):
+    library: type = _KernelLibrary
+
+    def compile_extra(self, func: Any) -> Any:
+        self.state.library = self.library(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(func)
+
+
+class _PartCompiler(_KernelCompiler):
+    library = _PartLibrary
+
+    def define_pipelines(self) -> Any:
+        """These passes serve closures and expressions on whole arrays, which a part cannot have."""
+        [pipeline] = super().define_pipelines()
+        pipeline.passes = [
+            each for each in pipeline.passes if each[0].name() not in ("inline_closure_likes", "nopython_rewrites")
+        ]
+        pipeline.finalize()
+        return [pipeline]
+
+
+def _njit(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    return numba.njit(**_OPTIONS, **options)(function)
+
+
+def part(function: Callable[..., Any], is_inlined: bool) -> Any:
+    options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": is_inlined, "pipeline_class": _PartCompiler}
+    return _njit(function, options)
+
+
+def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], result: Any, may_allocate: bool) -> bytes:
+    """The machine code, as `Loaded` takes it. A result of None is inferred."""
+    options = {"_nrt": may_allocate, "pipeline_class": _KernelCompiler}
+    dispatcher = _njit(function, options)
+    dispatcher.compile(arguments if result is None else result(*arguments))
+    return bytes(serialize.dumps(dispatcher.overloads[arguments]._reduce()))
+
+
+class Loaded:
+    """numba's own cache would load the whole compiler first, a third of a start."""
+
+    def __init__(self, function: Callable[..., Any], code: bytes) -> None:
+        self.call = dispatcher = numba.njit(function)
+        rtsys.initialize(dispatcher.targetctx)
+        self._result = compiler.CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(code))
+        dispatcher.add_overload(self._result)
+        dispatcher.disable_compile()
+
+    @property
+    def address(self) -> int:
+        return int(self._result.library.get_pointer_to_function(self._result.fndesc.llvm_func_name))
+
+
+_LINKS: dict[str, ctypes.c_void_p] = {}
+
+
+def link(name: str) -> ctypes.c_void_p:
+    """Where a kernel's callers find its address, so that each of them can be compiled without the other."""
+    if name not in _LINKS:
+        llvm.add_symbol(name, ctypes.addressof(_LINKS.setdefault(name, ctypes.c_void_p())))
+    return _LINKS[name]
+
+
+def make_callable(kernel: object, declaration: Callable[[tuple[Any, ...]], tuple[str, Any]]) -> None:
+    """By compiled code. `declaration` gives the name of the link and the signature, for the types of a call."""
+
+    class Typing(AbstractTemplate):
+        key = kernel
+
+        def generic(self, given: tuple[Any, ...], _: Any) -> Any:
+            return declaration(given)[1]
+
+    infer_global(kernel, types.Function(Typing))
+
+    @extending.lower_builtin(kernel, types.VarArg(types.Any))
+    def lowered(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        name, result = declaration(signature.args)[0], signature.return_type
+        link(name)
+        kind = context.call_conv.get_function_type(result, signature.args).as_pointer()
+        cell = builder.module.globals.get(name) or ir.GlobalVariable(builder.module, kind, name)
+        status, value = context.call_conv.call_function(builder, builder.load(cell), result, signature.args, arguments)
+        with cgutils.if_unlikely(builder, status.is_error):
+            context.call_conv.return_status_propagate(builder, status)
+        return value

@@ -1,0 +1,1 @@
+"""First routings, and repairs that make one whole."""

@@ -1,0 +1,1 @@
+"""A small problem cut out of a routing, so that the local search costs the same on any instance."""

@@ -1,0 +1,43 @@
+"""Stops that may be left out, at the cost of their prizes. In a region they are the plan's `unassigned` stops."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.problem.fitness import penalties
+from island_de.search.compiling import inlined
+from island_de.search.compiling.declared import Floats
+from island_de.search.rules.record import Rule
+
+
+class Prizes(NamedTuple):
+    values: Floats
+    """What leaving each node out costs; infinite if it must be served."""
+
+
+@inlined
+def collected(rule: Prizes | None, stops: np.ndarray) -> float:
+    total = 0.0
+    if rule is not None:
+        for stop in stops:
+            total += rule.values[stop] if rule.values[stop] < np.inf else 0.0
+    return total
+
+
+@inlined
+def missed(rule: Prizes | None, route_of: np.ndarray) -> float:
+    """`route_of` is negative for a stop without a route."""
+    total = 0.0
+    if rule is not None:
+        for node in range(len(rule.values)):
+            total += rule.values[node] if route_of[node] < 0 and rule.values[node] < np.inf else 0.0
+    return total
+
+
+RULE = Rule(
+    name="prizes",
+    # A fleet's further depots count as stops whose prize is nothing.
+    applies=lambda instance: instance.is_rich,
+    make=lambda source: Prizes(penalties(source.instance, source.vehicle_cost)),
+    among=lambda rule, nodes: Prizes(rule.values[nodes]),
+)

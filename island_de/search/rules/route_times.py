@@ -1,0 +1,141 @@
+"""The times along the routes of a plan, worked out only as far as a move needs them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from island_de.search.compiling import inlined
+from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int64s2
+from island_de.search.compiling.integers import int64, uint32
+from island_de.search.plan import Plan, excess_under, penalty_for, set_excess
+from island_de.search.rules.cut import Columns
+from island_de.search.rules.time_summaries import EARLIEST, LATEST, Summary, join, lateness, read, write
+
+# In a choice of tails, a unit of lateness counts as this much travel.
+_WARP_WEIGHT = 5.0
+
+
+class RouteTimes(NamedTuple):
+    outward: Floats2
+    inward: Floats2
+    summaries: Floats2
+    max_durations: Floats
+    weight: float
+    heads: Floats3
+    """heads[route, i] sums up the depot and the first i stops, and tails[route, i] the last i stops and the depot."""
+    tails: Floats3
+    known: Int64s2
+    """The last head and the last tail of each route that are up to date. Others are worked out when they are needed."""
+    columns: Columns
+
+    def orders(self) -> list[np.ndarray]:
+        """Keys that put narrow windows first, early ones first, and late ones first."""
+        earliest, latest = self.summaries[:, EARLIEST], self.summaries[:, LATEST]
+        return [latest - earliest, latest - earliest, earliest, -latest]
+
+
+@inlined
+def forget(rule: RouteTimes | None, plan: Plan, route: int) -> None:
+    """Keeps only the heads and tails that the route has in common with its copy."""
+    if rule is not None:
+        copy = uint32(plan.routes + route)
+        size, old_size, head, tail = int64(plan.sizes[route]), int64(plan.sizes[copy]), 0, 0
+        most = min(size, old_size, rule.known[route, 0])
+        while head < most and plan.stops[route, uint32(head + 1)] == plan.stops[copy, uint32(head + 1)]:
+            head += 1
+        most = min(size, old_size, rule.known[route, 1])
+        while tail < most and plan.stops[route, uint32(size - tail)] == plan.stops[copy, uint32(old_size - tail)]:
+            tail += 1
+        rule.known[route, 0], rule.known[route, 1] = head, tail
+
+
+@inlined
+def _head(rule: RouteTimes, plan: Plan, route: int, count: int) -> Summary:
+    """The summary of the depot and so many stops."""
+    if count <= rule.known[route, 0]:
+        return read(rule.heads[route, uint32(count)])
+    summary = read(rule.heads[route, uint32(rule.known[route, 0])])
+    for at in range(rule.known[route, 0] + 1, count + 1):
+        last, stop = plan.stops[route, uint32(at - 1)], plan.stops[route, uint32(at)]
+        summary = join(summary, rule.outward[last, stop], read(rule.summaries[stop]))
+        write(rule.heads[route, uint32(at)], summary)
+    rule.known[route, 0] = count
+    return summary
+
+
+@inlined
+def _tail(rule: RouteTimes, plan: Plan, route: int, count: int) -> Summary:
+    if count <= rule.known[route, 1]:
+        return read(rule.tails[route, uint32(count)])
+    summary, end = read(rule.tails[route, uint32(rule.known[route, 1])]), int64(plan.sizes[route]) + 1
+    for at in range(rule.known[route, 1] + 1, count + 1):
+        stop, following = plan.stops[route, uint32(end - at)], plan.stops[route, uint32(end - at + 1)]
+        summary = join(read(rule.summaries[stop]), rule.outward[stop, following], summary)
+        write(rule.tails[route, uint32(at)], summary)
+    rule.known[route, 1] = count
+    return summary
+
+
+@inlined
+def rate(rule: RouteTimes | None, plan: Plan, route: int) -> None:
+    """Joins the head and the tail that are known, by the stops between them."""
+    if rule is not None:
+        size = int64(plan.sizes[route])
+        leg = max(0, size - rule.known[route, 1])
+        travel = rule.outward[plan.stops[route, uint32(leg)], plan.stops[route, uint32(leg + 1)]]
+        whole = join(_head(rule, plan, route, leg), travel, _tail(rule, plan, route, size - leg))
+        excess = rule.weight * lateness(whole, rule.max_durations[route])
+        set_excess(plan, route, rule.columns.penalty, excess * (size > 0))
+
+
+@inlined
+def added_penalty(rule: RouteTimes | None, plan: Plan, route: int, excess: float) -> float:
+    """If the route's excess became this."""
+    if rule is None:
+        return -0.0  # Adding this is no operation at all.
+    penalty = rule.columns.penalty
+    return penalty_for(plan, route, penalty, max(0.0, excess - excess_under(plan, route, penalty)))
+
+
+@inlined
+def excess_with(rule: RouteTimes | None, plan: Plan, route: int, stop: int, leg: int) -> float:
+    """The route's excess if the stop were put on this leg."""
+    if rule is None:
+        return 0.0
+    before, after = plan.stops[route, uint32(leg)], plan.stops[route, uint32(leg + 1)]
+    there = join(_head(rule, plan, route, leg), rule.inward[stop, before], read(rule.summaries[stop]))
+    whole = join(there, rule.outward[stop, after], _tail(rule, plan, route, int64(plan.sizes[route]) - leg))
+    return rule.weight * lateness(whole, rule.max_durations[route])
+
+
+@inlined
+def timely_cut(rule: RouteTimes | None, plan: Plan, a: int, cut_a: int, b: int, cut_b: int) -> int:
+    """The leg at which route b can best exchange tails with a: the least late, then the quickest.
+
+    Both routes have been ruined, and are about to change again.
+    """
+    if rule is None:
+        return cut_b
+    forget(rule, plan, a)
+    forget(rule, plan, b)
+    head, tail = _head(rule, plan, a, cut_a), _tail(rule, plan, a, int64(plan.sizes[a]) - cut_a)
+    last, first, size, least = plan.stops[a, cut_a], plan.stops[a, cut_a + 1], int64(plan.sizes[b]), np.inf
+    best_leg = int64(cut_b)
+    for leg in range(size + 1):
+        before, after = plan.stops[b, leg], plan.stops[b, leg + 1]
+        onward, inward = rule.outward[last, after], rule.inward[first, before]
+        warp = join(head, onward, _tail(rule, plan, b, size - leg))[1]
+        warp += join(_head(rule, plan, b, leg), inward, tail)[1]
+        score = _WARP_WEIGHT * warp + onward + inward - rule.outward[before, after]
+        if score < least:
+            least, best_leg = score, int64(leg)
+    rule.known[a, 0] = rule.known[a, 1] = rule.known[b, 0] = rule.known[b, 1] = 0
+    return best_leg
+
+
+@inlined
+def open_at(rule: RouteTimes | None, plan: Plan, route: int, leg: int) -> None:
+    """Must come before a stop is put on this leg."""
+    if rule is not None:
+        rule.known[route, 0] = min(rule.known[route, 0], leg)
+        rule.known[route, 1] = min(rule.known[route, 1], int64(plan.sizes[route]) - leg)

@@ -1,0 +1,8 @@
+"""All that a move may ask about the rules. A new rule adds a line to each function here that it bears on.
+
+- `permissions`: may this leg be cut, may this segment be reversed, and what must move with the removed stops?
+- `insertion`: what does an insertion cost?
+- `estimates`: what would a trade or an exchange of tails cost, roughly?
+- `routes`: what a route costs, kept up to date as it changes.
+- `standing`: how the whole plan stands, and how the penalty weights follow that.
+"""

@@ -1,7 +1,6 @@
 """Which builds of which kernels a study needs, so that they can be compiled side by side and ahead of the clock."""
 
 import importlib
-import typing
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,7 +12,7 @@ from island_de.problem.instance import Instance
 from island_de.search.compiling.kernels import KERNELS
 from island_de.search.compiling.variants import PLAIN, VARIANTS
 from island_de.search.model import Model
-from island_de.search.rules.catalogue import Rules, RuleSet
+from island_de.search.rules.catalogue import RuleSet
 
 if TYPE_CHECKING:
     from island_de.search.compiling.builds import Build
@@ -22,17 +21,17 @@ if TYPE_CHECKING:
 _SETS = {
     "savings": (
         "search.construction.savings",
-        ("search.metric", "search.routing", "search.rules", "search.construction"),
+        "search.metric search.routing search.rules.measuring search.construction",
     ),
-    "classic": ("evolution.classic.island", ("evolution.classic",)),
+    "classic": ("evolution.classic.island", "evolution.classic"),
     "memetic": (
         "evolution.memetic.island",
-        ("evolution.memetic", "search.moves", "search.region", "search.seam", "search.steering"),
+        "evolution.memetic search.moves search.region search.seam search.rules.capacity",
     ),
-    "sectors": ("search.sectors.sector", ("search.sectors",)),
+    "sectors": ("search.sectors.sector", "search.sectors"),
 }
-# A kernel that takes one of these records serves that rule alone.
-_OF_ONE_RULE = {typing.get_args(hint)[0] for hint in Rules.__annotations__.values() if typing.get_args(hint)} - {bool}
+# Every variant but the plain one needs these too.
+_OF_RULES = "search.rules search.steering"
 
 
 class Need(NamedTuple):
@@ -53,14 +52,10 @@ class Need(NamedTuple):
         """The largest first."""
         for name in self.sets:
             importlib.import_module(f"island_de.{_SETS[name][0]}")
-        homes = tuple(f"island_de.{home}" for name in self.sets for home in _SETS[name][1])
-        builds = {
-            kernel.build(variant)
-            for kernel in KERNELS
-            for variant in self.variants
-            if kernel.function.__module__.startswith(homes)
-            and (variant != PLAIN or _OF_ONE_RULE.isdisjoint(kernel.takes))
-        }
+        builds, of_sets = set(), " ".join(_SETS[name][1] for name in self.sets)
+        for variant in self.variants:
+            homes = tuple(f"island_de.{home}" for home in f"{of_sets} {_OF_RULES * (variant != PLAIN)}".split())
+            builds |= {kernel.build(variant) for kernel in KERNELS if kernel.function.__module__.startswith(homes)}
         return sorted(builds, key=lambda build: (-build.kernel.fingerprint.size, build.symbol))
 
 

@@ -150,15 +150,7 @@ class LocalSearch:
             is_needed = len(fleet.counts) > 1 and (routing.excess > 0 or rng.random() < _FAR_ROUTE_SHARE)
             far = routing.tour[routing.starts[rng.integers(routing.routes, size=1)]]
             wanted = np.insert(wanted, min(len(wanted), stops // 8) if is_needed else len(wanted), far)
-        return free_stops(
-            routing,
-            model.anchors,
-            pending.astype(np.int64),
-            wanted.astype(np.int32),
-            stops,
-            _REGION_ROUTES,
-            whole_up_to,
-        )
+        return free_stops(routing, model.anchors, pending, wanted, stops, _REGION_ROUTES, whole_up_to)
 
     def _set_weights(self, plan: Plan, region: Region, schedule: CoolingSchedule, scale: Scale) -> None:
         first, known = schedule.highest_weight * _FIRST_WEIGHT / _HIGHEST_WEIGHT, self.log_weights[region.nodes[1:]]

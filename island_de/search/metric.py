@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.problem.distances import DIMACS_NUDGE, EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances
-from island_de.search.compiling import helper, inlined, kernel
-from island_de.search.compiling.declared import Int32s, ReadOnlyFloats2
+from island_de.search.compiling import helper, hot_kernel, inlined
+from island_de.search.compiling.declared import Floats, Int32s, ReadOnlyFloats2
+from island_de.search.compiling.integers import int64
 
 # A TABLE is a matrix whose entries are finite and need no rounding, and whose diagonal is zero.
 MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE, TABLE, SUBMATRIX = range(9)
@@ -147,9 +148,24 @@ def way_along(metric: Metric, stops: np.ndarray) -> float:
     return way
 
 
-@kernel
 def distances_from(metric: Metric, centre: int, nodes: int) -> np.ndarray:
-    away = np.empty(nodes)
-    for node in range(nodes):
-        away[node] = distance(metric, centre, node)
+    _measure_from(metric, centre, away := np.empty(nodes))
     return away
+
+
+@hot_kernel
+def _measure_from(metric: Metric, centre: int, away: Floats) -> None:
+    for node in range(len(away)):
+        away[node] = distance(metric, centre, int64(node))
+
+
+def distances_between(metric: Metric, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
+    lengths = np.empty(len(origins))
+    _measure_pairs(metric, origins.astype(np.int32, copy=False), destinations.astype(np.int32, copy=False), lengths)
+    return lengths
+
+
+@hot_kernel
+def _measure_pairs(metric: Metric, origins: Int32s, destinations: Int32s, lengths: Floats) -> None:
+    for pair in range(len(lengths)):
+        lengths[pair] = distance(metric, int64(origins[pair]), int64(destinations[pair]))

@@ -1,6 +1,6 @@
 """The routes of a region while they are being changed, with an undo for one move."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from island_de.search.compiling.declared import (
     UInt16s,
     UInt16s2,
     UInt32s,
+    Width,
 )
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.random import below
@@ -51,13 +52,13 @@ class Plan(NamedTuple):
     sizes: UInt32s
     loads: Floats
     totals: Floats2
-    terms: Floats2
+    terms: Annotated[Floats2, Width(KIND + 1)]
     weights: Floats2
     """[route, penalty]: what a unit of that rule's excess costs."""
     excesses: Floats
     """Of the whole plan, for each penalty."""
     least_excess: float
-    terminals: UInt16s2
+    terminals: Annotated[UInt16s2, Width(3)]
     """[route, START, END or RELOADING]"""
     first_terminal: int
     """The nodes from here on are *terminals*: where and when a kind of vehicle starts, ends or reloads."""
@@ -74,6 +75,7 @@ class Move(NamedTuple):
     is_touched: Bools
     tried_at: Int64s
     """The last insertion for which each route was looked at."""
+    candidates: UInt16s
     cuts: Int64s
     """The leg that closed the gap in each ruined route, in the order of `touched`."""
     removed: UInt16s
@@ -121,6 +123,7 @@ def empty_plan(layout: Layout, terminals: np.ndarray, first_terminal: int, capac
         touched=np.zeros(routes, np.uint16),
         is_touched=np.zeros(routes, np.bool_),
         tried_at=np.zeros(routes, np.int64),
+        candidates=np.zeros(routes + 1, np.uint16),
         cuts=np.zeros(routes, np.int64),
         removed=np.zeros(nodes, np.uint16),
         sort_keys=np.zeros(nodes),

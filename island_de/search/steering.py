@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.compiling import hot_kernel
+from island_de.search.compiling import vector_kernel
 from island_de.search.compiling.declared import Bools2, Floats, Floats2, Int32s2, UInt16s2
 
 # In the region's longest ordinary legs: the least that a huge leg is scaled to, and the most that any leg then costs.
@@ -78,7 +78,7 @@ def ways_round(lengths: np.ndarray, huge: float) -> np.ndarray:
     return np.minimum(ways, ways.T) if np.array_equal(lengths, lengths.T) else ways
 
 
-@hot_kernel
+@vector_kernel
 def _relax(lengths: Floats2, vias: Int32s2, huge: float, ways: Floats2) -> None:
     for _ in range(2):
         for origin in range(len(ways)):

@@ -16,7 +16,7 @@ from island_de.evolution.classic.population import (
     sort_keys,
 )
 from island_de.evolution.classic.screen import could_win
-from island_de.search.compiling import hot_kernel, inlined
+from island_de.search.compiling import inlined, vector_kernel
 from island_de.search.compiling.declared import Int64s, UInt64s
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.metric import Metric
@@ -89,7 +89,7 @@ def _cross(pop: KeyPopulation, variation: Variation, others: tuple, target: int,
     return size < np.inf
 
 
-@hot_kernel
+@vector_kernel
 def evolve(
     metric: Metric,
     rules: Rules,

@@ -1,11 +1,11 @@
 """The members' keys with their decoded form, and the full evaluation of one vector."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from island_de.search.compiling import helper, hot_kernel, inlined
-from island_de.search.compiling.declared import Floats2, Floats3, UInt16s, UInt16s2
+from island_de.search.compiling import helper, hot_kernel, inlined, vector_kernel
+from island_de.search.compiling.declared import Floats2, Floats3, UInt16s, UInt16s2, Width
 from island_de.search.compiling.integers import int64, uint16, uint32
 from island_de.search.metric import Metric, distance
 from island_de.search.rules.catalogue import Rules
@@ -45,8 +45,8 @@ class KeyPopulation(NamedTuple):
     """The route of each visit; empty routes are not counted."""
     ends: UInt16s2
     """The last visit of each route."""
-    route_facts: Floats3
-    scores: Floats2
+    route_facts: Annotated[Floats3, Width(3)]
+    scores: Annotated[Floats2, Width(4)]
     scratch: UInt16s
 
 
@@ -151,7 +151,7 @@ def _decode(population: KeyPopulation, row: int) -> int:
     return routes
 
 
-@hot_kernel
+@vector_kernel
 def evaluate(
     metric: Metric,
     rules: Rules,

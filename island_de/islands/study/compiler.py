@@ -67,6 +67,6 @@ def _compile(sets: str, variants: str, queue: str) -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    gc.set_threshold(100_000, 50, 50)  # The compiler makes millions of objects that live long.
+    gc.set_threshold(1_000_000, 50, 50)  # The compiler makes millions of objects that live long.
     _compile(*sys.argv[1:])
     os._exit(0)  # Freeing those would take a second.

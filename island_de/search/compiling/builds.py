@@ -14,7 +14,7 @@ import numpy as np
 from numba import types
 
 from island_de.search.compiling import cache, numba_internals
-from island_de.search.compiling.declared import Machine
+from island_de.search.compiling.declared import Machine, Options, Width
 from island_de.search.compiling.fingerprints import Fingerprint, digest_of, fingerprint
 from island_de.search.compiling.variants import VARIANTS, holds, variant_for
 
@@ -37,7 +37,9 @@ def _machine_type(hint: Any, variant: str, is_optional: bool = False) -> Any:
     if not (hint is bool or hasattr(hint, "_fields")):
         raise TypeError(f"a kernel cannot take {hint}; see {Machine.__module__}")
     fields = {name: _field_type(name, field, variant) for name, field in _hints(hint).items()}
-    return numba_internals.Record(hint, fields, is_optional)
+    notes = ((name, note) for name, field in _hints(hint).items() for note in getattr(field, "__metadata__", ()))
+    widths = {name: note.columns for name, note in notes if isinstance(note, Width)}
+    return numba_internals.Record(hint, fields, widths, is_optional)
 
 
 def _field_type(name: str, hint: Any, variant: str) -> Any:
@@ -58,11 +60,11 @@ def _machinery() -> str:
 
 
 class Kernel:
-    def __init__(self, function: FunctionType, may_allocate: bool) -> None:
-        self.function, self.may_allocate, self.__name__ = function, may_allocate, function.__name__
+    def __init__(self, function: FunctionType, options: Options) -> None:
+        self.function, self.options, self.__name__ = function, options, function.__name__
         self._builds: dict[tuple[Any, ...], Build] = {}
         self._calls: dict[tuple[bool, ...], Any] = {}
-        if not may_allocate:
+        if not options.may_allocate:
             numba_internals.make_callable(self, self._link_for)
 
     def __call__(self, *arguments: Any) -> Any:
@@ -88,7 +90,7 @@ class Kernel:
     @property
     def result(self) -> Any:
         """Of a kernel that another may call. Any other's is inferred."""
-        return None if self.may_allocate else _NUMBERS[_hints(self.function)["return"]]
+        return None if self.options.may_allocate else _NUMBERS[_hints(self.function)["return"]]
 
     def declaration(self) -> str:
         return repr((self.function.__module__, self.__name__, self.takes, self.result))
@@ -115,7 +117,7 @@ class Build:
 
     @cached_property
     def name(self) -> str:
-        facts = self.symbol, self.kernel.fingerprint.digest, self.kernel.may_allocate, _machinery()
+        facts = self.symbol, self.kernel.fingerprint.digest, self.kernel.options, _machinery()
         return f"{self.kernel.__name__}-{digest_of(*facts)}"
 
     @property
@@ -136,7 +138,7 @@ class Build:
         with cache.locked(self.name):
             if not (code := cache.read(cache.cache_folder(), self.name)):
                 kernel = self.kernel
-                code = numba_internals.compiled(kernel.function, self.arguments, kernel.result, kernel.may_allocate)
+                code = numba_internals.compiled(kernel.function, self.arguments, kernel.result, kernel.options)
                 cache.write(self.name, code)
         return code
 

@@ -15,6 +15,18 @@ class Machine(NamedTuple):
     is_read_only: bool = False
 
 
+class Width(NamedTuple):
+    """Of an array in a record, as in `Annotated[Floats2, Width(2)]`. It spares each access a multiplication."""
+
+    columns: int
+
+
+class Options(NamedTuple):
+    may_allocate: bool = False
+    has_long_loops: bool = False
+    """Only then are loops unrolled and vectorised. For those along a route, that is slower to compile and to run."""
+
+
 Switch: TypeAlias = bool | None
 """True or None. Where it is always None, the code behind it is not compiled."""
 Index: TypeAlias = Annotated[int, Machine(np.uint16, 0)]
@@ -24,6 +36,7 @@ Bools2: TypeAlias = Annotated[np.ndarray, Machine(np.bool_, 2)]
 Floats: TypeAlias = Annotated[np.ndarray, Machine(np.float64)]
 Floats2: TypeAlias = Annotated[np.ndarray, Machine(np.float64, 2)]
 Floats3: TypeAlias = Annotated[np.ndarray, Machine(np.float64, 3)]
+Floats4: TypeAlias = Annotated[np.ndarray, Machine(np.float64, 4)]
 ReadOnlyFloats2: TypeAlias = Annotated[np.ndarray, Machine(np.float64, 2, is_read_only=True)]
 Int32s: TypeAlias = Annotated[np.ndarray, Machine(np.int32)]
 Int32s2: TypeAlias = Annotated[np.ndarray, Machine(np.int32, 2)]

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numba
 
+from island_de.search.compiling.declared import Options
+
 if TYPE_CHECKING:
     from island_de.search.compiling.builds import Kernel
 
@@ -40,12 +42,12 @@ def _plain(function: Function) -> Function:
     return cast(Function, numba.njit(error_model="numpy")(function))
 
 
-def _kernel(function: Function, may_allocate: bool) -> Function:
+def _kernel(function: Function, options: Options) -> Function:
     if OBSTACLE:
         return _plain(function)
     from island_de.search.compiling.builds import Kernel
 
-    KERNELS.append(Kernel(cast(Any, function), may_allocate))
+    KERNELS.append(Kernel(cast(Any, function), options))
     return cast(Function, KERNELS[-1])
 
 
@@ -59,12 +61,17 @@ def _part(function: Function, is_inlined: bool) -> Function:
 
 def kernel(function: Function) -> Function:
     """A compiled function that Python calls. Its arguments have the types of `declared`."""
-    return _kernel(function, may_allocate=True)
+    return _kernel(function, Options(may_allocate=True))
 
 
 def hot_kernel(function: Function) -> Function:
     """A kernel that cannot allocate, and returns a number at most. Others may call it, and are compiled apart."""
-    return _kernel(function, may_allocate=False)
+    return _kernel(function, Options())
+
+
+def vector_kernel(function: Function) -> Function:
+    """A hot kernel with long loops over numbers, which are worth vectorising."""
+    return _kernel(function, Options(has_long_loops=True))
 
 
 def helper(function: Function) -> Function:

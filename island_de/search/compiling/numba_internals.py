@@ -16,6 +16,8 @@ from numba.core.runtime import rtsys
 from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
 
+from island_de.search.compiling.declared import Options
+
 # No kernel is called from C, and a wrapper for that takes time to compile.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _WORD = ir.IntType(64)
@@ -36,13 +38,13 @@ class Record(types.Type):
     are borrowed from Python, so a kernel must not return one.
     """
 
-    def __init__(self, home: type, fields: dict[str, Any], is_optional: bool) -> None:
-        self.home, self.fields, self.is_optional = home, fields, is_optional
+    def __init__(self, home: type, fields: dict[str, Any], widths: dict[str, int], is_optional: bool) -> None:
+        self.home, self.fields, self.widths, self.is_optional = home, fields, widths, is_optional
         self.offsets, self.words = {}, 1
         for name, field in fields.items():
             self.offsets[name] = self.words
             self.words += _SHAPE + 2 * field.ndim if isinstance(field, types.Array) else getattr(field, "words", 1)
-        layout = repr((home.__module__, [(name, field.name) for name, field in fields.items()], is_optional))
+        layout = repr((home.__module__, [(name, field.name) for name, field in fields.items()], widths, is_optional))
         super().__init__(f"{home.__name__}_{hashlib.sha256(layout.encode()).hexdigest()[:12]}")
 
     def can_convert_from(self, context: Any, other: Any) -> Any:
@@ -93,7 +95,8 @@ def _field(context: Any, builder: Any, record: Record, value: Any, name: str) ->
         word = _word(builder, value, offset + member, kind.elements[member])
         array = builder.insert_value(array, _read(builder, word), member)
     for at in range(2 * field.ndim):
-        size = _read(builder, _word(builder, value, offset + _SHAPE + at))
+        is_fixed = at == field.ndim - 1 and name in record.widths
+        size = _WORD(record.widths[name]) if is_fixed else _read(builder, _word(builder, value, offset + _SHAPE + at))
         array = builder.insert_value(array, size, [_SHAPE if at < field.ndim else _STRIDES, at % field.ndim])
     return array
 
@@ -103,31 +106,39 @@ def _is_none(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     return builder.icmp_unsigned("==", _read(builder, _word(builder, arguments[0], 0)), _WORD(0))
 
 
-def _fill(record: Record, source: Any, words: Any, offset: int, c: Any) -> None:
-    borrowing = c.context.subtarget(enable_nrt=False).get_python_api(c.builder)
-    is_given = c.builder.icmp_unsigned("!=", source, c.pyapi.borrow_none())
-    c.builder.store(c.builder.zext(is_given, _WORD), _word(c.builder, words, offset))
-    with c.builder.if_then(is_given):
+def _fill(record: Record, source: Any, words: Any, offset: int, misfit: Any, c: Any) -> None:
+    """`misfit` is set if an array lacks its declared width."""
+    builder, borrowing = c.builder, c.context.subtarget(enable_nrt=False).get_python_api(c.builder)
+    is_given = builder.icmp_unsigned("!=", source, c.pyapi.borrow_none())
+    builder.store(builder.zext(is_given, _WORD), _word(builder, words, offset))
+    with builder.if_then(is_given):
         for at, (name, field) in enumerate(record.fields.items()):
             item, place = c.pyapi.tuple_getitem(source, at), offset + record.offsets[name]
             if isinstance(field, Record):
-                _fill(field, item, words, place, c)
+                _fill(field, item, words, place, misfit, c)
             elif isinstance(field, types.Array):
-                borrowing.numba_array_adaptor(item, _word(c.builder, words, place, ir.IntType(8)))
+                borrowing.numba_array_adaptor(item, _word(builder, words, place, ir.IntType(8)))
             elif field != types.none:
                 value = c.unbox(field, item).value
-                c.builder.store(value, _word(c.builder, words, place, value.type))
+                builder.store(value, _word(builder, words, place, value.type))
+            if name in record.widths:
+                width = builder.load(_word(builder, words, place + _SHAPE + field.ndim - 1))
+                with cgutils.if_unlikely(builder, builder.icmp_signed("!=", width, _WORD(record.widths[name]))):
+                    c.pyapi.err_set_string("PyExc_TypeError", f"{name} must have {record.widths[name]} columns")
+                    builder.store(cgutils.true_bit, misfit)
 
 
 @extending.unbox(Record)
 def _unbox(record: Record, source: Any, c: Any) -> Any:
     words = cgutils.alloca_once(c.builder, ir.ArrayType(_WORD, record.words))
-    _fill(record, source, words, 0, c)
-    return extending.NativeValue(words)
+    _fill(record, source, words, 0, misfit := cgutils.alloca_once_value(c.builder, cgutils.false_bit), c)
+    return extending.NativeValue(words, is_error=c.builder.load(misfit))
 
 
 class _KernelLibrary(codegen.JITCodeLibrary):
     """numba would optimise a kernel three times over."""
+
+    has_long_loops = False
 
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
@@ -145,8 +156,15 @@ class _KernelLibrary(codegen.JITCodeLibrary):
         passes.run(module, self._codegen._pass_builder())
 
     def _optimize_final_module(self) -> None:
-        passes, builder = self._codegen._module_pass_manager()
+        tuning = llvm.create_pipeline_tuning_options(speed_level=3)
+        tuning.loop_vectorization = tuning.loop_interleaving = tuning.loop_unrolling = self.has_long_loops
+        builder = llvm.create_pass_builder(self._codegen._tm, tuning)
+        passes = builder.getModulePassManager()
         passes.run(self._final_module, builder)
+
+
+class _VectorLibrary(_KernelLibrary):
+    has_long_loops = True
 
 
 class _PartLibrary(_KernelLibrary):
@@ -177,6 +195,10 @@ class _KernelCompiler(compiler.Compiler):
         return super().compile_extra(func)
 
 
+class _VectorCompiler(_KernelCompiler):
+    library = _VectorLibrary
+
+
 class _PartCompiler(_KernelCompiler):
     library = _PartLibrary
 
@@ -196,13 +218,17 @@ def _njit(function: Callable[..., Any], options: dict[str, Any]) -> Any:
 
 def part(function: Callable[..., Any], is_inlined: bool) -> Any:
     options = {"_nrt": False, "no_cpython_wrapper": True, "forceinline": is_inlined, "pipeline_class": _PartCompiler}
-    return _njit(function, options)
-
-
-def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], result: Any, may_allocate: bool) -> bytes:
-    """The machine code, as `Loaded` takes it. A result of None is inferred."""
-    options = {"_nrt": may_allocate, "pipeline_class": _KernelCompiler}
     dispatcher = _njit(function, options)
+    # numba would compile it again for each constant that it is called with.
+    typed = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda given, keywords: typed(tuple(map(types.unliteral, given)), keywords)
+    return dispatcher
+
+
+def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], result: Any, options: Options) -> bytes:
+    """The machine code, as `Loaded` takes it. A result of None is inferred."""
+    pipeline = _VectorCompiler if options.has_long_loops else _KernelCompiler
+    dispatcher = _njit(function, {"_nrt": options.may_allocate, "pipeline_class": pipeline})
     dispatcher.compile(arguments if result is None else result(*arguments))
     return bytes(serialize.dumps(dispatcher.overloads[arguments]._reduce()))
 

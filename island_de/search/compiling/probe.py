@@ -5,7 +5,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from island_de.search.compiling.builds import Kernel
-from island_de.search.compiling.declared import Floats2, Switch
+from island_de.search.compiling.declared import Floats2, Options, Switch
 from island_de.search.compiling.numba_internals import part
 
 
@@ -28,10 +28,10 @@ def _pair(sample: _Sample) -> np.ndarray:
 
 
 _compiled_factor = part(_factor, is_inlined=True)
-_compiled_entry = Kernel(cast(Any, _entry), may_allocate=False)
+_compiled_entry = Kernel(cast(Any, _entry), Options())
 
 
 def probe() -> None:
-    pair = Kernel(cast(Any, _pair), may_allocate=True)(_Sample(np.arange(6.0).reshape(2, 3), 1, True))
+    pair = Kernel(cast(Any, _pair), Options(may_allocate=True))(_Sample(np.arange(6.0).reshape(2, 3), 1, True))
     if pair.tolist() != [8, 8]:
         raise ArithmeticError(f"a kernel gave {pair} for [8, 8]")

@@ -8,10 +8,12 @@ here, because the general variant holds everything.
 from collections.abc import Iterable
 
 PLAIN, GENERAL = "plain", "general"
+_FLEET = {"fleet", "access", "prizes", "unassigned", "may_reassign"}
 _HELD = {
     PLAIN: {"may_trade"},
-    "times": {"windows", "unassigned", "is_ordered"},
-    "fleet": {"fleet", "access", "prizes", "unassigned", "may_trade", "may_reassign"},
+    "windows": {"windows", "unassigned", "is_ordered"},
+    "untimed": {*_FLEET, "load_order", "length", "recourse", "is_ordered", "may_trade"},
+    "timed": {*_FLEET, "windows", "trips", "is_ordered", "may_reload"},
 }
 VARIANTS = (*_HELD, GENERAL)
 

@@ -1,11 +1,14 @@
 """Clarke and Wright's savings algorithm, in its parallel form."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from island_de.search.compiling import helper, inlined, kernel
-from island_de.search.compiling.declared import Floats2, Int32s, Int64s2
+from island_de.search.compiling import helper, hot_kernel, inlined
+from island_de.search.compiling.declared import Floats, Floats2, Int32s, Int32s2
+from island_de.search.compiling.integers import int64
 from island_de.search.marks import KIND_SHIFT
-from island_de.search.metric import Metric, distance
+from island_de.search.metric import Metric, distance, distances_between
 from island_de.search.model import Model, built_once
 from island_de.search.plan import END, START
 from island_de.search.routing import Routing
@@ -59,37 +62,36 @@ def _joined(
 ) -> np.ndarray:
     ways, fleet = depot_ways(model, kinds), model.rules.fleet
     may_turn = model.metric.symmetric and model.rules.windows is None and np.array_equal(*ways)
-    savings = _savings(model.metric, ways, lasts, firsts, shape) + vehicle_cost
+    savings = ways[1, lasts] + ways[0, firsts] - shape * distances_between(model.metric, lasts, firsts) + vehicle_cost
     worthwhile = np.flatnonzero(savings >= 0 if fleet is None else (savings >= 0) & (kinds[lasts] == kinds[firsts]))
     order = worthwhile[np.argsort(-savings[worthwhile], kind="stable")]
-    return _join(model.metric, model.rules, kinds, ways, may_turn, tour, lasts[order], firsts[order])
+    nodes = model.stops + 1
+    routes = _Routes(
+        np.zeros((2, nodes), np.int32), np.zeros(nodes, np.int32), np.zeros(nodes), np.zeros(2 * nodes, np.int32)
+    )
+    size = _join(model.metric, model.rules, kinds, ways, may_turn, tour, lasts[order], firsts[order], routes)
+    return routes.stops[:size].copy()
 
 
 def depot_ways(model: Model, kinds: np.ndarray) -> np.ndarray:
     """Each node's way from the start of its kind of vehicle, and its way to that kind's end."""
     depots = model.rules.fleet.depots if model.rules.fleet else np.zeros((1, 3), np.int64)
-    return _depot_ways(model.metric, depots, kinds)
-
-
-@kernel
-def _depot_ways(metric: Metric, depots: Int64s2, kinds: Int32s) -> np.ndarray:
-    ways = np.zeros((2, len(kinds)))
-    for node in range(1, len(kinds)):
-        start, end = depots[kinds[node], START], depots[kinds[node], END]
-        ways[0, node], ways[1, node] = (
-            distance(metric, start, node),
-            0 if end == NOWHERE else distance(metric, node, end),
-        )
+    nodes, starts, ends = np.arange(len(kinds)), depots[kinds, START], depots[kinds, END]
+    back = distances_between(model.metric, nodes, np.where(ends == NOWHERE, nodes, ends))
+    ways = np.array([distances_between(model.metric, starts, nodes), back])
+    ways[:, 0] = 0
     return ways
 
 
-@kernel
-def _savings(metric: Metric, ways: Floats2, lasts: Int32s, firsts: Int32s, shape: float) -> np.ndarray:
-    savings = np.empty(len(lasts))
-    for pair in range(len(lasts)):
-        last, first = lasts[pair], firsts[pair]
-        savings[pair] = ways[1, last] + ways[0, first] - shape * distance(metric, last, first)
-    return savings
+class _Routes(NamedTuple):
+    """While they are being joined."""
+
+    links: Int32s2
+    """Each stop's predecessor, and its successor."""
+    other_end: Int32s
+    delivered: Floats
+    """These two are kept at the ends of each route."""
+    stops: Int32s
 
 
 @inlined
@@ -100,7 +102,7 @@ def _road(metric: Metric, length: float) -> float:
 
 @helper
 def _walk(links: np.ndarray, start: int, stops: np.ndarray, size: int) -> int:
-    """Appends the route that has `start` at one end. links[0] holds predecessors, links[1] successors."""
+    """Appends the route that has `start` at one end."""
     direction = 1 if links[0, start] == 0 else 0
     while start != 0:
         stops[size] = start
@@ -110,9 +112,8 @@ def _walk(links: np.ndarray, start: int, stops: np.ndarray, size: int) -> int:
 
 
 @helper
-def _link(
-    links: np.ndarray, other_end: np.ndarray, delivered: np.ndarray, amounts: np.ndarray, stops: np.ndarray
-) -> None:
+def _link(routes: _Routes, amounts: np.ndarray, stops: np.ndarray) -> None:
+    links, other_end, delivered = routes.links, routes.other_end, routes.delivered
     load = 0.0
     for i in range(len(stops)):
         load += amounts[stops[i], DELIVERY]
@@ -122,7 +123,7 @@ def _link(
     delivered[stops[0]] = delivered[stops[-1]] = load
 
 
-@kernel
+@hot_kernel
 def _join(
     metric: Metric,
     rules: Rules,
@@ -132,15 +133,19 @@ def _join(
     tour: Int32s,
     lasts: Int32s,
     firsts: Int32s,
-) -> np.ndarray:
-    amounts = rules.load.amounts
-    links, other_end = np.zeros((2, len(amounts)), np.int32), np.zeros(len(amounts), np.int32)
-    stops, start = np.zeros(2 * len(amounts), np.int32), 0
-    # Most joins fail on the deliveries alone, which each route keeps at its ends.
-    delivered, room = np.zeros(len(amounts)), np.inf if rules.load.kind == ONBOARD else rules.load.capacity * (1 + 1e-9)
+    routes: _Routes,
+) -> int:
+    """Leaves the tour in `routes.stops`, and returns its size."""
+    links, other_end, delivered, stops = routes.links, routes.other_end, routes.delivered, routes.stops
+    # Most joins fail on the deliveries alone.
+    amounts, start, room = (
+        rules.load.amounts,
+        0,
+        np.inf if rules.load.kind == ONBOARD else rules.load.capacity * (1 + 1e-9),
+    )
     for end in range(len(tour)):
         if tour[end] == 0:
-            _link(links, other_end, delivered, amounts, tour[start:end])
+            _link(routes, amounts, tour[start:end])
             start = end + 1
     for pair in range(len(lasts)):
         last, first = lasts[pair], firsts[pair]
@@ -150,15 +155,15 @@ def _join(
             continue
         if delivered[last] + delivered[first] > room:
             continue
-        size = _walk(links, first, stops, _walk(links, other_end[last], stops, 0))
+        size = _walk(links, int64(first), stops, _walk(links, int64(other_end[last]), stops, 0))
         length = _road(metric, ways[0, stops[0]]) + _road(metric, ways[1, stops[size - 1]])
         for i in range(size - 1 if rules.length is not None else 0):
-            length += _road(metric, distance(metric, stops[i], stops[i + 1]))
+            length += _road(metric, distance(metric, int64(stops[i]), int64(stops[i + 1])))
         if day_excess(rules, kinds[last], stops[:size], stops[:size], length) == 0:
-            _link(links, other_end, delivered, amounts, stops[:size])
+            _link(routes, amounts, stops[:size])
     size = 0
     for stop in range(1, len(amounts)):
         if links[0, stop] == 0 and kinds[stop] >= 0:
             size = _walk(links, stop, stops, size) + 1
             stops[size - 1] = 0
-    return stops[:size].copy()
+    return size

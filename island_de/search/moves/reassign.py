@@ -68,10 +68,10 @@ def _move_reload(plan: Plan, move: Move, stream: np.ndarray) -> None:
     first, last = _trip_around(plan, route, cut)
     gone = first if below(stream, 2) == 0 else last
     if way > 0 and 0 < gone <= plan.sizes[route]:
-        _open_gap(plan, route, gone + 1, int64(-1))
+        _open_gap(plan, route, gone + 1, -1)
         cut -= gone <= cut
     if way < 2:
-        _open_gap(plan, route, cut + 1, int64(1))
+        _open_gap(plan, route, cut + 1, 1)
         plan.stops[route, cut + 1] = plan.terminals[route, RELOADING]
 
 

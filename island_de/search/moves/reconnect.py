@@ -46,9 +46,9 @@ def _exchange_tails(region: Region, plan: Plan, move: Move, stream: np.ndarray) 
     if not (may_lose_tail(region, plan, a, cut_a) and may_lose_tail(region, plan, b, cut_b)):
         return
     straight, turned = ways_to_rejoin(region, plan, a, cut_a, b, cut_b)
-    turned = turned and may_reverse(region, plan, b, int64(1), int64(plan.sizes[b]))
+    turned = turned and may_reverse(region, plan, b, 1, int64(plan.sizes[b]))
     if turned and (not straight or below(stream, 2) == 0):
-        _reverse(plan, b, int64(1), int64(plan.sizes[b]))
+        _reverse(plan, b, 1, int64(plan.sizes[b]))
         cut_b = plan.sizes[b] - cut_b
     elif not straight:
         return
@@ -61,7 +61,7 @@ def _split(region: Region, plan: Plan, move: Move, stream: np.ndarray) -> None:
     route, cut, spare = move.touched[0], move.cuts[0], untouched_empty_route(plan, move, stream)
     if spare >= 0 and may_lose_tail(region, plan, route, cut):
         touch(plan, move, uint16(spare))
-        _swap_tails(plan, move, route, cut, uint16(spare), int64(0))
+        _swap_tails(plan, move, route, cut, uint16(spare), 0)
 
 
 @inlined
@@ -86,8 +86,8 @@ def _turn_part(region: Region, plan: Plan, move: Move) -> None:
 def _turn_route(region: Region, plan: Plan, move: Move) -> None:
     """Drives the first ruined route the other way round, which changes its loads under ordered rules."""
     route = move.touched[0]
-    if is_loose(region, plan, route, int64(0), int64(plan.sizes[route])):
-        _reverse(plan, route, int64(1), int64(plan.sizes[route]))
+    if is_loose(region, plan, route, 0, int64(plan.sizes[route])):
+        _reverse(plan, route, 1, int64(plan.sizes[route]))
 
 
 @inlined

@@ -39,32 +39,37 @@ def _order_removed(region: Region, move: Move, stream: np.ndarray) -> None:
 
 
 @inlined
+def _untried_routes(region: Region, plan: Plan, move: Move, stop: int, near: int) -> int:
+    """Lists those of so many nearest stops, or else all, in `move.candidates`. Returns their number."""
+    count, insertion = 0, move.counts[INSERTIONS]
+    for turn in range(near if near else plan.routes):
+        route = plan.route_of[region.neighbours[stop, uint32(turn + 1)]] if near else uint16(turn)
+        move.candidates[uint32(count)] = route
+        count += (move.tried_at[route] != insertion) & ~move.is_touched[route]
+        move.tried_at[route] = insertion
+    return count
+
+
+@inlined
 def _best_place(
     region: Region, plan: Plan, move: Move, stop: int, bound: float, near: int, skipped: tuple[int, int], caution: float
 ) -> tuple[int, int]:
     """The route and leg of the cheapest insertion below `bound`; the route is -1 if there is none."""
     best_route, best_leg = -1, 0
     move.counts[INSERTIONS] += 1
-    insertion = move.counts[INSERTIONS]
     # The touched routes have room and lie near, so they come first and their cost rules out most others.
-    for turn in range(move.counts[TOUCHED]):
-        route = move.touched[turn]
-        move.tried_at[route] = insertion
-        if least_penalty(region, plan, route, stop) < bound:
-            skipped_leg = skipped[1] if route == skipped[0] else -1
-            cost, leg = cheapest_insertion(region, plan, route, stop, skipped_leg, bound, caution)
-            if cost < bound:
-                bound, best_route, best_leg = cost, route, leg
-    everywhere = near == 0 or region.round_trips[stop] < bound
-    for turn in range(plan.routes if everywhere else near):
-        route = uint16(turn) if everywhere else plan.route_of[region.neighbours[stop, turn + 1]]
-        promising = least_penalty(region, plan, route, stop) < bound
-        if promising & (move.tried_at[route] != insertion):
-            move.tried_at[route] = insertion
-            skipped_leg = skipped[1] if route == skipped[0] else -1
-            cost, leg = cheapest_insertion(region, plan, route, stop, skipped_leg, bound, caution)
-            if cost < bound:
-                bound, best_route, best_leg = cost, route, leg
+    routes, count = move.touched, move.counts[TOUCHED]
+    for is_second_round in range(2):
+        if is_second_round:
+            routes = move.candidates
+            count = _untried_routes(region, plan, move, stop, 0 if region.round_trips[stop] < bound else near)
+        for turn in range(count):
+            route = routes[uint32(turn)]
+            if least_penalty(region, plan, route, stop) < bound:
+                skipped_leg = skipped[1] if route == skipped[0] else -1
+                cost, leg = cheapest_insertion(region, plan, route, stop, skipped_leg, bound, caution)
+                if cost < bound:
+                    bound, best_route, best_leg = cost, route, leg
     return best_route, best_leg
 
 

@@ -74,8 +74,8 @@ def cheapest_place(region: Region, plan: Plan, string: String, gone: String) -> 
 def first_place(region: Region, plan: Plan, string: String, route: int) -> int:
     """The same in a route that loses nothing."""
     if string.end - string.first == 1:
-        return shortest_detour(region, plan, uint32(route), stop_at(plan, string.route, string.first), int64(-1))
-    return cheapest_place(region, plan, string, String(route, int64(1), int64(1)))
+        return shortest_detour(region, plan, uint32(route), stop_at(plan, string.route, string.first), -1)
+    return cheapest_place(region, plan, string, String(route, 1, 1))
 
 
 @inlined

@@ -56,7 +56,7 @@ def swap(
     home, gift, size = given.route, _Gift(given, load, way, saved, detour_of(place)), int64(plan.sizes[host])
     for_nothing = estimated_change(region, plan, home, -load, -saved - way)
     for_nothing += estimated_change(region, plan, host, load, gift.detour + way)
-    best, taken, place_back = min(for_nothing, threshold), String(host, int64(1), int64(1)), 0
+    best, taken, place_back = min(for_nothing, threshold), String(host, 1, 1), 0
     # Two routes that trade all their stops gain nothing.
     longest = min(longest, size - (given.end - given.first == plan.sizes[home]))
     most, least = load + spare_load(plan, home), load - spare_load(plan, host)

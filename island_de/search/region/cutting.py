@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from island_de.search.compiling import hot_kernel
+from island_de.search.compiling import hot_kernel, vector_kernel
 from island_de.search.compiling.declared import Floats, Floats2, Int32s, Int64s
+from island_de.search.compiling.integers import uint32
 from island_de.search.marks import RELOAD, STOP
-from island_de.search.metric import Metric, distance
+from island_de.search.metric import TABLE, Metric, distance
 from island_de.search.model import BORROWED, Model
 from island_de.search.plan import LOCKED, POSITIONS, START, Move, Plan, empty_plan
 from island_de.search.region.folding import FIRST, TERMINAL, local_neighbours, number_nodes
@@ -48,7 +49,7 @@ def cut_out(
         model.metric, nodes, segments, borrowed, to_and_fro, kinds, terminals, longest, unit, steering, rules._asdict()
     )
     local = model.rule_set.folded(cut)
-    orders = _orders(outward[np.unique(terminals.of_routes[:, START])].min(axis=0), local)
+    orders = _orders(outward[list(set(terminals.of_routes[:, START].tolist()))].min(axis=0), local)
     outward[tuple(steering.legs.T)] = inward[tuple(steering.legs.T[::-1])] = steering.ways * unit
     has_choice = bool(rules.windows or rules.fleet)
     region = Region(
@@ -98,6 +99,11 @@ def _orders(from_depot: np.ndarray, rules: LocalRules) -> np.ndarray:
 @hot_kernel
 def _measure_legs(metric: Metric, nodes: Int32s, lengths: Floats2) -> None:
     for a in range(len(nodes)):
+        if metric.kind == TABLE:
+            row = metric.matrix[uint32(nodes[a])]
+            for b in range(len(nodes)):
+                lengths[a, b] = row[uint32(nodes[b])]
+            continue
         for b in range(len(nodes)):
             lengths[a, b] = lengths[b, a] if metric.symmetric and b < a else distance(metric, nodes[a], nodes[b])
 
@@ -113,7 +119,7 @@ def _whole_numbers(lengths: np.ndarray, longest: int) -> tuple[np.ndarray, float
     return whole, 2.0**bits
 
 
-@hot_kernel
+@vector_kernel
 def _round_down(values: Floats, unit: float, whole: Int64s) -> None:
     for at in range(len(values)):
         whole[at] = int(values[at] * unit) & -POSITIONS

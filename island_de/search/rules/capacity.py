@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from island_de.search.compiling import helper, hot_kernel, kernel
-from island_de.search.compiling.declared import Floats2
+from island_de.search.compiling import helper, hot_kernel
+from island_de.search.compiling.declared import Floats2, Floats4
+from island_de.search.metric import Metric
 from island_de.search.rules import load
 from island_de.search.rules.cut import ROUNDING, Columns, Cut, Loans, Segments
 from island_de.search.rules.load import ADDITIVE, DELIVERY, ONBOARD, PICKUP, Load, make_load, peak_load
@@ -47,10 +48,14 @@ def _lend_load(rule: Load, entering: float, spare: float, owned: np.ndarray, bor
         borrowed[1, PICKUP] += delivered - leaving
 
 
-@kernel
-def _anchor_loads(rule: Load, loans: Loans) -> np.ndarray:
-    amounts = rule.amounts
-    seen, route, at, entering, spare = np.zeros((2, len(loans.starts), 2, 2)), -1, 0, 0.0, 0.0
+def _lent(rule: Load, _: Metric, loans: Loans) -> np.ndarray:
+    _anchor_loads(rule, loans, seen := np.zeros((2, len(loans.starts), 2, 2)))
+    return seen
+
+
+@hot_kernel
+def _anchor_loads(rule: Load, loans: Loans, seen: Floats4) -> None:
+    amounts, route, at, entering, spare = rule.amounts, -1, 0, 0.0, 0.0
     for loan in range(len(loans.starts)):
         if loans.routes[loan] != route:
             route = loans.routes[loan]
@@ -66,7 +71,6 @@ def _anchor_loads(rule: Load, loans: Loans) -> np.ndarray:
             borrowed[0, column], borrowed[1, column] = amounts[segment[0], column], amounts[segment[-1], column]
         _lend_load(rule, entering, loans.load_shares[loan] * spare, owned, borrowed)
         at, entering = loans.ends[loan], owned[1, PICKUP]
-    return seen
 
 
 RULE = Rule(
@@ -76,5 +80,5 @@ RULE = Rule(
     among=Load.among,
     fold=_folded,
     penalty=Penalty.SOFT,
-    lend=lambda rule, _, loans: _anchor_loads(rule, loans),
+    lend=_lent,
 )

@@ -13,7 +13,7 @@ from island_de.search.compiling import helper, hot_kernel, inlined, kernel
 from island_de.search.compiling.declared import Floats, Floats2
 from island_de.search.compiling.integers import uint16, uint32
 from island_de.search.metric import Metric, distance, way_along
-from island_de.search.plan import LENGTH, Plan, penalty_for, set_excess
+from island_de.search.plan import LENGTH, Plan, excess_under, penalty_for, set_excess
 from island_de.search.rules.cut import ROUNDING, Columns, Cut, Loans, Segments
 from island_de.search.rules.record import Penalty, Rule, Source
 
@@ -153,8 +153,9 @@ def added_penalty(local: LocalLength | None, plan: Plan, route: int, detour: flo
     """The detour may be negative, and the stop 0."""
     if local is None:
         return -0.0  # Adding this is no operation at all.
-    added = _excess_with(local, plan, route, detour, stop) - _excess_with(local, plan, route, 0.0, uint16(0))
-    return penalty_for(plan, route, local.columns.penalty, added)
+    penalty = local.columns.penalty
+    added = _excess_with(local, plan, route, detour, stop) - excess_under(plan, route, penalty)
+    return penalty_for(plan, route, penalty, added)
 
 
 RULE = Rule(

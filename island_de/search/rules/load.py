@@ -1,13 +1,13 @@
 """What a vehicle carries, and the summary of that over a segment of a route."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from island_de.problem.instance import TOLERANCE, Instance
 from island_de.problem.poisson import largest_safe_mean
 from island_de.search.compiling import helper, inlined
-from island_de.search.compiling.declared import Floats2
+from island_de.search.compiling.declared import Floats2, Width
 
 ADDITIVE, SIMULTANEOUS, ONBOARD = range(3)
 # The columns of `Load.amounts`. Under the additive rule DELIVERY is the whole load.
@@ -21,7 +21,7 @@ class Load(NamedTuple):
     kind: int
     capacity: float
     """Of the largest vehicle."""
-    amounts: Floats2
+    amounts: Annotated[Floats2, Width(2)]
 
     def among(self, nodes: np.ndarray) -> "Load":
         return self._replace(amounts=self.amounts[nodes])

@@ -1,11 +1,11 @@
 """Loads that rise and fall along a route. Where they simply add up, a route needs no profile of them."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from island_de.search.compiling import inlined
-from island_de.search.compiling.declared import Floats3
+from island_de.search.compiling.declared import Floats3, Width
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.plan import Plan
 from island_de.search.rules.load import DELIVERY, ONBOARD, PICKUP, Load
@@ -16,7 +16,7 @@ _LOAD, _PEAK, _RISE = range(3)
 
 
 class Profile(NamedTuple):
-    legs: Floats3
+    legs: Annotated[Floats3, Width(3)]
 
 
 @inlined

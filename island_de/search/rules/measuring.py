@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from island_de.search.compiling import hot_kernel, inlined
+from island_de.search.compiling import inlined, vector_kernel
 from island_de.search.compiling.declared import Floats, Int32s
 from island_de.search.compiling.integers import int64
 from island_de.search.cost import route_cost
@@ -43,7 +43,7 @@ def _day_excess(
     return excess + windows.day_excess_of(rules.windows, fleet.depots[kind], kind, marked, stops)
 
 
-@hot_kernel
+@vector_kernel
 def day_excess(rules: Rules, kind: int, marked: Int32s, stops: Int32s, way: float) -> float:
     """`marked` are the route's stops with their marks."""
     return _day_excess(rules.fleet, rules, kind, marked, stops, way)
@@ -68,7 +68,7 @@ def _expected(
     return way if end == NOWHERE else way + distance(rule.metric, int64(stops[-1]), end)
 
 
-@hot_kernel
+@vector_kernel
 def measure_route(metric: Metric, rules: Rules, kind: int, marked: Int32s, stops: Int32s, figures: Floats) -> None:
     """Writes its length, its excess and its cost."""
     start, end, depot, fixed_cost, distance_cost = _vehicle(rules.fleet, kind)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.compiling import helper, hot_kernel, inlined
+from island_de.search.compiling import helper, inlined, vector_kernel
 from island_de.search.compiling.declared import Floats, Floats2, Int32s, Int64s
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.marks import RELOAD
@@ -108,15 +108,19 @@ def _serve(
     most, count, total = _chances(chances, mean, z)
     chances[count] = chances[count + 1] = chances[count + 2] = 0.0
     size, share = before[1] - before[0] + 1, 1 / total
-    for at in range(size + count + 2):
-        room, failures = before[0] - most + at, 0.0
+    least = before[0] - most
+    short = min(size + count + 2, max(0, -least))
+    for at in range(short):
+        room, failures = least + at, 0.0
         while room < 0:
             room, failures = room + seats, failures + round_trip
         outcomes[at] = share * (failures + values[uint32(min(max(room, after[0]), after[1]) - after[0])])
+    for at in range(short, size + count + 2):
+        outcomes[uint32(at)] = share * values[uint32(min(max(least + at, after[0]), after[1]) - after[0])]
     _convolve(values, size, outcomes, chances, count)
 
 
-@helper
+@inlined
 def _detour(rule: Restocking, depot: int, origin: int, destination: int) -> float:
     """What it adds to go by way of the depot."""
     by_depot = distance(rule.metric, origin, depot) + distance(rule.metric, depot, destination)
@@ -200,7 +204,7 @@ def expected_way(rule: Restocking, kind: int, marked: np.ndarray, stops: np.ndar
     return way + _exact(rule, kind, stops[first:], False)
 
 
-@hot_kernel
+@vector_kernel
 def turn_for_the_better(rule: Restocking, tour: Int32s) -> None:
     """Gives each route of a tour without marks its cheaper direction."""
     first = 0

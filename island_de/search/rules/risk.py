@@ -11,7 +11,7 @@ import numpy as np
 
 from island_de.search.compiling import helper, inlined, kernel
 from island_de.search.compiling.declared import Int32s
-from island_de.search.compiling.integers import int64, uint32
+from island_de.search.compiling.integers import uint32
 from island_de.search.plan import CAPACITY, OVERLOAD, Plan, kind_in, set_excess
 from island_de.search.rules import trips
 from island_de.search.rules.cut import Columns
@@ -95,7 +95,7 @@ def settle(
             overload = _steering_overload(local, kind, stops, peak, room, exactly)
             excess += max(0.0, overload)
             margin = max(margin, 0.0, overload - peak + room) if peak <= room else margin
-        set_excess(plan, route, int64(OVERLOAD), excess)
+        set_excess(plan, route, OVERLOAD, excess)
         if margin >= 0:
             plan.totals[route, uint32(local.columns.totals)] = margin
 

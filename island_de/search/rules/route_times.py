@@ -1,11 +1,11 @@
 """The times along the routes of a plan, worked out only as far as a move needs them."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from island_de.search.compiling import inlined
-from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int64s2
+from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int64s2, Width
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.plan import Plan, excess_under, penalty_for, set_excess
 from island_de.search.rules.cut import Columns
@@ -18,13 +18,13 @@ _WARP_WEIGHT = 5.0
 class RouteTimes(NamedTuple):
     outward: Floats2
     inward: Floats2
-    summaries: Floats2
+    summaries: Annotated[Floats2, Width(4)]
     max_durations: Floats
     weight: float
-    heads: Floats3
+    heads: Annotated[Floats3, Width(4)]
     """heads[route, i] sums up the depot and the first i stops, and tails[route, i] the last i stops and the depot."""
-    tails: Floats3
-    known: Int64s2
+    tails: Annotated[Floats3, Width(4)]
+    known: Annotated[Int64s2, Width(2)]
     """The last head and the last tail of each route that are up to date. Others are worked out when they are needed."""
     columns: Columns
 

@@ -1,7 +1,7 @@
 """Time windows, shifts and the longest duration. `route_times` keeps them up to date in a plan."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from island_de.problem.fleet import VehicleType
 from island_de.problem.instance import TOLERANCE, Instance
 from island_de.problem.timing import Timing
 from island_de.search.compiling import helper, hot_kernel, inlined, kernel
-from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int32s, Int32s2
+from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int32s, Int32s2, Width
 from island_de.search.compiling.integers import int64
 from island_de.search.marks import RELOAD
 from island_de.search.metric import Metric, distance, make_metric, truncated
@@ -34,7 +34,7 @@ class TimeWindows(NamedTuple):
     pace: float
     """Travel time is this multiple of the metric."""
     rounding: int
-    summaries: Floats2
+    summaries: Annotated[Floats2, Width(4)]
     """Of each node alone."""
     releases: Floats
     terminals: Floats3
@@ -84,7 +84,7 @@ def _terminals(timing: Timing, kind: VehicleType) -> list[Summary]:
     ]
 
 
-@helper
+@inlined
 def _travel(rule: TimeWindows, origin: int, destination: int) -> float:
     time = rule.pace * distance(rule.metric, origin, destination)
     if rule.rounding == _CAUTIOUS:

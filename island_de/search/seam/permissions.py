@@ -3,7 +3,6 @@
 import numpy as np
 
 from island_de.search.compiling import helper, inlined
-from island_de.search.compiling.integers import int64
 from island_de.search.plan import LOCKED, Move, Plan, stop_at
 from island_de.search.region.region import Region
 from island_de.search.unassigned import recall
@@ -37,13 +36,13 @@ def may_reverse(region: Region, plan: Plan, route: int, first: int, last: int) -
 @inlined
 def may_lose_tail(region: Region, plan: Plan, route: int, leg: int) -> bool:
     """A borrowed segment, which is known by its locked way from the depot, must keep both its ends."""
-    return may_cut(region, plan, route, leg) and may_cut(region, plan, route, int64(0))
+    return may_cut(region, plan, route, leg) and may_cut(region, plan, route, 0)
 
 
 @inlined
 def may_enter(region: Region, plan: Plan, route: int, home: int, first: int, last: int) -> bool:
     """With the stops of `home` between these positions. A borrowed segment takes no folded one, which may be lent."""
-    return may_cut(region, plan, route, int64(0)) or is_loose(region, plan, home, first, last)
+    return may_cut(region, plan, route, 0) or is_loose(region, plan, home, first, last)
 
 
 @inlined

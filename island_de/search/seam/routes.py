@@ -1,8 +1,8 @@
 """What a route of a plan costs, kept up to date as it changes."""
 
-from island_de.search.compiling import hot_kernel, inlined
+from island_de.search.compiling import hot_kernel, inlined, vector_kernel
 from island_de.search.compiling.declared import Index
-from island_de.search.compiling.integers import int64, uint16, uint32
+from island_de.search.compiling.integers import uint16, uint32
 from island_de.search.cost import route_cost
 from island_de.search.plan import (
     COST,
@@ -34,8 +34,8 @@ from island_de.search.rules.trips import NEW_TRIP, Trips
 def add_up(region: Region, plan: Plan, route: int) -> None:
     """The route's cost with its penalties, from its totals."""
     rules, totals, terms = region.rules, plan.totals, plan.terms
-    excess = excess_under(plan, route, int64(OVERLOAD))
-    penalty = penalty_for(plan, route, int64(OVERLOAD), excess)
+    excess = excess_under(plan, route, OVERLOAD)
+    penalty = penalty_for(plan, route, OVERLOAD, excess)
     for other in range(OVERLOAD + 1, len(plan.excesses)):
         excess += excess_under(plan, route, other)
         penalty += penalty_for(plan, route, other, excess_under(plan, route, other))
@@ -63,7 +63,7 @@ def _rate(region: Region, plan: Plan, route: int, caution: float) -> None:
     rules = region.rules
     _trace(rules.trips, rules, plan, route)
     overload = trips.overload_in(rules.trips, plan, route, risk.room_in(rules.risk, plan, route, caution))
-    set_excess(plan, route, int64(OVERLOAD), overload)
+    set_excess(plan, route, OVERLOAD, overload)
     length.rate(rules.length, plan, route)
     route_times.rate(rules.windows, plan, route)
     recourse.rate(rules.recourse, plan, route, caution)
@@ -103,7 +103,7 @@ def has_estimates(region: Region) -> bool:
     return region.rules.risk is not None or region.rules.recourse is not None
 
 
-@hot_kernel
+@vector_kernel
 def settle(region: Region, plan: Plan, move: Move, route: Index, exactly: bool) -> None:
     """Replaces the estimates that steered the insertions by figures from the route's stops."""
     rules = region.rules

@@ -18,7 +18,7 @@ def _best_new_trip(
     rules, outward, inward, rate = region.rules, region.outward, region.inward, plan.terms[route, DISTANCE_COST]
     cost, detour, best_leg, depot = bound, 0.0, -1, plan.terminals[route, RELOADING]
     for_load = plan.weights[route, OVERLOAD] * max(0.0, load_alone(rules.load, stop) - room)
-    trip_cost = fleet.trip_cost(rules.fleet, int64(1))
+    trip_cost = fleet.trip_cost(rules.fleet, 1)
     for trip in range(rule.counts[route] + 1):
         leg = min(rule.calls[route, trip], int64(plan.sizes[route]))
         before, after = plan.stops[route, uint32(leg)], plan.stops[route, uint32(leg + 1)]

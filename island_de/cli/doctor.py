@@ -30,12 +30,13 @@ def command(only_plugin: bool, as_json: bool) -> None:
         return
     comm = start_mpi(launch)
     from island_de.api.progress import LogDisplay
-    from island_de.evolution.kernels import EVERYTHING
+    from island_de.evolution.kernels import EVERYTHING, has_portable_kernels
     from island_de.islands.mpi.round_trip import ring_round_trip
     from island_de.islands.mpi.world import World
     from island_de.islands.study.listener import Listener
     from island_de.islands.study.warming import warm
     from island_de.search.compiling.cache import cache_folder
+    from island_de.search.compiling.kernels import OBSTACLE
 
     try:
         library = library_name()
@@ -53,6 +54,8 @@ def command(only_plugin: bool, as_json: bool) -> None:
         "ranks": world.size,
         "ranks_per_host": dict(hosts),
         "ring_round_trip_ms": round(1000 * seconds, 3) if world.size > 1 else None,
+        "kernels": f"plain, and compiled at every start: {OBSTACLE}" if OBSTACLE else ", ".join(EVERYTHING.variants),
+        "portable_kernels": has_portable_kernels(),
         "cache": str(cache_folder() or "none is writable, so every start compiles; set ISLAND_DE_CACHE"),
         "cache_warmed_in_seconds": round(time.monotonic() - started, 1),
     }
@@ -60,5 +63,6 @@ def command(only_plugin: bool, as_json: bool) -> None:
         print_json(findings)
     elif world.rank == 0:
         findings["ranks_per_host"] = ", ".join(f"{host}: {count}" for host, count in hosts.items())
+        findings["portable_kernels"] = "yes" if findings["portable_kernels"] else "none that fit"
         for name, value in findings.items():
             click.echo(f"{name.replace('_', ' ').replace('mpi', 'MPI'):25}{'-' if value is None else value}")

@@ -33,7 +33,7 @@ from island_de.results.memory_store import MemoryStore
 
 # What a configuration file says of a study means nothing to a plan.
 _OF_A_STUDY = ("runs", "islands", "output", "solution", "resume", "submission")
-_LEAST_STALL = 40
+_LEAST_STALL = 15
 
 
 def budget_for(stops: int, time_limit: float | None) -> dict[str, float]:

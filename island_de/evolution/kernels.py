@@ -9,7 +9,8 @@ from island_de.evolution.factory import IslandMaker
 from island_de.evolution.island import Budget
 from island_de.evolution.settings import Settings
 from island_de.problem.instance import Instance
-from island_de.search.compiling.kernels import KERNELS
+from island_de.search.compiling.cache import file_of, portable_folder
+from island_de.search.compiling.kernels import KERNELS, OBSTACLE
 from island_de.search.compiling.variants import PLAIN, VARIANTS
 from island_de.search.model import Model
 from island_de.search.rules.catalogue import RuleSet
@@ -60,6 +61,11 @@ class Need(NamedTuple):
 
 
 EVERYTHING = Need(tuple(_SETS), VARIANTS)
+
+
+def has_portable_kernels() -> bool:
+    """Whether this copy came with all of them, for this Python, numba and architecture."""
+    return not OBSTACLE and all(file_of(portable_folder(), build.name).exists() for build in EVERYTHING.builds())
 
 
 def rehearse(settings: Settings, instances: Iterable[Instance]) -> None:

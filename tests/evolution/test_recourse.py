@@ -3,7 +3,6 @@ import json
 from pathlib import Path
 from types import SimpleNamespace
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -14,9 +13,9 @@ from island_de.evolution.memetic import improver
 from island_de.search.local_search import Effort
 from island_de.search.model import Model
 from island_de.search.routing import tour_from_routes
-from island_de.search.rules.recourse_exact import steering_recourse
 from tests.evolution.brute_force import fleet_optimum
 from tests.fleets import UNTIMED, mixture, random_fleet
+from tests.search.probes import steering_figure
 from tests.support import as_json, assert_same_runs, island_de, random_instance
 
 RESTOCK = {"poisson": True, "recourse": "restock"}
@@ -38,11 +37,10 @@ def test_the_kernels_price_a_route_as_the_checker_does(seed, recourse, capacity,
 
 
 def test_the_figure_that_steers_is_near_the_exact_one_in_the_better_direction():
-    steering = numba.njit(lambda rule, stops: steering_recourse(rule, 0, stops))
     for seed in range(20):
         instance, route = random_instance(seed, 10, capacity=62, **RESTOCK), np.arange(1, 11, dtype=np.int32)
         exact = min(check(instance, [order.tolist()]).cost_parts["expected_recourse"] for order in (route, route[::-1]))
-        assert steering(Model(instance).rules.recourse, route) == pytest.approx(exact, abs=0.05)
+        assert steering_figure(Model(instance).rules.recourse, route) == pytest.approx(exact, abs=0.05)
 
 
 @pytest.mark.parametrize(

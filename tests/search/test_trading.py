@@ -3,7 +3,6 @@
 import itertools
 from types import SimpleNamespace
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -11,37 +10,18 @@ from hypothesis import strategies as st
 
 from island_de import build_instance
 from island_de.search.model import Model
-from island_de.search.moves.cross import cross
-from island_de.search.moves.strings import TURNED, String, cheapest_place, detour_of, trade
-from island_de.search.moves.swap import swap
-from island_de.search.plan import LOCKED, empty_plan, fill
+from island_de.search.plan import LOCKED
 from island_de.search.random import new_stream
 from island_de.search.region.cutting import cut_out
 from island_de.search.region.terms import set_vehicles
 from island_de.search.routing import tour_from_routes
+from tests.search import probes
 
 STOPS = 14
 CASES = st.tuples(st.integers(0, 9999), st.booleans(), st.integers(2, STOPS - 2))
 
 
-@numba.njit
-def load(region, plan, move, tour):
-    for route in range(fill(plan, move, tour, len(region.nodes))):
-        refresh(region, plan, np.uint16(route), 0.0)
-
-
-@numba.njit
-def compiled_place(region, plan, string, gone):
-    packed = cheapest_place(region, plan, string, gone)
-    return detour_of(packed) / region.unit, packed & (TURNED - 1), packed & TURNED != 0
-
-
-compiled_swap = numba.njit(lambda *arguments: swap(*arguments))
-compiled_trade = numba.njit(lambda *arguments: trade(*arguments))
-compiled_cross = numba.njit(lambda *arguments: cross(*arguments))
-
-
-def two_routes(seed, is_symmetric, size, price, *, spare=2, is_folded=False):
+def two_routes(seed, is_symmetric, size, weight, *, spare=2, is_folded=False):
     """Stops 1 to `size` on one route and the rest on another; the heavier has `spare` room."""
     rng = np.random.default_rng(seed)
     points, demand = rng.uniform(0, 100, (STOPS + 1, 2)), np.append(0, rng.integers(1, 6, STOPS))
@@ -54,18 +34,17 @@ def two_routes(seed, is_symmetric, size, price, *, spare=2, is_folded=False):
     free = np.arange(STOPS + 1) > 0
     if is_folded:
         free[1:3] = free[-2:] = False
-    region, tour = cut_out(model, tour_from_routes(routes), free, kinds)
-    plan, move = empty_plan(2, len(region.nodes), region.longest_route)
+    region, plan, move, tour = cut_out(model, tour_from_routes(routes), free, kinds)
     set_vehicles(model, region, plan, kinds, 0.0)
-    plan.terms[:, PRICE] = price * region.unit
-    load(region, plan, move, tour)
+    plan.weights[:] = weight * region.unit
+    probes.load(region, plan, move, tour)
 
     def length(route):
         return sum(matrix[leg] for leg in itertools.pairwise([0, *route, 0]))
 
     def change(after):
         old, new = (
-            sum(length(route) + price * max(0, demand[route].sum() - capacity) for route in each)
+            sum(length(route) + weight * max(0, demand[route].sum() - capacity) for route in each)
             for each in (routes, after)
         )
         return new - old
@@ -89,20 +68,20 @@ def test_a_string_finds_its_cheapest_place(case, data):
     def detour(at, is_turned):
         return two.length(rest[:at] + string[:: -1 if is_turned else 1] + rest[at:]) - two.length(rest) - inner
 
-    strings = String(0, first + 1, end + 1), String(1, gone_first + 1, gone_end + 1)
-    least, place, is_turned = compiled_place(two.region, two.plan, *strings)
+    probes.place(two.region, two.plan, first + 1, end + 1, gone_first + 1, gone_end + 1, found := np.zeros(3))
+    least, place, is_turned = found[0], int(found[1]), found[2]
     assert least == min(detour(at, turn) for at in range(len(rest) + 1) for turn in {False, two.is_symmetric})
     assert least == detour(place - (gone_end - gone_first) * (place > gone_first), is_turned)
 
 
 def swapped(two, first, count, longest, threshold):
-    string, unit = String(0, first, min(first + count, two.size + 1)), two.region.unit
-    return compiled_swap(two.region, two.plan, two.move, string, 1, longest, threshold * unit, np.finfo(float).max)
+    end = min(first + count, two.size + 1)
+    return probes.swap_with_1(two.region, two.plan, two.move, first, end, longest, threshold * two.region.unit)
 
 
 def crossed(two, stop, near, seed, threshold):
     stream, unit = new_stream(np.random.default_rng(seed)), two.region.unit
-    return compiled_cross(two.region, two.plan, two.move, stream, stop, near, threshold * unit, np.inf)
+    return probes.cross_at(two.region, two.plan, two.move, stream, stop, near, threshold * unit)
 
 
 @pytest.mark.parametrize("is_folded", [False, True])
@@ -169,5 +148,5 @@ def test_a_borrowed_segment_takes_no_folded_one(is_borrowed):
     two = two_routes(1, True, 6, 1.0, is_folded=True)
     if is_borrowed:
         two.region.outward[0, two.routes[1][0]] = LOCKED
-    assert compiled_trade(two.region, two.plan, two.move, String(0, 1, 4), 2, String(1, 3, 3), 0) != is_borrowed
+    assert probes.give_to_1(two.region, two.plan, two.move, 1, 4, 2) != is_borrowed
     assert two.now() == (two.routes if is_borrowed else [[4, 5, 6], [7, 8, 1, 2, 3, *range(9, STOPS + 1)]])

@@ -35,7 +35,7 @@ def warm(
         if not any(world.gather(bool(missing))):
             break
         if turn == 0:
-            listener.note(f"compiling the kernels for {' and '.join(need.variants)} problems; this is done once")
+            listener.note(f"compiling the kernels ({', '.join(need.variants)}); this is done once")
         host = socket.gethostname()
         cores = set().union(*(cores for other, cores in world.gather((host, own_cores())) if other == host))
         with compiling(need, missing if may_compile else [], cores) as is_busy:

@@ -62,10 +62,14 @@ def _writable_folder(root: Path) -> Path:
     return folder
 
 
+def file_of(folder: Path, name: str) -> Path:
+    return folder / f"{name}.kernel"
+
+
 def read(folder: Path | None, name: str) -> bytes | None:
     """None if it is missing or damaged, which the compression's checksum tells."""
     try:
-        return zlib.decompress((folder / f"{name}.kernel").read_bytes()) if folder else None
+        return zlib.decompress(file_of(folder, name).read_bytes()) if folder else None
     except (OSError, zlib.error):
         return None
 
@@ -77,7 +81,7 @@ def write(name: str, code: bytes) -> None:
         with contextlib.suppress(OSError):
             try:
                 draft.write_bytes(zlib.compress(code))
-                draft.replace(folder / f"{name}.kernel")
+                draft.replace(file_of(folder, name))
             finally:
                 draft.unlink(missing_ok=True)
 

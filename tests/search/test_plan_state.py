@@ -1,0 +1,162 @@
+"""After any insertion or undo, all that a plan keeps equals what its stops give afresh, under every rule."""
+
+import numpy as np
+import pytest
+
+from island_de import solve
+from island_de.search.assignment import marked_tour
+from island_de.search.marks import with_kinds
+from island_de.search.model import MOVABLE, Model
+from island_de.search.moves.ruin import ruin
+from island_de.search.plan import COST, EXCESS, PENALTY, REMOVED, TOUCHED
+from island_de.search.random import new_stream
+from island_de.search.region.cutting import cut_out
+from island_de.search.region.folding import unfold
+from island_de.search.region.terms import set_vehicles
+from island_de.search.rules import time_summaries
+from island_de.search.rules.catalogue import RULES as CATALOGUE
+from island_de.search.rules.catalogue import RuleSet
+from island_de.search.rules.record import Forbids
+from island_de.search.seam.routes import refresh, settle
+from tests.fleets import TIMED, UNTIMED, mixture, random_fleet
+from tests.search import probes
+from tests.support import RULES, random_instance
+
+STOPS, CAUTION = 24, 0.7
+_FURTHER = ("trips", "length", "gaps")
+_LOADS = ((), ("simultaneous",), ("onboard", "poisson"), ("restock",), ("simultaneous", "poisson"))
+CASES = {name: lambda options=options: random_instance(1, STOPS, **options) for name, options in RULES.items()} | {
+    "+".join(rules): lambda seed=seed, rules=rules: random_fleet(seed, STOPS, rules)
+    for seed in range(40)
+    for rules in [mixture(seed, (*UNTIMED, *TIMED[: seed % 2 * 4], *_FURTHER), _LOADS[seed % 5])]
+}
+
+
+class Bench:
+    """A region of all routes, with a fifth of the stops folded away where that is allowed."""
+
+    def __init__(self, instance, rng):
+        self.model = model = Model(instance)
+        routes = solve(instance, runs=1, generations=0).best.routes
+        self.routing = model.routing(marked_tour(instance, routes))
+        self.free = (self.routing.route_of >= 0) & (model.anchors == MOVABLE)
+        if Forbids.FOLDING not in model.rule_set.forbids:
+            self.free[self.routing.tour[: STOPS // 5]] = False
+        self.kinds = np.append(self.routing.vehicles, self.routing.vehicles[:1])
+        self.weights = rng.uniform(1, 9, (len(self.kinds), model.penalties))
+        self.region, self.plan, self.move, tour, self.unit = self.cut()
+        probes.load(self.region, self.plan, self.move, tour)
+
+    def cut(self):
+        region, plan, move, tour = cut_out(self.model, self.routing.marked, self.free, self.kinds)
+        unit = set_vehicles(self.model, region, plan, self.kinds, 7.0).unit
+        plan.weights[:] = self.weights * unit
+        if region.rules.fleet:
+            region.rules.fleet.trips[-1] = 999
+        return region, plan, move, tour, unit
+
+    def routes(self):
+        return [self.plan.stops[route, 1 : self.plan.sizes[route] + 1].tolist() for route in range(self.plan.routes)]
+
+    def tour(self):
+        return np.array([node for route in self.routes() for node in (*route, 0)], np.int32)
+
+    def assert_fresh(self):
+        region, plan, move, _, _ = self.cut()
+        probes.load(region, plan, move, self.tour())
+        for rule, learnt in ((region.rules.risk, 0), (region.rules.recourse, 1)):
+            if rule:
+                # What a route has learnt for its estimates does not follow from its stops.
+                plan.totals[:, rule.columns.totals + learnt] = self.plan.totals[:, rule.columns.totals + learnt]
+        for route in range(plan.routes):
+            refresh(region, plan, route, CAUTION)
+            kept, fresh = kept_about(self.region, self.plan, route), kept_about(region, plan, route, self.region)
+            for name, value in kept.items():
+                np.testing.assert_allclose(value, fresh[name], 1e-9, 1e-9 * np.abs(value).max(initial=1), name)
+
+    def assert_as_measured(self):
+        """By the code for whole routes, which shares none of the plan's state."""
+        plan, model = self.plan, self.model
+        totals = plan.totals.copy()
+        for route in range(plan.routes):
+            settle(self.region, plan, self.move, route, True)
+        tour = unfold(self.tour(), self.region.nodes, self.region.pinned, self.routing.successor)
+        routing = model.routing(with_kinds(tour, self.kinds) if model.rules.fleet else tour)
+        used = plan.totals[: plan.routes][plan.sizes[: plan.routes] > 0]
+        on_roads = routing.lengths < model.huge
+        assert np.array_equal((used[:, EXCESS] > 0)[on_roads], (routing.excesses > 0)[on_roads])
+        costs = (used[:, COST] - used[:, PENALTY]) / self.unit - 7.0 * routing.trip_counts
+        if not model.rules.forbidden_arcs:
+            assert costs == pytest.approx(routing.costs, rel=1e-3 if model.rules.recourse else 1e-6)
+        plan.totals[:] = totals
+
+
+def kept_about(region, plan, route, lazy=None):
+    """`lazy` is the region that says how many heads and tails are known."""
+    rules, size = region.rules, int(plan.sizes[route])
+    stops = plan.stops[route, 1 : size + 1]
+    kept = {
+        "stops": plan.stops[route, : size + 2],
+        "legs": plan.legs[route, : size + 1],
+        "route_of": plan.route_of[stops[stops < plan.first_terminal]],
+        "load": plan.loads[route] * (rules.trips is None),
+    } | {f"total {column}": total for column, total in enumerate(plan.totals[route])}
+    if rules.load_order:
+        kept["profile"] = rules.load_order.legs[route, : size + 1]
+    if rules.fleet:
+        kept["trips"] = rules.fleet.trips[route], rules.fleet.trips.sum()
+    if trips := rules.trips:
+        count = trips.counts[route]
+        kept |= {"count": count, "calls": trips.calls[route, : count + 1]}
+        kept |= {"peaks": trips.peaks[route, :count], "released": trips.released[route, :count]}
+    if times := rules.windows:
+        heads, tails = (lazy or region).rules.windows.known[route]
+        ends = (times.heads[route, : heads + 1], times.tails[route, : tails + 1])
+        if lazy and not trips:
+            ends = _work_out_times(times, plan.stops[route, : size + 2], route, heads, tails)
+        kept |= {"heads": np.minimum(ends[0], 1e9), "tails": np.minimum(ends[1], 1e9)}
+    return kept
+
+
+def _work_out_times(times, nodes, route, heads, tails):
+    """In plain Python."""
+    join, ahead, behind = time_summaries.join.py_func, [times.heads[route, 0]], [times.tails[route, 0]]
+    for at in range(1, heads + 1):
+        ahead.append(join(ahead[-1], times.outward[nodes[at - 1], nodes[at]], times.summaries[nodes[at]]))
+    for at in range(1, tails + 1):
+        behind.append(join(times.summaries[nodes[-1 - at]], times.outward[nodes[-1 - at], nodes[-at]], behind[-1]))
+    return np.array(ahead), np.array(behind)
+
+
+def test_the_cases_have_every_rule():
+    met = {rule.name for make in CASES.values() for rule in RuleSet(make()).members}
+    assert met == {rule.name for rule in CATALOGUE}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_insertions_and_undos_leave_the_state_of_a_fresh_plan(case):
+    rng = np.random.default_rng(1)
+    bench, stream, insertions = Bench(CASES[case](), rng), new_stream(rng), 0
+    region, plan, move = bench.region, bench.plan, bench.move
+    for _ in range(6):
+        before = bench.routes()
+        ruin(region, plan, move, stream, 6.0)
+        for route in move.touched[: move.counts[TOUCHED]]:
+            refresh(region, plan, route, CAUTION)
+        is_whole = True
+        for stop in move.removed[: move.counts[REMOVED]]:
+            route = rng.integers(plan.routes)
+            totals = plan.totals[route].copy()
+            foretold = probes.put(region, plan, move, route, stop, CAUTION)
+            is_whole, insertions = is_whole and foretold < 1e300, insertions + (foretold < 1e300)
+            bench.assert_fresh()
+            if foretold < 1e300 and totals[EXCESS] == plan.totals[route, EXCESS] == 0:
+                assert foretold == pytest.approx(plan.totals[route, COST] - totals[COST], abs=1e-6 * bench.unit)
+        if not is_whole or rng.random() < 0.5:
+            for route in move.touched[: move.counts[TOUCHED]]:
+                probes.take_back(region, plan, route)
+            assert bench.routes() == before
+        probes.finish(move)
+        bench.assert_fresh()
+        bench.assert_as_measured()
+    assert insertions >= 6

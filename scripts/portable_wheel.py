@@ -4,6 +4,7 @@ import importlib.metadata
 import shutil
 import subprocess
 import sys
+import sysconfig
 import tempfile
 from pathlib import Path
 
@@ -34,9 +35,7 @@ def build(output: Path) -> None:
         subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", output, scratch], check=True)
     pins = (f"{name}=={importlib.metadata.version(name)}\n" for name in ("numba", "llvmlite"))
     (output / "constraints.txt").write_text("".join(pins))
-    print(
-        f"{output} has the wheel; its kernels need Python {'.'.join(map(str, sys.version_info[:2]))} and constraints.txt"
-    )
+    print(f"{output} has the wheel; its kernels need Python {sysconfig.get_python_version()} and constraints.txt")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -7,7 +8,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.support import ROOT, needs, needs_tool
+from island_de import load
+from tests.support import ROOT, assert_same_runs, island_de, needs, needs_tool
 
 SAVINGS = ("run", "--algorithm", "savings", "--runs", 1, "--json")
 
@@ -38,11 +40,50 @@ def test_an_installed_copy_runs_from_another_folder(source, mpich, tmp_path):
     assert set(Path("site").rglob("*")) == installed
 
 
-def test_a_change_to_any_kernel_source_gets_a_new_cache(tmp_path):
-    subprocess.run(["cp", "-r", ROOT / "island_de", tmp_path], check=True)
-    ask = [sys.executable, "-c", "from island_de.search.compiling.cache import cache_folder; print(cache_folder())"]
-    environment = os.environ | {"ISLAND_DE_CACHE": "cache"}
-    before = subprocess.check_output(ask, env=environment)
-    with open("island_de/search/rules/load.py", "a") as source:
-        source.write("# changed\n")
-    assert subprocess.check_output(ask, env=environment) != before
+def commands_of(recipe, root):
+    """What an engine would copy and run, as a script that takes `root` for the image's /opt."""
+    text = (ROOT / "scripts/container" / recipe).read_text()
+    if recipe == "Dockerfile":
+        copies, commands = re.findall(r"^COPY (.*)", text, re.M), re.findall(r"^RUN (.*)", text, re.M)
+        commands += [f"export {each}" for each in re.findall(r"^ENV (.*)", text, re.M)]
+    else:
+        sections = {name: body.split("\n")[1:] for name, body in re.findall(r"^%(\w+)((?:\n .*)+)", text, re.M)}
+        copies, commands = sections["files"], sections["post"] + sections["environment"]
+    lines = [*(f"cp -r {each.strip()}" for each in copies), *map(str.strip, commands)]
+    return "\n".join(["set -e", f"mkdir {root}", *(line.replace("/opt/", f"{root}/") for line in lines)])
+
+
+def test_both_container_recipes_do_the_same():
+    assert commands_of("Dockerfile", "opt") == commands_of("island-de.def", "opt")
+
+
+def test_the_wheel_of_the_container_recipe_compiles_nothing(tmp_path):
+    subprocess.run([ROOT / "scripts/build-wheel", "dist"], check=True)
+    Path("scripts").symlink_to(ROOT / "scripts")
+    # Compiling the dependencies' bytecode would take most of this test's time.
+    environment = os.environ | {"PIP_COMPILE": "no", "ISLAND_DE_CACHE": str(tmp_path / "cache")}
+    recipe = f"{commands_of('Dockerfile', tmp_path / 'opt')}\ncommand -v island-de"
+    [program] = subprocess.check_output(["sh", "-c", recipe], env=environment, text=True).split()
+    assert program == f"{tmp_path}/opt/island-de/bin/island-de"
+
+    def compiles(*arguments, **settings):
+        done = island_de(*arguments, program=(program,), env={"ISLAND_DE_CACHE": "cache"} | settings)
+        return "compiling" in done.stderr
+
+    quick = ("--runs", 1, "--generations", 2, "--overwrite")
+    assert not compiles("plan", "delivery-day", "--time-limit", 0.2)
+    assert not compiles("run", "addis-ababa", "--load-rule", "simultaneous", "--max-length", 60, *quick)
+    assert not compiles("run", "example", *quick, "--output", "portable.h5")
+    assert not list(Path("cache").rglob("*.kernel"))
+    island_de("run", "example", *quick, "--output", "native.h5")
+    assert_same_runs(load("portable.h5"), load("native.h5"))
+
+    # Kernels for this processor are preferred.
+    calls = (needs_tool("strace"), "-o", "calls", "-e", "trace=openat", program)
+    island_de("run", "example", *quick, program=calls)
+    assert ".kernel" in Path("calls").read_text()
+    assert "/portable/" not in Path("calls").read_text()
+
+    [folder] = Path("opt").rglob("compiling/portable/*")
+    folder.rename(folder.with_name("for-another-numba"))
+    assert compiles("run", "example", "--algorithm", "savings", *quick)

@@ -1,11 +1,14 @@
 """After any insertion or undo, all that a plan keeps equals what its stops give afresh, under every rule."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
-from island_de import solve
-from island_de.search.assignment import marked_tour
+from island_de.search.construction.first_routing import first_routing
+from island_de.search.construction.savings import savings_routing
 from island_de.search.marks import with_kinds
+from island_de.search.metric import distances_between
 from island_de.search.model import MOVABLE, Model
 from island_de.search.moves.ruin import ruin
 from island_de.search.plan import COST, EXCESS, PENALTY, REMOVED, TOUCHED
@@ -23,13 +26,18 @@ from tests.search import probes
 from tests.support import RULES, random_instance
 
 STOPS, CAUTION = 24, 0.7
-_FURTHER = ("trips", "length", "gaps")
 _LOADS = ((), ("simultaneous",), ("onboard", "poisson"), ("restock",), ("simultaneous", "poisson"))
-CASES = {name: lambda options=options: random_instance(1, STOPS, **options) for name, options in RULES.items()} | {
-    "+".join(rules): lambda seed=seed, rules=rules: random_fleet(seed, STOPS, rules)
-    for seed in range(40)
-    for rules in [mixture(seed, (*UNTIMED, *TIMED[: seed % 2 * 4], *_FURTHER), _LOADS[seed % 5])]
-}
+
+
+def _mixture(seed):
+    """Restocking allows neither times nor missing roads."""
+    loads = _LOADS[seed % len(_LOADS)]
+    further = () if "restock" in loads else ("gaps", *TIMED) if seed % 2 else ("gaps",)
+    return mixture(seed, (*UNTIMED, "trips", "length", *further), loads)
+
+
+CASES = {name: partial(random_instance, 1, STOPS, **options) for name, options in RULES.items()}
+CASES |= {"+".join(_mixture(seed)): partial(random_fleet, seed, STOPS, _mixture(seed)) for seed in range(40)}
 
 
 class Bench:
@@ -37,8 +45,7 @@ class Bench:
 
     def __init__(self, instance, rng):
         self.model = model = Model(instance)
-        routes = solve(instance, runs=1, generations=0).best.routes
-        self.routing = model.routing(marked_tour(instance, routes))
+        self.routing = first_routing(model, 0.0) if model.rules.fleet else savings_routing(model)
         self.free = (self.routing.route_of >= 0) & (model.anchors == MOVABLE)
         if Forbids.FOLDING not in model.rule_set.forbids:
             self.free[self.routing.tour[: STOPS // 5]] = False
@@ -86,6 +93,12 @@ class Bench:
         on_roads = routing.lengths < model.huge
         assert np.array_equal((used[:, EXCESS] > 0)[on_roads], (routing.excesses > 0)[on_roads])
         costs = (used[:, COST] - used[:, PENALTY]) / self.unit - 7.0 * routing.trip_counts
+        if not model.rules.fleet:
+            # Like vehicles pay the same for the way along a folded segment, so their plan leaves it out.
+            hidden = np.flatnonzero(~self.free & ~self.free[routing.successor] & (routing.successor > 0))
+            np.add.at(
+                costs, routing.route_of[hidden], distances_between(model.metric, hidden, routing.successor[hidden])
+            )
         if not model.rules.forbidden_arcs:
             assert costs == pytest.approx(routing.costs, rel=1e-3 if model.rules.recourse else 1e-6)
         plan.totals[:] = totals

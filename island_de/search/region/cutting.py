@@ -50,7 +50,8 @@ def cut_out(
     )
     local = model.rule_set.folded(cut)
     orders = _orders(outward[list(set(terminals.of_routes[:, START].tolist()))].min(axis=0), local)
-    outward[tuple(steering.legs.T)] = inward[tuple(steering.legs.T[::-1])] = steering.ways * unit
+    ways_round = (steering.ways * unit).astype(np.int64) & -POSITIONS
+    outward[tuple(steering.legs.T)] = inward[tuple(steering.legs.T[::-1])] = ways_round
     has_choice = bool(rules.windows or rules.fleet)
     region = Region(
         nodes=nodes,

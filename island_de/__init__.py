@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from island_de.api.reading import check, read_instance, read_solution
     from island_de.api.showing import export, plot, report
-    from island_de.api.solving import solve
+    from island_de.api.solving import plan, solve
     from island_de.formats.benchmarks.solution import Solution
     from island_de.islands.study.listener import Improvement
-    from island_de.problem.building import build_instance
-    from island_de.problem.checker import Verdict
+    from island_de.problem.building.arrays import build_instance
+    from island_de.problem.checking.checker import Verdict
     from island_de.problem.errors import InputError, RunError, StoppedError
-    from island_de.problem.instance import Instance
+    from island_de.problem.model.instance import Instance
     from island_de.results.reader import load
     from island_de.results.records import InstanceResults, Run, Study
 
@@ -32,6 +32,7 @@ __all__ = [
     "check",
     "export",
     "load",
+    "plan",
     "plot",
     "read_instance",
     "read_solution",
@@ -42,13 +43,13 @@ __all__ = [
 _HOMES = {
     "api.reading": ("check", "read_instance", "read_solution"),
     "api.showing": ("export", "plot", "report"),
-    "api.solving": ("solve",),
+    "api.solving": ("plan", "solve"),
     "formats.benchmarks.solution": ("Solution",),
     "islands.study.listener": ("Improvement",),
-    "problem.building": ("build_instance",),
-    "problem.checker": ("Verdict",),
+    "problem.building.arrays": ("build_instance",),
+    "problem.checking.checker": ("Verdict",),
     "problem.errors": ("InputError", "RunError", "StoppedError"),
-    "problem.instance": ("Instance",),
+    "problem.model.instance": ("Instance",),
     "results.reader": ("load",),
     "results.records": ("InstanceResults", "Run", "Study"),
 }

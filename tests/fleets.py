@@ -3,7 +3,7 @@
 import numpy as np
 
 from island_de import InputError, build_instance
-from island_de.problem.validation import require_solvable
+from island_de.problem.checking.validation import require_solvable
 
 UNTIMED = ("types", "depots", "ends", "open", "skills", "prizes", "most", "distance", "routes", "asymmetric")
 TIMED = ("windows", "shifts", "duration", "releases")

@@ -8,8 +8,8 @@ from island_de.cli import run
 from island_de.cli.configuration import with_config
 from island_de.evolution.settings import make_settings, with_preset
 from island_de.formats.benchmarks.solution import read_solution
-from island_de.problem.options import problem_options
-from island_de.problem.validation import require_solvable
+from island_de.problem.building.applying import problem_options
+from island_de.problem.checking.validation import require_solvable
 from tests import samples
 
 SAMPLES = {

@@ -1,18 +1,34 @@
 import gc
 import inspect
 import re
+import signal
+import typing
 import weakref
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import island_de
-from island_de import InputError, Verdict, build_instance, check, export, load, read_instance, read_solution, solve
+from island_de import (
+    InputError,
+    Verdict,
+    build_instance,
+    check,
+    export,
+    load,
+    plan,
+    read_instance,
+    read_solution,
+    solve,
+)
+from island_de.api.terms import OF_PROBLEMS, OF_SEARCH, OF_STUDIES
 from island_de.cli import run
-from island_de.evolution.settings import SETTING_NAMES
+from island_de.cli.plan import command as plan_command
+from island_de.evolution.options import SETTING_NAMES, SearchOptions
 from island_de.problem.options import PROBLEM_OPTIONS
-from tests.support import random_instance
+from tests.support import ALONE, ended, random_instance, script, write_stops
 
 FUNCTIONS = [value for name in island_de.__all__ if inspect.isfunction(value := getattr(island_de, name))]
 SHORT = {"runs": 1, "generations": 2}
@@ -35,17 +51,90 @@ def test_every_keyword_is_typed_and_documented(function):
     ]
 
 
-def test_python_has_every_option_of_run():
-    reading, solving, building = (set(inspect.signature(f).parameters) for f in (read_instance, solve, build_instance))
-    assert {option.name for option in run.command.params} - reading - solving == {
-        "instances",
-        "config",
-        "solution",
-        "submission",
-        "as_json",
-    }
-    assert {*PROBLEM_OPTIONS} <= reading & solving & building
+def test_python_has_every_option_of_the_commands():
+    reading, solving, building, planning = (
+        set(inspect.signature(function).parameters) for function in (read_instance, solve, build_instance, plan)
+    )
+    of_commands = {"instances", "config", "solution", "submission", "as_json"}
+    assert {option.name for option in run.command.params} - reading - solving == of_commands
+    assert {option.name for option in plan_command.params} - planning == {"outputs", "config", "as_json"}
+    assert {*PROBLEM_OPTIONS} <= reading & solving & building & planning
     assert {*SETTING_NAMES} <= solving
+
+
+@pytest.mark.parametrize("function", [read_instance, build_instance, solve, plan], ids=lambda each: each.__name__)
+def test_each_keyword_has_the_type_of_its_declaration(function):
+    declared = OF_PROBLEMS | OF_SEARCH | OF_STUDIES
+    # These take arrays there.
+    own = {"demand", "matrix", "duration_matrix", "vehicles"} if function is build_instance else set()
+    keywords = {name: each for name, each in inspect.signature(function).parameters.items() if name not in own}
+    compared = [name for name in keywords if name in declared and declared[name].kind in (bool, int, float, str)]
+    assert len(compared) > 12
+    for name in compared:
+        option, hint = declared[name], keywords[name].annotation
+        expected = typing.Literal[option.choices] if option.choices else option.kind
+        assert hint in (expected, typing.Optional[expected]), name  # noqa: UP045
+        assert keywords[name].default in (None, getattr(SearchOptions, name, None)), name
+
+
+def test_plan_takes_a_name_a_frame_or_an_instance(example, capfd):
+    frame = pd.DataFrame({"x": [0, 2, 5, 7], "y": [0, 6, 5, 1], "demand": [0, 4, 3, 6]})
+    assert len(plan(frame, capacity=7, cores=1).best.routes) == 2
+    assert not list(Path().iterdir())
+    results = plan("example", ["day.csv", Path("day.sol")], cores=2, capacity=120)
+    assert (results.settings["islands"], results.instance.capacity) == (2, 120)
+    assert read_solution("day.sol").routes == results.best.routes
+    assert Path("day.csv").exists()
+    assert plan(example, max_vehicles=9, initial=results.best, capacity=120, cores=1).best.cost <= results.best.cost
+    assert capfd.readouterr() == ("", "")
+    plan(example, "day.html", cores=2, progress=True)
+    assert re.search("planning for up to .*\nwrote day.html\n$", capfd.readouterr().err, re.S)
+
+
+@pytest.mark.parametrize(
+    ("stops", "options", "message"),
+    [
+        (7, {}, "stops must be the path of a file"),
+        ("example", {"cores": 0}, "--cores must be a whole number"),
+        ("example", {"time_limt": 1}, "no option 'time_limt'"),
+        ("example", {"output": "day.pdf"}, "day.pdf"),
+        ("example", {"output": [3]}, "output must be the path"),
+        ("example", {"output": "taken.csv"}, "taken.csv"),
+        (None, {"sheet": "Monday"}, "sheet says how a file is read"),
+    ],
+)
+def test_plan_refuses_before_it_searches(stops, options, message, example):
+    Path("taken.csv").write_text("mine")
+    with pytest.raises(InputError, match=message):
+        plan(stops or example, **options)
+    assert Path("taken.csv").read_text() == "mine"
+
+
+def test_under_mpirun_each_rank_gets_the_plan(mpich):
+    planning = script("""
+        import island_de
+
+        results = island_de.plan("example", "day.sol")
+        print(results.settings["islands"], results.best.routes == island_de.read_solution("day.sol").routes, flush=True)
+    """)
+    assert re.findall(r"\d|True", mpich.run(ranks=2, **planning).stdout).count("True") == 2
+
+
+def test_ctrl_c_in_plan_writes_the_best_routes_so_far():
+    write_stops(600)
+    planning = script("""
+        import island_de
+
+        try:
+            island_de.plan("stops.csv", "day.sol", capacity=50, time_limit=200, cores=1, progress=True)
+        except KeyboardInterrupt:
+            print("interrupted")
+    """)
+    job = ALONE.start(**planning)
+    next(line for line in job.stderr if "best" in line)
+    job.send_signal(signal.SIGINT)
+    assert ended(job, 20)[0] == "interrupted\n"
+    assert sum(map(len, read_solution("day.sol").routes)) == 600
 
 
 def test_check_and_initial_take_a_routing_in_any_form(example):

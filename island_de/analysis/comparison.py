@@ -8,9 +8,9 @@ from scipy import stats
 
 from island_de.analysis.entries import comparable_values, file_labels
 from island_de.problem.errors import InputError
+from island_de.problem.options import RULE_NAMES
 from island_de.problem.wording import counted, listed
 from island_de.results.records import InstanceResults, Study
-from island_de.results.stored_instance import RULE_NAMES
 
 # Vargha and Delaney's bounds, as distances from 0.5.
 _EFFECTS = ((0.21, "large"), (0.14, "medium"), (0.06, "small"), (0.0, "negligible"))

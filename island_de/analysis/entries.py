@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from island_de.formats.output.itinerary import Itinerary
-from island_de.problem.checker import check
+from island_de.problem.checking.checker import check
 from island_de.problem.errors import InputError
 from island_de.problem.wording import listed, suggestion
 from island_de.results.records import InstanceResults, Run, Study

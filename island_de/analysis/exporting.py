@@ -10,7 +10,7 @@ from island_de.formats.output.itinerary import Itinerary
 from island_de.formats.output.route_sheet import route_sheet
 from island_de.formats.writing import require_writable
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 
 BY_SUFFIX = {f".{style}": style for style in ("html", "xlsx", "csv", "geojson", "sol")} | {".json": "geojson"}
 PLOT_MARK = "island-de plot"

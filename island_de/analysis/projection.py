@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 
 # Mercator's projection has no poles.
 _HIGHEST_LATITUDE = 89.9

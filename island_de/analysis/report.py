@@ -15,7 +15,6 @@ from island_de.analysis.route_map import route_map
 from island_de.analysis.search_plots import FEWEST_BOXED_RUNS
 from island_de.analysis.summary import remarks, telling_statistics
 from island_de.formats.output.sheets import Sheets
-from island_de.problem.description import describe
 from island_de.problem.errors import InputError
 from island_de.results.records import Study
 
@@ -64,7 +63,7 @@ def _section(entries: list[Entry], tiles: str | None) -> dict[str, Any]:
     }
     return {
         "name": results.name,
-        "problem": describe(results.instance),
+        "problem": results.instance.describe(),
         "own_settings": {
             name: value for name, value in results.settings.items() if name not in entries[0].study.settings
         },

@@ -9,8 +9,8 @@ from island_de.analysis.colours import colour
 from island_de.analysis.projection import screen_points
 from island_de.formats.output.itinerary import Day, Itinerary
 from island_de.formats.output.sheets import Sheets
+from island_de.problem.checking.measuring import CheckedRoute
 from island_de.problem.errors import InputError
-from island_de.problem.measuring import CheckedRoute
 from island_de.problem.wording import counted
 
 _OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"

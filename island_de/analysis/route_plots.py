@@ -10,10 +10,10 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from island_de.analysis.colours import colour
 from island_de.analysis.drawing import SIZE
 from island_de.analysis.projection import local_points, map_aspect
-from island_de.problem.checker import Verdict
+from island_de.problem.checking.checker import Verdict
+from island_de.problem.checking.measuring import CheckedRoute
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
-from island_de.problem.measuring import CheckedRoute
+from island_de.problem.model.instance import Instance
 from island_de.problem.wording import number, printable
 
 NAMED_STOPS = 30

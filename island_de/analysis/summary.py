@@ -8,8 +8,8 @@ from typing import Any
 
 from island_de.analysis.entries import Entry
 from island_de.formats.output.plan_facts import cost_line, cost_parts, left_out, left_out_lines, route_facts
-from island_de.problem.buses import buses_of, vehicles_of
-from island_de.problem.checker import check
+from island_de.problem.checking.buses import buses_of, vehicles_of
+from island_de.problem.checking.checker import check
 from island_de.problem.wording import finite, listed, number
 from island_de.results.records import InstanceResults, Run
 

@@ -6,8 +6,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from island_de.analysis.colours import COLOURS
-from island_de.problem.buses import vehicles_of, with_schedules
-from island_de.problem.checker import Verdict
+from island_de.problem.checking.buses import vehicles_of, with_schedules
+from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
 from island_de.problem.wording import printable
 

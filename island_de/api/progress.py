@@ -10,8 +10,7 @@ from island_de.islands.mpi.launcher import is_typed_in_srun_shell, launcher_has_
 from island_de.islands.slurm.commands import mpi_plugin
 from island_de.islands.study.listener import Improvement, Listener
 from island_de.islands.study.placement import teams
-from island_de.problem.description import describe
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.problem.wording import counted, printable
 from island_de.results.records import Run
 
@@ -33,7 +32,7 @@ class LogDisplay(Listener):
     def began(self, instances: list[Instance], settings: Settings, ranks: int, finished_runs: int) -> None:
         self._total = settings.runs * len(instances)
         for instance in instances:
-            for line in (describe(instance), *instance.notes):
+            for line in (instance.describe(), *instance.notes):
                 self.note(f"{instance.name}: {line}")
         if self._is_plan:
             self.note(f"planning for up to {settings.time_limit:g} s on {counted(ranks, 'core')}")

@@ -8,14 +8,16 @@ from typing import TYPE_CHECKING, Any, Literal, Never, TypeAlias
 from island_de.formats.benchmarks import solution
 from island_de.formats.benchmarks.solution import Solution
 from island_de.formats.catalogue import find_instances, load_instance
+from island_de.formats.config import read_config as read_config
 from island_de.formats.file_options import file_options, is_frame, origin_of
 from island_de.formats.given_routes import routes_in, whole_numbers
 from island_de.formats.instance_file import read_instance_file
-from island_de.problem import checker
-from island_de.problem.checker import Verdict
+from island_de.problem.building.applying import problem_options
+from island_de.problem.checking import checker
+from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Departure, Instance, LoadRule, Recourse
-from island_de.problem.options import problem_options
+from island_de.problem.model.instance import Instance
+from island_de.problem.options import Departure, LoadRule, Recourse
 from island_de.problem.values import given_options, path_of
 
 if TYPE_CHECKING:
@@ -26,7 +28,7 @@ if TYPE_CHECKING:
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = "FilePath | pd.DataFrame"
-Routing: TypeAlias = "Sequence[Sequence[int]] | Run | Improvement | Solution | Verdict | FilePath"
+GivenRoutes: TypeAlias = "Sequence[Sequence[int]] | Run | Improvement | Solution | Verdict | FilePath"
 
 
 def read_instance(
@@ -134,7 +136,7 @@ def read_solution(path: FilePath) -> Solution:
     return solution.read_solution(path_of("path", path))
 
 
-def check(instance: Instance, routes: Routing, vehicles: Sequence[int] | None = None) -> Verdict:
+def check(instance: Instance, routes: GivenRoutes, vehicles: Sequence[int] | None = None) -> Verdict:
     """Measures a routing, and names every rule that it breaks.
 
     Parameters

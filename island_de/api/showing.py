@@ -11,7 +11,7 @@ from island_de.analysis.route_map import tile_address
 from island_de.api.reading import FilePath
 from island_de.formats.output.itinerary import Itinerary
 from island_de.formats.writing import write_file
-from island_de.problem.checker import Verdict
+from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
 from island_de.problem.values import given_options, path_of, require_choice, require_flag
 from island_de.results.reader import load
@@ -143,6 +143,12 @@ def itinerary_in(source: Results | Verdict, instance: str | None, run: int | Non
 def write_itinerary(itinerary: Itinerary, path: Path, style: str | None, tiles: str | None, *, overwrite: bool) -> None:
     require_exportable(itinerary.instance, path, style := style_of(path, style), overwrite=overwrite)
     write_file(path, exported(itinerary, style, tile_address(tiles)))
+
+
+def itinerary_text(itinerary: Itinerary, style: str, tiles: str | None) -> str:
+    if not isinstance(text := exported(itinerary, style, tile_address(tiles)), str):
+        raise InputError("a workbook needs a file: add --output")
+    return text.removeprefix("\ufeff")
 
 
 def _studies(source: object) -> list[Study]:

@@ -2,22 +2,30 @@
 
 import contextlib
 import multiprocessing
+import os
 import signal
+import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, Never
 
+from island_de.api.process import Rank
 from island_de.api.progress import progress_display
-from island_de.api.reading import FilePath, Routing
-from island_de.evolution.settings import Algorithm
+from island_de.api.reading import FilePath, GivenRoutes, Table
+from island_de.evolution.options import Algorithm, Preset
+from island_de.formats.file_options import origin_of
 from island_de.islands.mpi.failure import guarding, joined
 from island_de.islands.mpi.launcher import detect_launch
 from island_de.islands.study.listener import Improvement, Listener
 from island_de.islands.study.signals import Signals
 from island_de.problem.errors import InputError, RunError, StoppedError
-from island_de.problem.fitness import Fitness
-from island_de.problem.instance import Departure, Instance, LoadRule, Recourse
+from island_de.problem.limits import MOST_CORES
+from island_de.problem.model.fitness import Fitness
+from island_de.problem.model.instance import Instance
+from island_de.problem.options import Departure, LoadRule, Recourse
+from island_de.problem.values import given_options, path_of, require_flag, require_whole
+from island_de.problem.wording import printable
 from island_de.results.records import InstanceResults
 
 
@@ -30,7 +38,7 @@ def solve(
     generations: int | None = None,
     time_limit: float | None = None,
     stall_generations: int | None = None,
-    initial: "Routing | None" = None,
+    initial: "GivenRoutes | None" = None,
     progress: bool = False,
     callback: Callable[[Improvement], bool | None] | None = None,
     fitness: Fitness | None = None,
@@ -39,7 +47,7 @@ def solve(
     migration_interval: int | None = None,
     migrants: int | None = None,
     topology: Literal["ring", "exponential"] | None = None,
-    preset: Literal["paper-cvrp", "paper-svrpspd"] | None = None,
+    preset: Preset | None = None,
     population: int | None = None,
     scale: float | None = None,
     crossover: float | None = None,
@@ -126,29 +134,142 @@ def solve(
     options = {
         name: value for name, value in arguments.items() if name not in ("instance", "comm", "unknown")
     } | unknown
-    signals, stop, display = Signals(), None, Listener()
+    display = Listener()
+    try:
+        with _as_caller(comm, Path(output) if isinstance(output, str | os.PathLike) and output else None) as rank:
+            from island_de.islands.study.calling import solve_together
+
+            with progress_display() if progress and rank.is_first else contextlib.nullcontext(display) as display:
+                if callback is not None:
+                    display.callback, display.news_seconds = callback, 0.0
+                results = solve_together(rank.comm, instance, options, display, rank.signals)
+    except RunError as error:
+        raise display.callback_error or error from None
+    except StoppedError:
+        if output:
+            raise
+        raise StoppedError("stopped by a signal; give `output` to keep finished runs and resume") from None
+    return _with_warnings(results)
+
+
+def plan(
+    stops: "Instance | Table",
+    output: FilePath | Sequence[FilePath] | None = None,
+    *,
+    time_limit: float | None = None,
+    cores: int | None = None,
+    seed: int | None = None,
+    initial: "GivenRoutes | None" = None,
+    vehicle_cost: float | None = None,
+    tiles: str | None = None,
+    overwrite: bool | None = None,
+    progress: bool = False,
+    preset: Preset | None = None,
+    capacity: float | None = None,
+    max_vehicles: int | None = None,
+    open_routes: bool | None = None,
+    serve_most: bool | None = None,
+    rounding: Literal["nearest", "exact", "dimacs"] | None = None,
+    max_length: float | None = None,
+    service_time: float | None = None,
+    load_rule: LoadRule | None = None,
+    demand: Literal["fixed", "poisson"] | None = None,
+    service_level: float | None = None,
+    recourse: Recourse | None = None,
+    speed: float | None = None,
+    dwell: float | None = None,
+    horizon: float | None = None,
+    max_duration: float | None = None,
+    depart: Departure | None = None,
+    vehicles: "Table | None" = None,
+    matrix: "Table | None" = None,
+    duration_matrix: "Table | None" = None,
+    depot: str | None = None,
+    column: Mapping[str, str] | None = None,
+    ignore_column: Sequence[str] | str | None = None,
+    default_demand: float | None = None,
+    sheet: str | None = None,
+    matrix_sheet: str | None = None,
+    duration_sheet: str | None = None,
+    vehicle_sheet: str | None = None,
+    decimal: Literal["point", "comma"] | None = None,
+    encoding: str | None = None,
+    comm: Any = None,
+    **unknown: Never,
+) -> InstanceResults:
+    """Plans once, as `island-de plan` does: on all cores, and until the routes no longer improve.
+
+    The plan is the result's `best`, which is None if no feasible one was found.
+
+    Parameters
+    ----------
+    stops
+        An `Instance`, or what `read_instance` takes: a file, a name or a DataFrame.
+    output, overwrite, tiles
+        One file to write or several, each ending in .html, .xlsx, .csv, .geojson or .sol; whether to replace
+        existing ones; and "osm", or a tile server's address, for streets behind the page's map.
+    time_limit, cores, seed
+        The seconds of the search, by default from the number of stops; how many cores it uses; and its seed.
+    initial, vehicle_cost, preset, progress, comm
+        As in `solve`. Under mpirun the ranks are the cores, rank 0 writes the files, and each rank gets the plan.
+    capacity, max_vehicles, open_routes, serve_most, rounding, max_length, service_time, load_rule
+        As in `read_instance`.
+    demand, service_level, recourse, speed, dwell, horizon, max_duration, depart
+        Likewise.
+    vehicles, matrix, duration_matrix, depot, column, ignore_column, default_demand, decimal, encoding
+        Likewise, unless `stops` is an `Instance`.
+    sheet, matrix_sheet, duration_sheet, vehicle_sheet
+        Likewise.
+
+    Raises
+    ------
+    InputError, RunError
+        For bad input, and for a failure while running. If a file cannot be written, the message says where
+        its content has been kept.
+    KeyboardInterrupt
+        After Ctrl-C, once the best routes so far are written.
+    """
+    options = given_options(locals())
+    from island_de.api.planning import Planning
+
+    require_flag("progress", progress)
+    require_whole("cores", cores, 1, MOST_CORES)
+    if not isinstance(stops, Instance):
+        origin_of("stops", stops)
+    files = [
+        path_of("output", each) for each in (output if isinstance(output, list | tuple) else filter(None, [output]))
+    ]
+    with _as_caller(comm, None) as rank:
+        planning = Planning(stops, files, lambda: options, tiles, _say if progress else lambda _: None, bool(progress))
+        study = planning.delivered(rank, cores)
+    return _with_warnings(study[0])
+
+
+def _say(text: str) -> None:
+    print(printable(text), file=sys.stderr)
+
+
+@contextlib.contextmanager
+def _as_caller(comm: Any, result_file: Path | None) -> Iterator[Rank]:
+    """A signal always stops the caller: by StoppedError if a result file keeps the work, and otherwise as usual."""
+    signals, stop = Signals(), None
     if comm is not None and not hasattr(comm, "Get_rank"):
         raise InputError(f"comm must be an mpi4py communicator, not {type(comm).__name__}")
     try:
         with signals, guarding(comm := joined(detect_launch()) if comm is None else comm):
-            from island_de.islands.study.calling import solve_together
-
-            is_shown = bool(progress) and (comm is None or comm.rank == 0)
-            with progress_display() if is_shown else contextlib.nullcontext(display) as display:
-                if callback is not None:
-                    display.callback, display.news_seconds = callback, 0.0
-                results = solve_together(comm, instance, options, display, signals)
-    except RunError as error:
-        raise display.callback_error or error from None
+            yield Rank(comm, signals)
     except StoppedError as error:
-        stop = error if output else StoppedError("stopped by a signal; give `output` to keep finished runs and resume")
+        stop = error
     finally:
         # A pool's worker would pass an exception on and live, and `Pool.terminate` would wait for it for ever.
         is_terminated_worker = signals.received == signal.SIGTERM and multiprocessing.parent_process() is not None
-        if signals.received and (not output or is_terminated_worker):
+        if signals.received and (not result_file or is_terminated_worker):
             signal.raise_signal(signals.received)
     if stop or signals.received:
-        raise stop or StoppedError("a signal came as the study finished", Path(output) if output else None)
+        raise stop or StoppedError("a signal came as the study finished", result_file)
+
+
+def _with_warnings(results: InstanceResults) -> InstanceResults:
     for warning in results.best.warnings if results.best else ():
-        warnings.warn(warning, stacklevel=2)
+        warnings.warn(warning, stacklevel=3)
     return results

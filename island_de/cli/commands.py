@@ -3,8 +3,8 @@
 import click
 
 from island_de import __version__
+from island_de.api.terms import InputError
 from island_de.cli import check, compare, doctor, download, export, plan, plot, report, run, submit, summary
-from island_de.problem.errors import InputError
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -4,7 +4,7 @@ from typing import Any
 
 import click
 
-from island_de.problem.errors import InputError
+from island_de.api.terms import InputError
 
 # Either of these on the command line overrides both in a file.
 _EXCLUSIVE = ("resume", "overwrite")
@@ -18,7 +18,7 @@ def spellings(command: click.Command) -> dict[str, click.Parameter]:
 
 def with_config(given: dict[str, Any], command: click.Command) -> dict[str, Any]:
     """Only the options that are set. The file's keys are the options of `command`."""
-    from island_de.formats.config import read_config
+    from island_de.api.reading import read_config
 
     options = {name: value for name, value in given.items() if value is not None and value != ()}
     if (path := options.pop("config", None)) is None:

@@ -2,10 +2,7 @@
 
 import click
 
-from island_de.cli.terminal import say
-from island_de.problem.errors import InputError
-from island_de.problem.values import require_number
-from island_de.problem.wording import counted, suggestion
+from island_de.cli.terminal import echo, say
 
 
 @click.command("download")
@@ -14,19 +11,6 @@ from island_de.problem.wording import counted, suggestion
 @click.option("--timeout", type=float, default=20, show_default=True, metavar="SECONDS", help="For a silent server.")
 def command(names: tuple[str, ...], base_url: str | None, timeout: float) -> None:
     """Fetch CVRPLIB sets or instances, such as A or X-n101-k25, to run by name."""
-    from island_de.formats.benchmarks.cvrplib import SETS, members_of
-    from island_de.formats.benchmarks.download import CVRPLIB_URL, download_instance
-    from island_de.formats.catalogue import download_folder
+    from island_de.api.downloading import download
 
-    require_number("timeout", timeout, zero=False, most=3600)
-    if base_url is not None and not base_url.startswith(("http://", "https://")):
-        raise InputError(f"--base-url must start with http:// or https://, not {base_url!r}")
-    for name in names:
-        if not members_of(name):
-            hint = suggestion(name, [member for members in SETS.values() for member in members])
-            raise InputError(f"{name!r} is none of CVRPLIB's sets {', '.join(SETS)}, or their instances{hint}")
-    wanted = list(dict.fromkeys(pair for name in names for pair in members_of(name)))
-    for count, (title, member) in enumerate(wanted, 1):
-        solved = download_instance(title, member, base_url or CVRPLIB_URL, timeout)
-        say(f"[{count}/{len(wanted)}] {member}{'' if solved else ' (no solution file is published)'}")
-    click.echo(f"{counted(len(wanted), 'instance')} in {download_folder()}")
+    echo(download(names, base_url, timeout, say))

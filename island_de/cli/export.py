@@ -7,7 +7,6 @@ import click
 
 from island_de.cli.options import FILE, choice, one_run_options, tiles_option
 from island_de.cli.terminal import say
-from island_de.problem.errors import InputError
 
 
 @click.command("export")
@@ -37,17 +36,13 @@ def command(
     run: int | None,
 ) -> None:
     """Write a routing as a map with drivers' sheets, a spreadsheet, GeoJSON or .sol."""
-    from island_de.analysis.exporting import exported
-    from island_de.analysis.route_map import tile_address
-    from island_de.api.showing import itinerary_in, write_itinerary
+    from island_de.api.showing import itinerary_in, itinerary_text, write_itinerary
 
     itinerary = itinerary_in(file, instance, run)
     if output is not None:
         write_itinerary(itinerary, output, style, tiles, overwrite=overwrite)
-    elif isinstance(text := exported(itinerary, style or "csv", tile_address(tiles)), str):
-        click.echo(text.removeprefix("\ufeff"), nl=False)
     else:
-        raise InputError("a workbook needs a file: add --output")
+        click.echo(itinerary_text(itinerary, style or "csv", tiles), nl=False)
     if not itinerary.finished:
         say(f"{itinerary.instance.name}: unfinished; this is the best routing so far")
     for warning in itinerary.verdict.warnings:

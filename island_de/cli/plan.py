@@ -5,10 +5,13 @@ from typing import Any
 
 import click
 
-from island_de.cli.options import FILE, json_option, problem_options, tiles_option
-from island_de.islands.mpi.launcher import detect_launch
-from island_de.islands.mpi.library import start_mpi
-from island_de.islands.study.signals import Signals
+from island_de.api.process import as_rank
+from island_de.api.terms import OF_SEARCH
+from island_de.cli import run
+from island_de.cli.configuration import with_config
+from island_de.cli.options import FILE, declared, json_option, problem_options, tiles_option
+from island_de.cli.summary import print_summary
+from island_de.cli.terminal import print_sheets, say
 
 
 @click.command("plan")
@@ -26,9 +29,7 @@ from island_de.islands.study.signals import Signals
 )
 @click.option("--time-limit", type=float, metavar="SECONDS", help="Of the search.  [default: from the number of stops]")
 @click.option("--cores", type=click.IntRange(1, 4096), metavar="N", help="[default: all]")
-@click.option("--vehicle-cost", type=float, metavar="COST", help="Added to the distance for each route.")
-@click.option("--initial", type=FILE, metavar="FILE.sol", help="Routes to start from; stops that they lack are added.")
-@click.option("--seed", type=int, metavar="N", help="[default: 1]")
+@declared(*(OF_SEARCH[name] for name in ("vehicle_cost", "initial", "seed")))
 @tiles_option
 @problem_options
 @json_option
@@ -38,8 +39,19 @@ def command(stops: str, outputs: tuple[Path, ...], cores: int | None, tiles: str
     STOPS is a CSV or xlsx file, a benchmark file, or a name such as delivery-day. The search uses all cores, and
     ends early when it no longer improves.
     """
-    with Signals() as signals:
-        comm = start_mpi(detect_launch())
-        from island_de.cli.planning import Planning
+    with as_rank() as rank:
+        from island_de.api.ending import status_of
+        from island_de.api.planning import Planning
 
-        return Planning(stops, list(outputs or [Path("plan.html")]), tiles, given).carry_out(comm, cores, signals)
+        files = list(outputs or [Path("plan.html")])
+        planning = Planning(stops, files, lambda: with_config(given, run.command), tiles, say, progress=True)
+        study = planning.search(rank, cores)
+        if not rank.is_first:
+            return 0
+        with planning.handing_out(study) as itinerary:
+            if itinerary and not given["as_json"]:
+                print_sheets(itinerary)
+            elif study and given["as_json"] and not planning.was_stopped:
+                print_summary([study], "json")
+        assert study
+        return status_of(study, say)

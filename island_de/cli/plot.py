@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
+from island_de.api.terms import InputError
 from island_de.cli.options import FILE, choice, one_run_options, result_files
 from island_de.cli.terminal import say
-from island_de.problem.errors import InputError
 
 KINDS = ("convergence", "routes", "islands", "diversity", "gaps", "time-to-target", "loads", "timeline")
 _TO_AN_INCH = {"in": 1, "cm": 2.54, "mm": 25.4}

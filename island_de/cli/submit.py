@@ -1,13 +1,17 @@
 """island-de submit"""
 
-import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import click
 
-from island_de.cli.terminal import say
-from island_de.problem.wording import printable
+from island_de.api.terms import InputError, suggestion
+from island_de.cli import run
+from island_de.cli.configuration import arguments_of, converted, spellings, with_config
+from island_de.cli.terminal import echo, say
+
+_NOT_IN_A_GRID = ("instances", "output", "solution", "resume", "overwrite", "as_json", "submission")
 
 
 @click.command("submit", options_metavar="[OPTIONS] --")
@@ -36,27 +40,29 @@ def command(
 
     RUN_OPTIONS are the instances and options of `island-de run`.
     """
-    from island_de.cli.job_tasks import plan_job
-    from island_de.formats.writing import write_file
-    from island_de.islands.slurm.batch_script import LOG_PATTERNS, Allocation, batch_script
-    from island_de.islands.slurm.commands import largest_array, mpi_plugin, require_slurm, submit_script
+    from island_de.api.submitting import Allocation, plan_job, script_for, submit
 
-    allocation = Allocation(**resources)
-    job = plan_job(run_options, array, grid, allocation.ntasks or allocation.nodes or 1)
-    arrays = job.arrays(largest_array() if len(job.tasks) > 1 else None)
-    # The set-up lines may load another MPI library than the one at hand, or the only one.
-    plugin = mpi or (None if setup or (at_hand := mpi_plugin()) == "none" else at_hand)
-    script = batch_script(job, arrays, allocation, setup, [sys.executable, "-P", "-m", "island_de"], plugin)
+    arguments = run_options[1:] if run_options[:1] == ("run",) and not Path("run").exists() else run_options
+    # A --config file is read now, so that changing it later cannot upset a queued job.
+    options = with_config(run.command.make_context("island-de run", list(arguments)).params, run.command)
+    allocation, spelt = Allocation(**resources), partial(arguments_of, command=run.command)
+    job = plan_job(options, array, list(map(_axis, grid)), allocation.ntasks or allocation.nodes or 1, spelt, say)
+    script, arrays = script_for(job, allocation, setup, mpi)
     if dry_run:
         click.echo(script, nl=False)
         return
-    require_slurm()
-    write_file(job.script, script)
-    for part in arrays:
-        job_id = submit_script(job.script, part if part[0] else None)
-        log = LOG_PATTERNS[len(job.tasks) > 1].replace("%j", job_id).replace("%A", job_id).replace("%a", "*")
-        lines = [f"submitted job {job_id}", f"script: {job.script.absolute()}", f"log: {Path(log).absolute()}"]
-        for line in [*lines, *(f"result: {job.outputs[task].absolute()}" for task in part)]:
-            click.echo(printable(line))
+    for line in submit(job, script, arrays):
+        echo(line)
     if any(option.startswith(("--output", "-o")) for option in allocation.extra):
         say("note: your own sbatch --output option puts the log elsewhere")
+
+
+def _axis(text: str) -> list[tuple[str, dict[str, Any]]]:
+    key, _, values = text.partition("=")
+    known = {flag: option for flag, option in spellings(run.command).items() if option.name not in _NOT_IN_A_GRID}
+    if (option := known.get(key.strip().lstrip("-").lower().replace("_", "-"))) is None or not values:
+        raise InputError(
+            f"--grid takes an option of run and its values, as in F=0.1,0.5, not {text!r}{suggestion(key, known)}"
+        )
+    words = dict.fromkeys(word.strip() for word in values.split(","))
+    return [(f"{key.strip('- ')}{word}", {str(option.name): converted(option, word)}) for word in words]

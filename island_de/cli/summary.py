@@ -5,12 +5,11 @@ from typing import TYPE_CHECKING
 
 import click
 
-from island_de.cli.options import choice, json_option, load_studies, result_files
-from island_de.cli.terminal import print_json, print_table, say
-from island_de.problem.wording import counted, printable
+from island_de.cli.options import choice, json_option, result_files
+from island_de.cli.terminal import echo, print_answer
 
 if TYPE_CHECKING:
-    from island_de.results.records import Study
+    from island_de.api.tables import Study
 
 
 @click.command("summary")
@@ -26,40 +25,16 @@ def command(
     files: tuple[Path, ...], style: str, paper_table: bool, statistic: str, progress: bool, as_json: bool
 ) -> None:
     """Statistics of result files, finished or not."""
+    from island_de.api.tables import load, saved_work
+
     if progress:
-        _print_progress(files)
+        for path in files:
+            echo(*filter(None, [saved_work(path)]))
     else:
-        print_summary(load_studies(files), "json" if as_json else style, statistic if paper_table else None)
-
-
-def _print_progress(files: tuple[Path, ...]) -> None:
-    from island_de.results.reader import progress_of
-
-    for path in files:
-        runs, evaluations = progress_of(path)
-        if runs or evaluations:
-            under_way = f"{counted(evaluations, 'evaluation')} in the last checkpoint"
-            click.echo(printable(f"{path}: {counted(runs, 'run')} finished; {under_way}"))
+        print_summary(list(map(load, files)), "json" if as_json else style, statistic if paper_table else None)
 
 
 def print_summary(studies: "list[Study]", style: str, paper_statistic: str | None = None) -> None:
-    from island_de.analysis import summary, table_text
-    from island_de.analysis.entries import entries_of
+    from island_de.api.tables import summary_of
 
-    entries = entries_of(studies)
-    if style == "json":
-        print_json(summary.summary_json(entries))
-        for warning in (line for entry in entries for line in summary.result_warnings(entry.results)):
-            say(warning)
-        return
-    statistics = summary.telling_statistics if style == "table" else summary.statistics_table
-    table = summary.paper_table(entries, paper_statistic) if paper_statistic else statistics(entries)
-    if style == "table":
-        print_table(table, sideways=len(table.rows) == 1 and not paper_statistic)
-        for line in (*summary.plan_lines(entries), *summary.bus_lines(entries)):
-            click.echo(printable(line))
-    else:
-        writers = {"csv": table_text.as_csv, "markdown": table_text.as_markdown, "latex": table_text.as_latex}
-        click.echo(writers[style](table), nl=False)
-    for remark in summary.remarks(entries):
-        say(remark)
+    print_answer(summary_of(studies, style, paper_statistic), may_turn=not paper_statistic)

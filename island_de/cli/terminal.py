@@ -4,12 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from island_de.formats.output.json_text import json_text
-from island_de.problem.wording import printable
+from island_de.api.terms import json_text, printable
 
 if TYPE_CHECKING:
-    from island_de.analysis.summary import Table
-    from island_de.formats.output.sheets import Sheet
+    from island_de.api.tables import Answer, Itinerary, Sheet, Table
 
 
 def say(text: str) -> None:
@@ -20,7 +18,20 @@ def print_json(value: object) -> None:
     click.echo(json_text(value))
 
 
-def print_sheet(sheet: "Sheet") -> None:
+def echo(*lines: str) -> None:
+    for line in lines:
+        click.echo(printable(line))
+
+
+def print_sheets(itinerary: "Itinerary") -> None:
+    from island_de.api.tables import sheets_of
+
+    for sheet in sheets_of(itinerary):
+        _print_sheet(sheet)
+    echo(*itinerary.cautions)
+
+
+def _print_sheet(sheet: "Sheet") -> None:
     """Without the user's own columns, which would not fit. Plain padding stays quick on many thousands of rows."""
     from rich.cells import cell_len
 
@@ -44,7 +55,7 @@ def print_table(table: "Table", *, sideways: bool = False) -> None:
     from rich import box, console, text
     from rich import table as rich_table
 
-    from island_de.analysis.table_text import cell_text, numeric_columns
+    from island_de.api.tables import cell_text, numeric_columns
 
     shown = rich_table.Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     lines: list[Any] = [table.header, *table.rows]
@@ -54,3 +65,16 @@ def print_table(table: "Table", *, sideways: bool = False) -> None:
     for row in rows:
         shown.add_row(*(text.Text(cell_text(cell)) for cell in row))
     console.Console(width=100_000, highlight=False).print(shown)
+
+
+def print_answer(answer: "Answer", *, may_turn: bool = False) -> None:
+    """With `may_turn`, a table of one row is printed sideways."""
+    if isinstance(content := answer.content, dict):
+        print_json(content)
+    elif isinstance(content, str):
+        click.echo(content, nl=False)
+    else:
+        print_table(content, sideways=may_turn and len(content.rows) == 1)
+    echo(*answer.lines)
+    for remark in answer.remarks:
+        say(remark)

@@ -8,7 +8,7 @@ from island_de.evolution.crew.division import may_divide
 from island_de.evolution.factory import IslandMaker
 from island_de.evolution.island import Budget
 from island_de.evolution.settings import Settings
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.search.compiling.cache import file_of, portable_folder
 from island_de.search.compiling.kernels import KERNELS, OBSTACLE
 from island_de.search.compiling.variants import PLAIN, VARIANTS

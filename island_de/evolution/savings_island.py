@@ -5,7 +5,7 @@ import numpy as np
 from island_de.evolution.island import Budget, Island, Observation, State
 from island_de.evolution.random_keys import encode
 from island_de.evolution.settings import Settings
-from island_de.problem.fitness import fitness_of
+from island_de.problem.model.fitness import fitness_of
 from island_de.search.construction.savings import savings_for_fleet
 from island_de.search.model import Model
 

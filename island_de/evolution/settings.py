@@ -1,17 +1,16 @@
 """The settings of a study, validated once, and the paper's presets."""
 
-from dataclasses import dataclass, fields, replace
-from typing import Any, Literal
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
+from island_de.evolution.options import SETTING_NAMES, SearchOptions
+from island_de.problem.checking.validation import fewest_vehicles
+from island_de.problem.declaring import require_valid
 from island_de.problem.errors import InputError
-from island_de.problem.fitness import FITNESSES, Fitness
-from island_de.problem.instance import Instance
-from island_de.problem.validation import fewest_vehicles
-from island_de.problem.values import flag, require_choice, require_flag, require_number, require_whole
-
-Algorithm = Literal["memetic", "classic", "savings"]
+from island_de.problem.model.instance import Instance
+from island_de.problem.values import flag, require_number
 
 # What each preset says about the problem and about any algorithm, then about the classic DE alone.
 _PRESETS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
@@ -37,53 +36,15 @@ _MOST_POPULATION_KEYS = 200_000_000
 
 
 @dataclass(frozen=True)
-class Settings:
-    """None means that the algorithm or the instance decides."""
-
-    algorithm: Algorithm = "memetic"
-    preset: str | None = None
-    fitness: Fitness = "distance"
-    vehicle_cost: float = 0.0
-    runs: int = 30
-    seed: int = 1
-    generations: int | None = None
-    time_limit: float | None = None
-    stall_generations: int | None = None
-    islands: int = 1
-    migration_interval: int = 1
-    migrants: int = 1
-    topology: Literal["ring", "exponential"] = "ring"
-    population: int | None = None
-    scale: float | None = None
-    crossover: float | None = None
-    penalty: float | None = None
-    initialisation: Literal["random", "spread"] = "random"
-    differential: bool = True
-    initial: str | None = None
-    """A fingerprint of the routing that the runs start from."""
+class Settings(SearchOptions):
     encoded_vehicles: int | None = None
     """The k of the classic DE's vectors, which have k - 1 separators. It is no option: the instance decides."""
 
     def __post_init__(self) -> None:
-        require_choice("fitness", self.fitness, FITNESSES)
-        require_choice("initialisation", self.initialisation, ("random", "spread"))
-        require_choice("topology", self.topology, ("ring", "exponential"))
-        require_whole("runs", self.runs, 1, 1_000_000)
-        require_whole("seed", self.seed, 0, 2**63 - 1)
-        require_whole("generations", self.generations, 0, 10**15)
-        require_whole("stall_generations", self.stall_generations, 1, 10**14)
-        require_whole("islands", self.islands, 1, 100_000)
-        require_whole("migration_interval", self.migration_interval, 1, 10**15)
-        require_whole("migrants", self.migrants, 0, 100_000)
-        require_whole("population", self.population, 4, 1_000_000)
-        require_number("time_limit", self.time_limit, zero=False)
+        require_valid(SearchOptions, vars(self))
         require_number("scale", self.scale, zero=True, most=1 if self.algorithm == "memetic" else 100)
-        require_number("crossover", self.crossover, zero=True, most=1)
-        require_number("penalty", self.penalty, zero=True)
-        require_number("vehicle_cost", self.vehicle_cost, zero=True)
         if self.population is not None and self.migrants > self.population:
             raise InputError(f"--migrants {self.migrants} is more than the population of {self.population}")
-        require_flag("differential", self.differential)
         if not self.differential and self.algorithm != "memetic":
             raise InputError("--no-differential applies to the memetic algorithm only")
 
@@ -109,13 +70,10 @@ class Settings:
         return replace(self, population=population, penalty=penalty, encoded_vehicles=vehicles)
 
 
-SETTING_NAMES = tuple(field.name for field in fields(Settings) if field.name != "encoded_vehicles")
-
-
 def with_preset(options: dict[str, Any]) -> dict[str, Any]:
     """The options that are given, on top of those of their preset."""
     given = {name: value for name, value in options.items() if value is not None}
-    require_choice("preset", given.get("preset"), tuple(_PRESETS))
+    require_valid(SearchOptions, {"preset": given.get("preset")})
     general, classic = _PRESETS.get(given.get("preset", ""), ({}, {}))
     merged = general | given
     return classic | merged if merged.get("algorithm") == "classic" else merged
@@ -124,7 +82,7 @@ def with_preset(options: dict[str, Any]) -> dict[str, Any]:
 def make_settings(options: dict[str, Any]) -> Settings:
     """From options that `with_preset` has completed; those of other kinds are ignored."""
     algorithm = options.get("algorithm", "memetic")
-    require_choice("algorithm", algorithm, tuple(_DEFAULTS))
+    require_valid(SearchOptions, {"algorithm": algorithm})
     for name in ("penalty", "initialisation"):
         if name in options and algorithm != "classic":
             raise InputError(f"{flag(name)} applies to the classic algorithm only")
@@ -146,7 +104,7 @@ def _encoded_vehicles(instance: Instance) -> int:
     if instance.max_vehicles is not None:
         return min(instance.max_vehicles, 2 * instance.stops)
     needed = max(instance.stated_vehicles or 0, fewest_vehicles(instance))
-    if instance.max_length or instance.timetable or instance.times or instance.additive_load is None:
+    if instance.limits_length or instance.timetable or instance.times or instance.additive_load is None:
         needed = max(needed, instance.stops // 6 + 1)  # The total load says little under these rules.
     return min(2 * needed, 2 * instance.stops)
 

@@ -12,7 +12,7 @@ from island_de.formats.benchmarks.tsplib import TSPLIB_SUFFIXES
 from island_de.formats.file_options import FileOptions
 from island_de.formats.instance_file import read_instance_file, stem_of
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.problem.options import ProblemOptions
 
 DEFAULT_INSTANCE = "addis-ababa"

@@ -3,12 +3,13 @@
 import os
 import sys
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
+from island_de.problem.declaring import NOT_NEGATIVE, option, options_of, require_valid
 from island_de.problem.errors import InputError
-from island_de.problem.values import flag, require_choice, require_number
+from island_de.problem.values import flag
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,34 +21,33 @@ SHEET_OPTIONS = {"matrix": "matrix_sheet", "duration_matrix": "duration_sheet", 
 
 @dataclass(frozen=True, eq=False)
 class FileOptions:
-    matrix: "Origin | None" = None
-    duration_matrix: "Origin | None" = None
-    vehicles: "Origin | None" = None
-    sheet: str | None = None
-    matrix_sheet: str | None = None
-    duration_sheet: str | None = None
-    vehicle_sheet: str | None = None
-    column: tuple[tuple[str, str], ...] = ()
-    """Each role with its header."""
-    ignore_column: tuple[str, ...] = ()
-    depot: str | None = None
-    default_demand: float | None = None
-    decimal: Literal["point", "comma"] | None = None
-    encoding: str | None = None
+    vehicles: "Origin | None" = option("FILE", "A table of vehicle types.", kind=Path)
+    matrix: "Origin | None" = option("FILE", "Road distances: a matrix, a from-to list or OSRM's JSON.", kind=Path)
+    duration_matrix: "Origin | None" = option("FILE", "Travel times in minutes, from row to column.", kind=Path)
+    depot: str | None = option("NAME", "The depot in a table of stops.  [default: as marked, or the first]")
+    column: tuple[tuple[str, str], ...] = option(
+        "ROLE=HEADER", "What a column holds: demand=Pallets. Repeats.", default=(), kind=tuple
+    )
+    ignore_column: tuple[str, ...] = option("HEADER", "A column that is no rule. Repeats.", default=(), kind=tuple)
+    default_demand: float | None = option("Q", "For each stop that the table gives none.", NOT_NEGATIVE)
+    sheet: str | None = option("NAME", "The workbook's sheet of stops.  [default: the one that fits]")
+    matrix_sheet: str | None = option("NAME", "That of distances, in --matrix or beside the stops.")
+    duration_sheet: str | None = option("NAME", "That of travel times, likewise.")
+    vehicle_sheet: str | None = option("NAME", "That of vehicles, likewise.")
+    decimal: Literal["point", "comma"] | None = option(None, "The tables' decimal mark, if they do not show it.")
+    encoding: str | None = option("NAME", "Of a file that is not Unicode, such as cp1251.")
 
 
-FILE_OPTIONS = tuple(field.name for field in fields(FileOptions))
+FILE_OPTIONS = tuple(options_of(FileOptions))
 
 
 def file_options(options: Mapping[str, Any]) -> FileOptions:
     """Options of other kinds are ignored."""
     given = {name: options[name] for name in FILE_OPTIONS if options.get(name) is not None}
-    require_choice("decimal", given.get("decimal"), ("point", "comma"))
-    require_number("default_demand", given.get("default_demand"), zero=True)
-    for name in given.keys() & SHEET_OPTIONS:
-        given[name] = origin_of(name, given[name])
-    for name in given.keys() & {"sheet", "depot", "encoding", *SHEET_OPTIONS.values()}:
-        given[name] = _text(name, given[name])
+    require_valid(FileOptions, given)
+    for name, value in given.items():
+        if (kind := options_of(FileOptions)[name].kind) in (Path, str):
+            given[name] = origin_of(name, value) if kind is Path else _text(name, value)
     given["column"] = tuple(map(_role_and_header, _each("column", given.get("column", ()))))
     ignored = _each("ignore_column", given.get("ignore_column", ()))
     given["ignore_column"] = tuple(_text("ignore_column", header) for header in ignored)

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from island_de.formats.benchmarks.solution import Solution, read_solution
-from island_de.problem.checker import Verdict
-from island_de.problem.days import FleetRoutes
+from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance, Routes
+from island_de.problem.model.days import FleetRoutes
+from island_de.problem.model.instance import Instance, Routes
 
 
 def routes_in(name: str, given: Any, instance: Instance) -> Routes:

@@ -19,12 +19,14 @@ from island_de.formats.tables.stop_roles import stop_header_likeness
 from island_de.formats.tables.stops import read_stop_table
 from island_de.formats.tables.vehicles import with_vehicle_table
 from island_de.formats.text import Text
-from island_de.problem.distances import Distances
+from island_de.problem.building.applying import with_options
+from island_de.problem.building.time_options import with_durations
+from island_de.problem.checking.length import service_note
+from island_de.problem.checking.validation import require_well_formed, rounding_warning, triangle_warning
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
+from island_de.problem.model.distances import Distances
+from island_de.problem.model.instance import Instance
 from island_de.problem.options import ProblemOptions
-from island_de.problem.time_options import service_note, with_durations
-from island_de.problem.validation import require_well_formed, rounding_warning, triangle_warning
 from island_de.problem.wording import quoted
 
 
@@ -48,7 +50,7 @@ def read_instance_file(origin: Origin, files: FileOptions, options: ProblemOptio
         instance = with_vehicle_table(instance, files.vehicles, choices, ids)
     with reading(name_of(origin)):
         choices.require_all_used()
-        instance = options.apply(instance)
+        instance = with_options(instance, options)
         require_well_formed(instance)
     for note in filter(None, (rounding_warning(instance), triangle_warning(instance), service_note(instance))):
         instance = instance.noting(note)

@@ -5,6 +5,7 @@ MAX_MATRIX_NODES = 15_000
 MAX_TEXT_BYTES = 2 * 1024**3
 MAX_UNPACKED_BYTES = 256 * 1024**2
 MAX_MAGNITUDE = 1e15
+MOST_CORES = 4096
 
 # Exact probabilities under the order-dependent load rules cost up to capacity³ a stop.
 MAX_POISSON_CAPACITY = 1_000

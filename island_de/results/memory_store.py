@@ -4,7 +4,7 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from island_de.evolution.settings import Settings
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.results.checkpoint import Checkpoint, CheckpointDraft, Task
 from island_de.results.hdf5_values import as_stored
 from island_de.results.reader import settings_from

@@ -14,8 +14,8 @@ import h5py
 import numpy as np
 
 from island_de.formats.source import reading
-from island_de.problem.days import FleetRoutes
 from island_de.problem.errors import InputError
+from island_de.problem.model.days import FleetRoutes
 from island_de.problem.values import path_of
 from island_de.results.hdf5_values import read_attributes, require_ours
 from island_de.results.records import RUN_COLUMNS, Details, InstanceResults, Ready, Run, Study

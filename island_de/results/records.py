@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from island_de.problem.instance import Instance, Routes
+from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.wording import counted, routing_summary
 from island_de.results.statistics import Statistics, statistics_of
 

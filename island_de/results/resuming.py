@@ -3,13 +3,15 @@
 from dataclasses import replace
 from typing import Any
 
-from island_de.evolution.settings import SETTING_NAMES, Settings
+from island_de.evolution.options import SETTING_NAMES
+from island_de.evolution.settings import Settings
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
+from island_de.problem.options import RULE_NAMES
 from island_de.problem.values import flag
 from island_de.problem.wording import listed
 from island_de.results.records import Study
-from island_de.results.stored_instance import DATA_NAMES, RULE_NAMES, describe
+from island_de.results.stored_instance import DATA_NAMES, describe
 
 
 def resumed_settings(study: Study, instances: list[Instance], settings: Settings, own_islands: bool) -> Settings:

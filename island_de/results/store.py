@@ -10,7 +10,7 @@ from typing import Any
 from island_de.evolution.settings import Settings
 from island_de.formats.writing import require_writable
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.results.checkpoint import Checkpoint, CheckpointDraft, Task, checkpoint_path
 from island_de.results.claim import Claim
 from island_de.results.reader import load, study_id_of

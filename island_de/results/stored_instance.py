@@ -9,18 +9,13 @@ from typing import Any
 import h5py
 import numpy as np
 
-from island_de.problem.distances import Distances
-from island_de.problem.fleet import VehicleType
-from island_de.problem.instance import Instance, Timetable
-from island_de.problem.timing import Timing
+from island_de.problem.model.distances import Distances
+from island_de.problem.model.fleet import VehicleType
+from island_de.problem.model.instance import FIELD_OPTIONS, Instance, Timetable
+from island_de.problem.model.timing import Timing
 from island_de.results.hdf5_values import read_attributes, storable, write_array, write_attributes
 
-# The facts of `describe` that options can change.
-RULE_NAMES = (
-    *("rounding", "capacity", "max_vehicles", "max_length", "load_rule", "demand", "service_level", "recourse"),
-    *("speed", "dwell", "horizon", "max_duration", "open_routes", "serve_most"),
-)
-# And those that only another file can.
+# The facts of `describe` that only another file can change, and no option.
 DATA_NAMES = ("fingerprint", "distance_kind", "rounding_scale", "depots")
 _AMOUNTS = ("delivery", "pickup", "service")
 _TIMES = ("earliest", "latest", "service", "releases")
@@ -29,16 +24,8 @@ _RICH = ("depots", "open_routes", "serve_most", "published_scale")
 _UNLESS_USUAL = {"has_default_level": False, "published_scale": 1.0, "depart": "latest"}
 _PLAIN = (
     "name",
-    "capacity",
-    "load_rule",
-    "service_level",
-    "recourse",
-    "max_vehicles",
-    "max_length",
-    "stated_vehicles",
-    "best_known",
-    "load_unit",
-    "stated_unit",
+    *(name for name in FIELD_OPTIONS if name not in (*_RICH, *_UNLESS_USUAL)),
+    *("stated_vehicles", "best_known", "load_unit", "stated_unit"),
 )
 
 

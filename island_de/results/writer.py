@@ -11,8 +11,8 @@ import h5py
 import numpy as np
 
 from island_de.evolution.settings import Settings
-from island_de.problem.days import FleetRoutes
-from island_de.problem.instance import Instance
+from island_de.problem.model.days import FleetRoutes
+from island_de.problem.model.instance import Instance
 from island_de.results.hdf5_values import FORMAT_VERSIONS, LIBVER, mark, write_array, write_attributes
 from island_de.results.reader import read_costs
 from island_de.results.records import RUN_COLUMNS, Run, columns_of, measure_of

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from island_de.problem.days import FleetRoutes, by_vehicle, trips_of
-from island_de.problem.instance import Instance, Routes
+from island_de.problem.model.days import FleetRoutes, by_vehicle, trips_of
+from island_de.problem.model.instance import Instance, Routes
 from island_de.search.marks import KIND_SHIFT, RELOAD, STOP
 from island_de.search.routing import routes_from_tour, tour_from_routes
 

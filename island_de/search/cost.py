@@ -1,6 +1,6 @@
 """The one formula for what a route costs. Penalties come on top of it."""
 
-from island_de.problem.instance import Amount
+from island_de.problem.model.instance import Amount
 from island_de.search.compiling import inlined
 
 

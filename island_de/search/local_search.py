@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.construction.shedding import without_offending_stops
 from island_de.search.marks import with_kinds
 from island_de.search.metric import distances_from
 from island_de.search.model import Model
@@ -20,6 +19,7 @@ from island_de.search.region.terms import Scale, set_vehicles, spare_vehicles
 from island_de.search.routing import Routing
 from island_de.search.rules.record import Forbids
 from island_de.search.rules.recourse_exact import turn_for_the_better
+from island_de.search.shedding import without_offending_stops
 
 # Travel times are a second matrix, so a region with them is smaller, to stay in the processor's cache.
 _REGION_STOPS, _TIMED_REGION_STOPS = 350, 260

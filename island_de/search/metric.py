@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.distances import DIMACS_NUDGE, EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances
+from island_de.problem.model.distances import DIMACS_NUDGE, EARTH_RADIUS_KM, TSPLIB_RADIUS_KM, Distances
 from island_de.search.compiling import helper, hot_kernel, inlined
 from island_de.search.compiling.declared import Floats, Int32s, ReadOnlyFloats2
 from island_de.search.compiling.integers import int64

@@ -6,9 +6,9 @@ from functools import cached_property, wraps
 
 import numpy as np
 
-from island_de.problem.distances import EARTH_RADIUS_KM
-from island_de.problem.instance import Instance
-from island_de.problem.validation import fewest_vehicles
+from island_de.problem.checking.validation import fewest_vehicles
+from island_de.problem.model.distances import EARTH_RADIUS_KM
+from island_de.problem.model.instance import Instance
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.positions import positions_of
 from island_de.search.routing import NO_TOUR, UNROUTED, Routing, measure

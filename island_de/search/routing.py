@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.instance import Routes
+from island_de.problem.model.instance import Routes
 from island_de.search.compiling import hot_kernel
 from island_de.search.compiling.declared import Floats, Int32s, ReadOnlyInt32s
 from island_de.search.marks import KIND_SHIFT, RELOAD, STOP

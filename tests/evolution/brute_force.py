@@ -4,8 +4,8 @@ import itertools
 import math
 from functools import cache
 
-from island_de.problem import faults
-from island_de.problem.measuring import measure_day
+from island_de.problem.checking import faults
+from island_de.problem.checking.measuring import measure_day
 
 
 def _judged(instance, vehicle, trips):

@@ -8,7 +8,7 @@ from island_de.evolution.factory import IslandMaker
 from island_de.evolution.island import Budget
 from island_de.evolution.random_keys import keys_from_tour, tour_from_keys
 from island_de.evolution.settings import make_settings
-from island_de.problem.days import FleetRoutes
+from island_de.problem.model.days import FleetRoutes
 from island_de.search.assignment import assigned_routes, marked_tour
 from island_de.search.model import Model
 from tests.evolution.brute_force import fleet_optimum

@@ -6,7 +6,7 @@ import pytest
 
 from island_de import InputError, check, read_instance
 from island_de.formats.benchmarks.solution import parse_solution, published_text, read_solution
-from island_de.problem.fleet import UNLIMITED, VehicleType
+from island_de.problem.model.fleet import UNLIMITED, VehicleType
 from tests import samples
 from tests.support import as_json
 

@@ -102,7 +102,7 @@ def test_doctor_reports_the_job(mpirun):
     assert ("Open MPI" if mpirun.environment else "MPICH") in findings["mpi_library"]
     assert sum(findings["ranks_per_host"].values()) == 2
     assert findings["ring_round_trip_ms"] > 0
-    assert list(Path(findings["cache"]).glob("*.nbc"))
+    assert list(Path(findings["cache"]).glob("*.kernel"))
 
 
 def test_the_wrong_launcher_is_refused(mpich, open_mpi):

@@ -101,7 +101,8 @@ def test_a_signal_cuts_the_reading_short(mpich):
 
 READING_FOR_EVER = """
 import time
-from island_de.cli import main, run_request
-run_request.read_instances = lambda *_: open("reading", "w") and time.sleep(999)
+from island_de.api import orders
+from island_de.cli import main
+orders.read_instances = lambda *_: open("reading", "w") and time.sleep(999)
 main.main()
 """

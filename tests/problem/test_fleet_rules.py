@@ -3,8 +3,8 @@
 import pytest
 
 from island_de import InputError, build_instance, check
-from island_de.problem.left_out import reasons_for_unvisited
-from island_de.problem.validation import require_solvable
+from island_de.problem.checking.left_out import reasons_for_unvisited
+from island_de.problem.checking.validation import require_solvable
 
 
 def line(*vehicles, **options):

@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 
 from island_de import InputError, build_instance, check
-from island_de.problem import obstacles as obstacles_module
-from island_de.problem import openings as openings_module
-from island_de.problem.faults import day_faults, route_faults
-from island_de.problem.left_out import reasons_for_unvisited
-from island_de.problem.measuring import measure_day
-from island_de.problem.obstacles import obstacles
-from island_de.problem.openings import Openings
-from island_de.problem.validation import require_solvable
+from island_de.problem.checking import obstacles as obstacles_module
+from island_de.problem.checking import openings as openings_module
+from island_de.problem.checking.faults import day_faults, route_faults
+from island_de.problem.checking.left_out import reasons_for_unvisited
+from island_de.problem.checking.measuring import measure_day
+from island_de.problem.checking.obstacles import obstacles
+from island_de.problem.checking.openings import Openings
+from island_de.problem.checking.validation import require_solvable
 from tests.fleets import TIMED, UNTIMED, mixture, random_fleet
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from island_de import InputError, build_instance, check, solve
-from island_de.problem.poisson import simulate
+from island_de.problem.checking.poisson import simulate
 
 PICKUP, DROPOFF = [0, 30, 20, 25], [0, 5, 25, 30]
 CASES = [("cumulative", 70, 0.306614), ("onboard", 40, 0.921341), ("simultaneous", 90, 0.692457)]

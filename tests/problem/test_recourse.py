@@ -11,9 +11,9 @@ from scipy.stats import poisson
 
 from island_de import InputError, build_instance, check
 from island_de.formats.output.plan_facts import return_rules
-from island_de.problem.options import problem_options
-from island_de.problem.random_days import simulate_days
-from island_de.problem.validation import require_solvable
+from island_de.problem.building.applying import problem_options, with_options
+from island_de.problem.checking.random_days import simulate_days
+from island_de.problem.checking.validation import require_solvable
 
 
 def small(seed, recourse="restock", **options):
@@ -107,7 +107,7 @@ def test_the_mean_load_must_fit_and_a_service_level_applies_only_if_given():
 @pytest.mark.parametrize("level", [None, 0.95])
 def test_recourse_replaces_the_default_service_level_but_not_the_same_one_if_given(level):
     problem = {"coordinates": [(0, 0), (1, 0), (2, 0)], "demand": [0, 10, 10], "capacity": 20, "poisson": True}
-    instance = problem_options({"recourse": "restock"}).apply(build_instance(**problem, service_level=level))
+    instance = with_options(build_instance(**problem, service_level=level), problem_options({"recourse": "restock"}))
     assert check(instance, [[1, 2]]).feasible == (level is None)
 
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from island_de import InputError, build_instance, check, solve
-from island_de.problem.buses import pack_trips
+from island_de.problem.checking.buses import pack_trips
 
 SQUARE = {"coordinates": [(0, 0), (0, 3), (4, 3), (4, 0)], "demand": [0, 4, 4, 4], "capacity": 12}
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from island_de import InputError, build_instance, check, solve
-from island_de.problem.buses import buses_of
+from island_de.problem.checking.buses import buses_of
 from tests.support import random_instance
 
 LINE = {"coordinates": [(0, 0), (10, 0), (20, 0)], "demand": [0, 1, 1], "capacity": 2, "names": "YAB"}

@@ -110,7 +110,8 @@ def test_an_edit_compiles_only_the_kernels_that_it_changes():
     "change",
     [
         "del numba.core.codegen.JITCodeLibrary",
-        "numba.version_info = numba.version_info._replace(short=(9, 0)); numba.core.compiler.CompileResult._rebuild = None",
+        "numba.version_info = numba.version_info._replace(short=(9, 0)); "
+        "numba.core.compiler.CompileResult._rebuild = None",
     ],
 )
 def test_plain_njit_takes_over_if_numba_changes(change):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from island_de import build_instance, check
 from island_de.formats.benchmarks.tsplib import EDGE_WEIGHT_TYPES
-from island_de.problem.distances import Distances
+from island_de.problem.model.distances import Distances
 from island_de.search.construction.savings import savings_routing
 from island_de.search.local_search import Effort, LocalSearch
 from island_de.search.metric import distances_from, make_metric

@@ -16,7 +16,7 @@ from island_de.evolution.diversity import diversity
 from island_de.evolution.island import Budget, Island, Observation, State, random_source
 from island_de.evolution.random_keys import encode
 from island_de.evolution.settings import Settings
-from island_de.problem.instance import Routes
+from island_de.problem.model.instance import Routes
 from island_de.search.model import Model
 from island_de.search.random import new_stream
 from island_de.search.routing import tour_from_routes

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from island_de.evolution.memetic.route_difference import better_parts
-from island_de.problem.fitness import Fitness, fitness_of
+from island_de.problem.model.fitness import Fitness, fitness_of
 from island_de.search.model import Model
 from island_de.search.routing import Routing
 

@@ -7,10 +7,10 @@ from pathlib import Path
 
 from island_de.formats.benchmarks.solution import Solution, read_solution
 from island_de.formats.text import Text
-from island_de.problem.checker import check
-from island_de.problem.distances import Rounding
+from island_de.problem.checking.checker import check
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
+from island_de.problem.model.distances import Rounding
+from island_de.problem.model.instance import Instance
 from island_de.problem.wording import number
 
 

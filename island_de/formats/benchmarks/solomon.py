@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from island_de.formats.benchmarks.tsplib_syntax import Entry
 from island_de.formats.source import LineError
 from island_de.formats.text import numbered
+from island_de.problem.checking.validation import require_size
 from island_de.problem.limits import MAX_STOPS
-from island_de.problem.validation import require_size
 from island_de.problem.wording import quoted
 
 _FLEET = re.compile(

@@ -11,11 +11,11 @@ from island_de.formats.benchmarks.tsplib_matrix import parse_word
 from island_de.formats.numbers import parse_whole
 from island_de.formats.source import LineError, reading
 from island_de.formats.text import Text, numbered
-from island_de.problem.checker import check
-from island_de.problem.days import FleetRoutes
+from island_de.problem.checking.checker import check
 from island_de.problem.errors import InputError
-from island_de.problem.fleet import UNLIMITED
-from island_de.problem.instance import Instance, Routes
+from island_de.problem.model.days import FleetRoutes
+from island_de.problem.model.fleet import UNLIMITED
+from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.wording import counted, number, quoted
 
 _ROUTE = re.compile(r"route\s*(?:#\s*(\d+)\s*:?|(\d*)\s*:)(.*)", re.IGNORECASE)

@@ -23,10 +23,10 @@ from island_de.formats.benchmarks.tsplib_syntax import Entry, split_entries
 from island_de.formats.numbers import parse_whole
 from island_de.formats.source import LineError
 from island_de.formats.text import Text, numbered
-from island_de.problem.distances import Distances, Kind, Rounding
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
-from island_de.problem.timing import Timing
+from island_de.problem.model.distances import Distances, Kind, Rounding
+from island_de.problem.model.instance import Instance
+from island_de.problem.model.timing import Timing
 from island_de.problem.wording import listed, quoted
 
 EDGE_WEIGHT_TYPES: dict[str, tuple[Kind, Rounding]] = {

@@ -9,10 +9,10 @@ from island_de.formats.benchmarks.tsplib_syntax import Entry
 from island_de.formats.numbers import parse_whole
 from island_de.formats.source import LineError
 from island_de.formats.unsupported import refusal
+from island_de.problem.building.fleet_options import vehicle_type, with_vehicles
 from island_de.problem.errors import InputError
-from island_de.problem.fleet import UNLIMITED
-from island_de.problem.fleet_options import vehicle_type, with_vehicles
-from island_de.problem.instance import Instance
+from island_de.problem.model.fleet import UNLIMITED
+from island_de.problem.model.instance import Instance
 from island_de.problem.wording import counted
 
 # Each is a keyword with one value for all vehicles, or a section with a row for each.

@@ -6,8 +6,8 @@ from island_de.formats.benchmarks.tsplib_syntax import Entry
 from island_de.formats.numbers import parse_whole
 from island_de.formats.source import LineError
 from island_de.formats.unsupported import refusal, unsupported_constraints
+from island_de.problem.checking.validation import require_size
 from island_de.problem.errors import InputError
-from island_de.problem.validation import require_size
 from island_de.problem.wording import quoted, suggestion
 
 WINDOW_TYPES = (

@@ -19,8 +19,8 @@ from island_de.formats.tables.opening import opened, sheet_note
 from island_de.formats.tables.times import stated_unit
 from island_de.formats.tables.workbook import frame_grid
 from island_de.formats.text import Text
+from island_de.problem.checking.validation import require_size
 from island_de.problem.errors import InputError
-from island_de.problem.validation import require_size
 from island_de.problem.values import flag
 from island_de.problem.wording import quoted
 

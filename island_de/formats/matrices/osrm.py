@@ -9,9 +9,9 @@ import numpy as np
 from island_de.formats.matrices.places import Matrices, Places
 from island_de.formats.source import LineError, require_unpacked_size
 from island_de.formats.text import Text
-from island_de.problem.distances import Distances
 from island_de.problem.errors import InputError
 from island_de.problem.limits import MAX_MAGNITUDE
+from island_de.problem.model.distances import Distances
 from island_de.problem.wording import counted, listed, quoted
 
 _PER_UNIT = {"distances": 1000, "durations": 60}

@@ -9,9 +9,9 @@ from island_de.formats.output.json_text import json_text
 from island_de.formats.output.plan_facts import cost_parts, route_facts
 from island_de.formats.output.route_sheet import UNFINISHED, units_of, visits_of
 from island_de.formats.output.visit_times import visit_times
-from island_de.problem.buses import through_the_day
+from island_de.problem.checking.buses import through_the_day
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.problem.wording import finite
 
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from island_de.formats.output.plan_facts import left_out
-from island_de.problem.buses import vehicles_of, with_schedules
-from island_de.problem.checker import Verdict
-from island_de.problem.days import by_vehicle
-from island_de.problem.instance import Instance
-from island_de.problem.measuring import CheckedRoute
+from island_de.problem.checking.buses import vehicles_of, with_schedules
+from island_de.problem.checking.checker import Verdict
+from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.model.days import by_vehicle
+from island_de.problem.model.instance import Instance
 
 _MOST_DECIMALS = 12
 

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from island_de.problem.checker import Verdict
-from island_de.problem.instance import Instance
-from island_de.problem.left_out import reasons_for_unvisited
-from island_de.problem.measuring import CheckedRoute
+from island_de.problem.checking.checker import Verdict
+from island_de.problem.checking.left_out import reasons_for_unvisited
+from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.model.instance import Instance
 from island_de.problem.wording import counted, finite, number
 
 _PART_NAMES = {

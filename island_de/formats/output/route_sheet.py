@@ -9,9 +9,9 @@ from typing import Any
 from island_de.formats.output.itinerary import Itinerary
 from island_de.formats.output.plan_facts import return_rules
 from island_de.formats.output.visit_times import visit_times
-from island_de.problem.buses import buses_of, through_the_day
-from island_de.problem.instance import Instance
-from island_de.problem.measuring import CheckedRoute
+from island_de.problem.checking.buses import buses_of, through_the_day
+from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.model.instance import Instance
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 UNFINISHED = {"status": "unfinished"}

@@ -9,8 +9,8 @@ import numpy as np
 
 from island_de.formats.output.itinerary import Day, Itinerary, decimals_for
 from island_de.formats.output.plan_facts import cost_line, return_rules
+from island_de.problem.checking.measuring import CheckedRoute
 from island_de.problem.clock import clock_text
-from island_de.problem.measuring import CheckedRoute
 from island_de.problem.wording import counted
 
 Value = str | float | None

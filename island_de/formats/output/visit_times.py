@@ -1,7 +1,7 @@
 """The times of a route's visits, as people read them."""
 
-from island_de.problem.measuring import CheckedRoute
-from island_de.problem.timing import Timing
+from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.model.timing import Timing
 
 TIME_COLUMNS = ("arrival", "wait", "start", "departure", "earliest", "latest")
 

@@ -8,7 +8,7 @@ import numpy as np
 from island_de.formats.numbers import parse_number
 from island_de.formats.source import LineError
 from island_de.formats.tables.headers import plain_words
-from island_de.problem.fleet_options import skill_set
+from island_de.problem.building.fleet_options import skill_set
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.wording import quoted
 

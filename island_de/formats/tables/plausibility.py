@@ -3,7 +3,7 @@
 import numpy as np
 
 from island_de.formats.tables.table import Column
-from island_de.problem.distances import Distances
+from island_de.problem.model.distances import Distances
 from island_de.problem.wording import listed, quoted
 
 # A few stops are far from the rest if they lie so many times farther from the middle, and on the globe so many km.

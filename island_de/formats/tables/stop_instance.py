@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from island_de.formats.tables.stops import StopTable
-from island_de.problem.distances import Distances
-from island_de.problem.instance import Instance
-from island_de.problem.timing import Timing
+from island_de.problem.model.distances import Distances
+from island_de.problem.model.instance import Instance
+from island_de.problem.model.timing import Timing
 
 
 def instance_of(table: StopTable, name: str) -> Instance:

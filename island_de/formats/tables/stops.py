@@ -21,8 +21,8 @@ from island_de.formats.tables.stop_types import require_unpaired, types_in
 from island_de.formats.tables.table import Column, Table, about, rows_within_limit, table_of
 from island_de.formats.tables.times import Windows, read_service, read_windows
 from island_de.formats.tables.totals import totals_among
+from island_de.problem.checking.validation import require_size
 from island_de.problem.errors import InputError
-from island_de.problem.validation import require_size
 from island_de.problem.wording import counted, number, quoted
 
 

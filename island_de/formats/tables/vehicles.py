@@ -18,9 +18,9 @@ from island_de.formats.tables.table import Column, Table, about, rows_within_lim
 from island_de.formats.tables.times import read_service, read_windows
 from island_de.formats.tables.totals import is_labelled_total
 from island_de.formats.tables.vehicle_headers import vehicle_header_size, vehicle_roles
+from island_de.problem.building.fleet_options import vehicle_type, with_vehicles
 from island_de.problem.errors import InputError
-from island_de.problem.fleet_options import vehicle_type, with_vehicles
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.problem.wording import counted, folded
 
 _NO_LIMIT = {"unlimited", "any", "inf", "infinite", "infinity", "no limit", "none", "many", "n a"}

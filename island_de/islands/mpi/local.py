@@ -68,11 +68,11 @@ def module_environment() -> dict[str, str]:
     return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
 
 
-def start_ranks(launcher: str, ranks: int, module: str, argument: Path) -> "subprocess.Popen[bytes]":
+def start_ranks(launcher: str, ranks: int, module: str, *arguments: str) -> "subprocess.Popen[bytes]":
     """In a session of their own, as mpirun would answer Ctrl-C by killing them."""
     environment = {name: value for name, value in module_environment().items() if not name.startswith(_OF_A_SCHEDULER)}
     return subprocess.Popen(
-        [launcher, "-n", str(ranks), sys.executable, "-P", "-m", module, str(argument)],
+        [launcher, "-n", str(ranks), sys.executable, "-P", "-m", module, *arguments],
         env=_OPEN_MPI | environment,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.DEVNULL,

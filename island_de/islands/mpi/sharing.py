@@ -8,7 +8,7 @@ import numpy as np
 
 from island_de.islands.mpi.library import load_mpi
 from island_de.islands.mpi.world import World
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 
 _SHARED_FROM_BYTES = 4 * 1024**2
 _ROWS_AT_ONCE = 256

@@ -3,16 +3,18 @@
 import warnings
 from typing import Any
 
-from island_de.evolution.settings import SETTING_NAMES, with_preset
+from island_de.evolution.options import SETTING_NAMES
+from island_de.evolution.settings import with_preset
 from island_de.islands.mpi.failure import closing_together
 from island_de.islands.mpi.world import World
 from island_de.islands.study.listener import Listener
 from island_de.islands.study.request import Request, make_request
 from island_de.islands.study.running import run_study
 from island_de.islands.study.signals import Signals
+from island_de.problem.building.applying import problem_options, with_options
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance
-from island_de.problem.options import PROBLEM_OPTIONS, problem_options
+from island_de.problem.model.instance import Instance
+from island_de.problem.options import PROBLEM_OPTIONS
 from island_de.problem.values import path_of, require_flag, require_known
 from island_de.results.memory_store import MemoryStore
 from island_de.results.reader import load
@@ -40,7 +42,7 @@ def solve_together(
             if not (options["callback"] is None or callable(options["callback"])):
                 raise InputError("callback must be a function that takes an Improvement")
             given, path = with_preset(options), path_of("output", output) if output else None
-            return make_request([problem_options(given).apply(instance)], given, world.size, path)
+            return make_request([with_options(instance, problem_options(given))], given, world.size, path)
 
         path = run_study(world, request, listener, signals, memory)
         study = world.from_rank_0(lambda: load(path) if path else memory.study)

@@ -31,7 +31,7 @@ from island_de.islands.study.messages import (
 from island_de.islands.study.placement import hosted, teams
 from island_de.islands.study.verdict import add_islands, evaluations_of, routes_of, run_record, standing
 from island_de.problem.errors import describe_failure
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.results.checkpoint import CheckpointDraft, Task
 from island_de.results.memory_store import MemoryStore
 from island_de.results.store import Store

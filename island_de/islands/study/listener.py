@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from island_de.evolution.settings import Settings
-from island_de.problem.checker import Verdict, check
-from island_de.problem.instance import Instance, Routes
+from island_de.problem.checking.checker import Verdict, check
+from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.wording import routing_summary
 from island_de.results.records import Run
 

@@ -25,7 +25,7 @@ from island_de.islands.mpi.local import launchers, start_ranks
 from island_de.islands.study.request import Request
 from island_de.islands.study.signals import Signals
 from island_de.problem.errors import InputError, RunError, StoppedError
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.results.memory_store import MemoryStore
 from island_de.results.records import Ready, Study
 
@@ -35,8 +35,10 @@ _START_SECONDS = 30
 _POLL_SECONDS = 0.02
 
 
-def run_on_own_ranks(request: Request, ranks: int, module: str, signals: Signals, memory: MemoryStore) -> str | None:
-    """`module` calls `serve_as_own_rank`. If the ranks could not be started, returns why."""
+def run_on_own_ranks(
+    request: Request, ranks: int, module: list[str], signals: Signals, memory: MemoryStore
+) -> str | None:
+    """`module`, with its arguments, calls `serve_as_own_rank`. If the ranks could not be started, returns why."""
     with contextlib.ExitStack() as cleanup:
         try:
             folder = Path(cleanup.enter_context(tempfile.TemporaryDirectory(prefix="island-de-")))
@@ -48,7 +50,7 @@ def run_on_own_ranks(request: Request, ranks: int, module: str, signals: Signals
             return f"the temporary folder cannot be used ({fault})"
         for launcher in launchers():
             try:
-                job = start_ranks(launcher, ranks, module, folder)
+                job = start_ranks(launcher, ranks, module[0], str(folder), *module[1:])
             except OSError:
                 continue
             try:

@@ -7,12 +7,13 @@ from typing import Any
 
 from island_de.evolution.settings import Settings, make_settings, with_preset_fleet
 from island_de.formats.given_routes import routes_in
-from island_de.problem.checker import NEVER_VISITED, check
-from island_de.problem.days import FleetRoutes, trips_of
+from island_de.islands.study.options import StudyOptions
+from island_de.problem.checking.checker import NEVER_VISITED, check
+from island_de.problem.checking.validation import require_solvable, require_well_formed
+from island_de.problem.declaring import require_valid
 from island_de.problem.errors import InputError
-from island_de.problem.instance import Instance, Routes
-from island_de.problem.validation import require_solvable, require_well_formed
-from island_de.problem.values import require_flag, require_number
+from island_de.problem.model.days import FleetRoutes, trips_of
+from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.wording import counted
 from island_de.results.reader import submission_of
 
@@ -40,7 +41,7 @@ class Request:
 def make_request(instances: list[Instance], options: dict[str, Any], ranks: int, output: Path | None) -> Request:
     """`options` hold only what is set, their preset included."""
     settings = make_settings({"islands": ranks} | options | {"initial": None})
-    require_number("checkpoint_interval", options.get("checkpoint_interval"), zero=False)
+    require_valid(StudyOptions, options)
     instances = [_priced(with_preset_fleet(instance, settings), settings) for instance in instances]
     for instance in instances:
         try:
@@ -49,8 +50,6 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
             settings.for_instance(instance)
         except InputError as error:
             raise InputError(f"{instance.name}: {error}") from None
-    for name in ("resume", "overwrite"):
-        require_flag(name, options.get(name))
     start = options.get("initial")
     if start is not None:
         start = _start_of(instances[0], routes_in("initial", start, instances[0]))

@@ -7,11 +7,11 @@ import numpy as np
 from island_de.evolution.island import State
 from island_de.evolution.random_keys import tour_from_keys
 from island_de.evolution.settings import Settings
-from island_de.problem.checker import Verdict, check
-from island_de.problem.days import FleetRoutes
+from island_de.problem.checking.checker import Verdict, check
 from island_de.problem.errors import RunError
-from island_de.problem.fitness import fitness_of, penalties
-from island_de.problem.instance import Instance, Routes
+from island_de.problem.model.days import FleetRoutes
+from island_de.problem.model.fitness import fitness_of, penalties
+from island_de.problem.model.instance import Instance, Routes
 from island_de.results.records import Details, Ready, Run
 from island_de.results.trace import COLUMNS, stacked
 from island_de.search.assignment import assigned_routes

@@ -29,7 +29,7 @@ from island_de.islands.study.post import Post
 from island_de.islands.study.signals import Signals
 from island_de.islands.study.topology import make_topology
 from island_de.problem.errors import describe_failure
-from island_de.problem.instance import Instance, Routes
+from island_de.problem.model.instance import Instance, Routes
 from island_de.results.checkpoint import Task
 from island_de.search.assignment import marked_tour
 from island_de.search.model import Model

@@ -3,12 +3,12 @@
 import numpy as np
 
 from island_de.search.construction.savings import savings_tour
-from island_de.search.construction.shedding import without_offending_stops
 from island_de.search.local_search import Effort, LocalSearch
 from island_de.search.marks import KIND_SHIFT, RELOAD, STOP, with_kinds
 from island_de.search.model import MOVABLE, Model, built_once
 from island_de.search.routing import NO_TOUR, Routing, try_kinds
 from island_de.search.rules.fleet import VehicleKinds
+from island_de.search.shedding import without_offending_stops
 
 _NO_KIND = -1
 # A further trip is tried on so many of the least busy vehicles.

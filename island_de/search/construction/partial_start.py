@@ -1,6 +1,6 @@
 """Completes a start that lacks stops, where all vehicles are alike."""
 
-from island_de.problem.instance import Routes
+from island_de.problem.model.instance import Routes
 from island_de.search.construction.savings import savings_for_fleet
 from island_de.search.model import Model
 from island_de.search.routing import routes_from_tour

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.search.compiling import inlined
 from island_de.search.compiling.declared import Bools2, Floats2
 from island_de.search.compiling.integers import int64, uint32

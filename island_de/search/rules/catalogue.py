@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.search.compiling.declared import Switch
 from island_de.search.compiling.variants import variant_for
 from island_de.search.metric import Metric

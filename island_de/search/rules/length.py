@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.instance import TOLERANCE, Instance
+from island_de.problem.model.instance import TOLERANCE, Instance
 from island_de.search.compiling import helper, hot_kernel, inlined, kernel
 from island_de.search.compiling.declared import Floats, Floats2
 from island_de.search.compiling.integers import uint16, uint32

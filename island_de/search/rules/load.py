@@ -4,8 +4,8 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from island_de.problem.instance import TOLERANCE, Instance
-from island_de.problem.poisson import largest_safe_mean
+from island_de.problem.checking.poisson import largest_safe_mean
+from island_de.problem.model.instance import TOLERANCE, Instance
 from island_de.search.compiling import helper, inlined
 from island_de.search.compiling.declared import Floats2, Width
 
@@ -53,9 +53,9 @@ def rooms_of(instance: Instance) -> np.ndarray:
 def make_load(instance: Instance) -> Load:
     capacity = largest_room(instance)
     if (load := instance.additive_load) is not None:
-        return Load(ADDITIVE, capacity, np.column_stack([load, np.zeros_like(load)]))
+        return Load(ADDITIVE, capacity, np.column_stack([load, np.zeros(len(load))]))
     kind = ONBOARD if instance.load_rule == "onboard" else SIMULTANEOUS
-    return Load(kind, capacity, np.column_stack([instance.delivery, instance.pickup]))
+    return Load(kind, capacity, np.column_stack([instance.delivery, instance.pickup]).astype(float))
 
 
 @inlined

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.fitness import penalties
+from island_de.problem.model.fitness import penalties
 from island_de.search.compiling import inlined
 from island_de.search.compiling.declared import Floats
 from island_de.search.rules.record import Rule

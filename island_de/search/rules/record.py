@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.search.metric import Metric
 from island_de.search.rules.cut import Columns, Cut, Loans
 

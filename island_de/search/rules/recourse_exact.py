@@ -1,4 +1,4 @@
-"""The expected distance that returns to the depot add to a trip, as in `problem.recourse`, but fast.
+"""The expected distance that returns to the depot add to a trip, as in `problem.checking.recourse`, but fast.
 
 Only a narrow band of rooms matters at each stop: less is too unlikely, and with more the vehicle is all but safe.
 Where it can neither fail at a stop nor gain by restocking before it, that stop's demand is added to the one before.
@@ -49,7 +49,7 @@ def make_restocking(source: Source) -> Restocking:
     assert instance.additive_load is not None
     seats = np.array([math.floor(kind.capacity) for kind in instance.fleet.kinds])
     # A heavier stop is on no feasible route, so its figure need only be large.
-    means = np.minimum(instance.additive_load, seats.max() + 1)
+    means = np.minimum(instance.additive_load, seats.max() + 1.0)
     return Restocking(
         is_preventive=instance.recourse == "restock",
         is_reversible=metric.symmetric and not instance.is_rich and not (instance.times and instance.times.durations),

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.instance import Instance
-from island_de.problem.poisson import poisson_pmf
+from island_de.problem.checking.poisson import poisson_pmf
+from island_de.problem.model.instance import Instance
 from island_de.search.compiling import helper, inlined
 from island_de.search.compiling.declared import Floats2, Floats3, Int64s, Int64s2
 from island_de.search.rules.load import DELIVERY, PICKUP, Load
@@ -104,7 +104,7 @@ def _onboard_probability(risk: Risk, size: int, stops: np.ndarray) -> float:
 
 @helper
 def _simultaneous_probability(risk: Risk, size: int, stops: np.ndarray) -> float:
-    """As `problem.poisson`, on chance[peak, picked up], where picked up never exceeds the peak."""
+    """As `problem.checking.poisson`, on chance[peak, picked up], where picked up never exceeds the peak."""
     chance, raised = risk.scratch[0], risk.scratch[1]
     for peak in range(size):
         _clear(chance[peak])

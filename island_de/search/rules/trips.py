@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.instance import Instance
+from island_de.problem.model.instance import Instance
 from island_de.search.compiling import inlined
 from island_de.search.compiling.declared import Floats, Floats2, Int64s, Int64s2
 from island_de.search.compiling.integers import int64, uint32

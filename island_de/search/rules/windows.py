@@ -5,9 +5,9 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from island_de.problem.fleet import VehicleType
-from island_de.problem.instance import TOLERANCE, Instance
-from island_de.problem.timing import Timing
+from island_de.problem.model.fleet import VehicleType
+from island_de.problem.model.instance import TOLERANCE, Instance
+from island_de.problem.model.timing import Timing
 from island_de.search.compiling import helper, hot_kernel, inlined, kernel
 from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int32s, Int32s2, Width
 from island_de.search.compiling.integers import int64

@@ -1,0 +1,139 @@
+"""What `check` finds: as an object for JSON, or as tables and lines."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from island_de.analysis.summary import Cell, Table
+from island_de.api.reading import check, read_instances, read_solution
+from island_de.api.tables import Answer
+from island_de.evolution.settings import with_preset
+from island_de.formats.catalogue import find_instances
+from island_de.formats.output.plan_facts import cost_line, left_out, left_out_lines, return_rules, route_facts
+from island_de.formats.output.visit_times import TIME_COLUMNS, visit_times
+from island_de.problem.checking.buses import buses_of, through_the_day, vehicles_of
+from island_de.problem.checking.checker import Verdict
+from island_de.problem.checking.poisson import simulate
+from island_de.problem.checking.random_days import simulate_days
+from island_de.problem.errors import InputError
+from island_de.problem.model.instance import Instance
+from island_de.problem.wording import counted, finite, number
+
+_NOT_IN_THE_TABLE = (
+    "stops",
+    "departure",
+    "return",
+    "arrivals",
+    "starts",
+    "waits",
+    "vehicle",
+    "start_depot",
+    "end_depot",
+    "returns",
+)
+_TITLES = {"vehicle_name": "vehicle", "start_name": "from", "end_name": "to"}
+
+
+def findings(
+    instance_name: str, solution_file: Path, given: dict[str, Any], say: Callable[[str], None]
+) -> tuple[list[Answer], bool]:
+    """And whether the routing is feasible."""
+    options = with_preset(given)
+    if len(paths := find_instances(instance_name)) > 1:
+        raise InputError(f"{instance_name} holds {len(paths)} instances, but check takes one")
+    instance, solution = read_instances(paths, options)[0], read_solution(solution_file)
+    verdict = through_the_day(instance, check(instance, solution))
+    warnings = list(verdict.warnings)
+    if solution.cost is not None and not any(solution.states(instance, cost) for cost in _prices(verdict)):
+        warnings.append(
+            f"the file states a cost of {number(solution.cost)}, but its routes cost {number(verdict.cost)}"
+        )
+    result = {
+        "name": instance.name,
+        "distance": finite(verdict.distance),
+        "cost": finite(verdict.cost),
+        "cost_parts": {name: finite(part) for name, part in verdict.cost_parts.items()},
+        "vehicles": vehicles_of(instance, verdict),
+        "unvisited": verdict.unvisited,
+        "left_out": (unserved := left_out(instance, verdict)),
+        "feasible": verdict.feasible,
+        "violations": verdict.violations,
+        "warnings": warnings,
+        "stated_cost": solution.cost,
+        "rounding": instance.distances.rounding,
+        "gap": instance.gap(verdict.cost) if verdict.feasible else None,
+        "buses": buses_of(instance, verdict),
+        "routes": _routes(instance, verdict, options.get("simulate"), options.get("seed", 1)),
+    }
+    lines = [*left_out_lines(instance, unserved, "--json"), cost_line(verdict)] if instance.has_costs else []
+    if instance.recourse and (days := options.get("simulate")):
+        result["simulation"] = asdict(simulated := simulate_days(verdict, days, options.get("seed", 1)))
+        lines.append(simulated.describe())
+    travel = [instance.times.describe()] if instance.times else []
+    for note in (f"distances {instance.distances.describe()}", *travel, *instance.notes):
+        say(f"{instance.name}: {note}")
+    if options.get("as_json"):
+        return [Answer(result, [], [])], verdict.feasible
+    return [*_times(instance, verdict), _answer(result, lines)], verdict.feasible
+
+
+def _prices(verdict: Verdict) -> list[float]:
+    """A solution for fixed demand rightly states its cost without recourse."""
+    return [verdict.cost, verdict.cost - verdict.cost_parts.get("expected_recourse", 0)]
+
+
+def _routes(instance: Instance, verdict: Verdict, days: int | None, seed: int) -> list[dict[str, Any]]:
+
+    if days and not instance.has_random_demand:
+        raise InputError("--simulate needs random demand: add --demand poisson")
+    rng, routes = np.random.default_rng(seed), []
+    for route in verdict.routes:
+        facts = route_facts(instance, route) | {"distance": finite(route.distance), "load": route.load}
+        if returns := return_rules(instance, route):
+            facts["returns"] = returns
+        facts |= {
+            name: finite(value)
+            for name in ("success_probability", "minutes")
+            if (value := getattr(route, name)) is not None
+        }
+        if days and not instance.recourse:
+            pickup, delivery = instance.pickup[route.stops], instance.delivery[route.stops]
+            simulation = simulate(instance.load_rule, pickup, delivery, route.vehicle_type.capacity, days, rng)
+            facts |= {f"simulated_{name}": value for name, value in asdict(simulation).items()}
+        if schedule := route.schedule:
+            facts |= {"departure": schedule.departure, "return": schedule.end, "duration": schedule.duration}
+            times = {"arrivals": schedule.arrivals[:-1], "starts": schedule.starts, "waits": schedule.waits}
+            facts |= {name: values.tolist() for name, values in times.items()}
+        routes.append(facts | {"stops": route.stops})
+    return routes
+
+
+def _times(instance: Instance, verdict: Verdict) -> list[Answer]:
+
+    rows: list[list[Cell]] = []
+    for index, route in enumerate(verdict.routes, 1):
+        if instance.times and route.schedule:
+            visits = zip(route.path, visit_times(instance.times, route), strict=True)
+            rows += [[index, instance.name_of(node), *times.values()] for node, times in visits]
+    return [Answer(Table(["route", "stop", *TIME_COLUMNS], rows), [""], [])] if rows else []
+
+
+def _answer(result: Any, plan_lines: list[str]) -> Answer:
+    table: Table | str = ""
+    if routes := result["routes"]:
+        names = [name for name in routes[0] if name not in _NOT_IN_THE_TABLE and all(name in each for each in routes)]
+        rows = [
+            [index, len(route["stops"]), *(f"{route[n]:.6f}" if "probability" in n else route[n] for n in names)]
+            for index, route in enumerate(routes, 1)
+        ]
+        table = Table(["route", "stops", *(_TITLES.get(name, name.replace("_", " ")) for name in names)], rows)
+    buses = enumerate(result["buses"] or [], 1)
+    lines = [f"bus {bus} drives route{'s' * (len(trips) > 1)} {', '.join(map(str, trips))}" for bus, trips in buses]
+    lines += [*plan_lines, *result["violations"], *result["warnings"]]
+    gap = "" if result["gap"] is None else f", gap {result['gap']:.2f} %"
+    state = "feasible" if result["feasible"] else "infeasible"
+    distance = "no distance" if result["distance"] is None else f"distance {number(result['distance'])}"
+    return Answer(table, [*lines, f"{state}: {distance}, {counted(len(routes), 'route')}{gap}"], [])

@@ -1,0 +1,149 @@
+"""What `plan` does: one run with a budget that suits the problem, and then its sheets and files."""
+
+import contextlib
+import math
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from island_de.analysis.entries import itinerary_of
+from island_de.analysis.exporting import require_exportable, style_of
+from island_de.analysis.route_map import tile_address
+from island_de.api import plan_rank
+from island_de.api.ending import Say
+from island_de.api.orders import further_tables, require_apart
+from island_de.api.process import Rank
+from island_de.api.reading import Table, read_instances
+from island_de.api.rescue import hand_out
+from island_de.evolution.settings import with_preset
+from island_de.formats.catalogue import find_instances
+from island_de.formats.file_options import FILE_OPTIONS, file_options, is_frame
+from island_de.formats.instance_file import read_instance_file
+from island_de.formats.output.itinerary import Itinerary
+from island_de.islands.mpi.failure import closing_together
+from island_de.islands.mpi.local import usable_cores
+from island_de.islands.mpi.world import World
+from island_de.islands.study.own_ranks import run_on_own_ranks
+from island_de.islands.study.request import Request, make_request
+from island_de.islands.study.signals import Interruption
+from island_de.problem.building.applying import problem_options, with_options
+from island_de.problem.errors import InputError, RunError, StoppedError
+from island_de.problem.model.instance import Instance
+from island_de.problem.values import require_flag, require_number
+from island_de.results.memory_store import MemoryStore
+from island_de.results.records import Study
+
+# What a configuration file says of a study means nothing to a plan.
+_OF_A_STUDY = ("runs", "islands", "output", "solution", "resume", "submission")
+_LEAST_STALL = 15
+
+
+def budget_for(stops: int, time_limit: float | None) -> dict[str, float]:
+    """More time than usual also buys more patience."""
+    usual = max(3, round(min(0.1 * stops, 2 * math.sqrt(stops))))
+    seconds = time_limit or usual
+    return {
+        "time_limit": seconds,
+        "stall_generations": min(10**12, round(max(_LEAST_STALL, stops / 2) * max(1, seconds / usual))),
+    }
+
+
+@dataclass
+class Planning:
+    stops: "Instance | Table"
+    outputs: list[Path]
+    options: Callable[[], dict[str, Any]]
+    """Only rank 0 asks for them."""
+    tiles: str | None
+    say: Say
+    progress: bool
+    was_stopped: bool = False
+    _overwrite: bool = False
+
+    def search(self, rank: Rank, cores: int | None) -> Study | None:
+        """Under a launcher, its ranks are the cores, and rank 0 gets the study. A signal leaves it unfinished."""
+        memory = MemoryStore()
+        try:
+            self._search(rank, cores, memory)
+        except StoppedError:
+            self.was_stopped = True
+        return memory.study
+
+    @contextlib.contextmanager
+    def handing_out(self, study: Study | None) -> Iterator[Itinerary | None]:
+        """The files come before whatever is done with the routes, so that a closed pipe cannot cost them."""
+        itinerary = itinerary_of(study[0]) if study and study[0].best_so_far else None
+        failures = hand_out(itinerary, self.outputs, self.tiles, self._overwrite) if itinerary else {}
+        try:
+            yield itinerary
+            if itinerary and (written := [str(path) for path in self.outputs if path not in failures]):
+                self.say(f"wrote {', '.join(written)}")
+        finally:
+            if failures:
+                raise RunError("; ".join(failures.values()))
+        if self.was_stopped:
+            found = "these are the best routes so far" if itinerary else "no routes had been found"
+            raise StoppedError(f"stopped by a signal; {found}")
+
+    def delivered(self, rank: Rank, cores: int | None) -> Study:
+        """For a Python caller: searches, writes the files, and gives every rank the study or the same error."""
+        study = self.search(rank, cores)
+
+        def written() -> Study | None:
+            with self.handing_out(study):
+                return study
+
+        with closing_together(World(rank.comm)) as world:
+            if self.was_stopped:
+                # Only rank 0 has routes, but each rank must stop.
+                written()
+            shared = world.from_rank_0(written)
+        assert shared
+        return shared
+
+    def _search(self, rank: Rank, cores: int | None, memory: MemoryStore) -> None:
+        comm, signals = rank
+        ranks = comm.size if comm else cores or usable_cores()
+        if comm:
+            plan_rank.take_part(comm, lambda: self._request(ranks), signals, memory, self.progress)
+            return
+        try:
+            with signals.interrupting():
+                request = self._request(ranks)
+        except Interruption:
+            raise StoppedError("stopped by a signal") from None
+        if ranks > 1:
+            module = [plan_rank.__name__, *["progress"] * self.progress]
+            if (hindrance := run_on_own_ranks(request, ranks, module, signals, memory)) is None:
+                return
+            self.say(f"{hindrance}, so one core is used; `island-de doctor` says more")
+        alone = replace(request, settings=replace(request.settings, islands=1))
+        plan_rank.take_part(None, lambda: alone, signals, memory, self.progress)
+
+    def _request(self, ranks: int) -> Request:
+        options = {name: value for name, value in with_preset(self.options()).items() if name not in _OF_A_STUDY}
+        require_number("time_limit", options.get("time_limit"), zero=False)
+        require_flag("overwrite", options.get("overwrite"))
+        tile_address(self.tiles)
+        self._overwrite = bool(options.get("overwrite"))
+        styles = list(map(style_of, self.outputs))
+        instance, paths = self._instance(options)
+        for at, (path, style) in enumerate(zip(self.outputs, styles, strict=True)):
+            require_apart(path, [*paths, *further_tables(options), *self.outputs[:at]])
+            require_exportable(instance, path, style, overwrite=self._overwrite)
+        budget = budget_for(instance.stops, options.get("time_limit"))
+        return make_request([instance], budget | options | {"runs": 1, "overwrite": False}, ranks, None)
+
+    def _instance(self, options: dict[str, Any]) -> tuple[Instance, list[Path]]:
+        """With the file that it came from, if any."""
+        if isinstance(self.stops, Instance):
+            if unused := [name for name in FILE_OPTIONS if name in options]:
+                raise InputError(f"{unused[0]} says how a file is read, but plan was given an Instance")
+            return with_options(self.stops, problem_options(options)), []
+        if is_frame(self.stops):
+            return read_instance_file(self.stops, file_options(options), problem_options(options)), []
+        if len(paths := find_instances(os.fspath(self.stops))) > 1:
+            raise InputError(f"{self.stops} holds {len(paths)} instances, but plan takes one")
+        return read_instances(paths, options)[0], paths

@@ -1,0 +1,81 @@
+"""What the commands print of result files: tables, with the lines that go below them and the remarks beside them."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from island_de.analysis import summary, table_text
+from island_de.analysis.entries import entries_of
+from island_de.analysis.summary import Cell, Table
+from island_de.analysis.table_text import cell_text, numeric_columns
+from island_de.formats.output.itinerary import Itinerary
+from island_de.formats.output.sheets import Sheet, Sheets
+from island_de.problem.errors import InputError
+from island_de.problem.values import require_number
+from island_de.problem.wording import counted
+from island_de.results.reader import load, progress_of
+from island_de.results.records import Study
+
+__all__ = ["Itinerary", "Sheet", "Study", "Table", "cell_text", "load", "numeric_columns"]
+
+_WRITERS = {"csv": table_text.as_csv, "markdown": table_text.as_markdown, "latex": table_text.as_latex}
+_TEST_COLUMNS = [
+    "instance",
+    "first",
+    "second",
+    "first's median",
+    "second's",
+    "rank-sum p",
+    "Holm p",
+    "effect A",
+    "verdict",
+]
+
+
+class Answer(NamedTuple):
+    content: Table | dict[str, Any] | str
+    """A table for the terminal, an object for JSON, or a file's text."""
+    lines: list[str]
+    remarks: list[str]
+
+
+def sheets_of(itinerary: Itinerary) -> list[Sheet]:
+    sheets = Sheets(itinerary)
+    return [*sheets.details(), sheets.summary()]
+
+
+def summary_of(studies: list[Study], style: str, paper_statistic: str | None) -> Answer:
+    entries = entries_of(studies)
+    if style == "json":
+        warnings = [line for entry in entries for line in summary.result_warnings(entry.results)]
+        return Answer(summary.summary_json(entries), [], warnings)
+    statistics = summary.telling_statistics if style == "table" else summary.statistics_table
+    table = summary.paper_table(entries, paper_statistic) if paper_statistic else statistics(entries)
+    if style == "table":
+        return Answer(
+            table, [*summary.plan_lines(entries), *summary.bus_lines(entries)], list(summary.remarks(entries))
+        )
+    return Answer(_WRITERS[style](table), [], list(summary.remarks(entries)))
+
+
+def saved_work(path: Path) -> str | None:
+    runs, evaluations = progress_of(path)
+    under_way = f"{counted(evaluations, 'evaluation')} in the last checkpoint"
+    return f"{path}: {counted(runs, 'run')} finished; {under_way}" if runs or evaluations else None
+
+
+def comparison_of(files: tuple[Path, ...], alpha: float, *, as_json: bool) -> Answer:
+    from island_de.analysis.comparison import compare
+
+    require_number("alpha", alpha, zero=False, most=0.5)
+    if len(files) < 2:
+        raise InputError("compare needs at least two result files")
+    comparison = compare(list(map(load, files)), alpha)
+    warnings = [f"warning: {warning}" for warning in comparison.warnings]
+    if as_json:
+        return Answer(asdict(comparison), [], warnings)
+    rows: list[list[Cell]] = [list(asdict(test).values()) for test in comparison.instances]
+    lines = ["Effect A is the chance that a run of the first is shorter than a run of the second."]
+    if overall := comparison.overall:
+        lines.append(f"{overall.test} test, p = {overall.p_value:.2g}: {overall.verdict}.")
+    return Answer(Table(_TEST_COLUMNS, rows), lines, warnings)

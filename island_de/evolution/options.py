@@ -1,0 +1,49 @@
+"""The options of the search. None means that the algorithm or the instance decides."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from island_de.problem.declaring import NOT_NEGATIVE, POSITIVE, option, options_of, up_to, whole
+
+Algorithm = Literal["memetic", "classic", "savings"]
+Preset = Literal["paper-cvrp", "paper-svrpspd"]
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    algorithm: Algorithm = option(None, "[default: memetic]", default="memetic")
+    preset: Preset | None = option(None, "The paper's settings; options override them.")
+    fitness: Literal["distance", "fit1", "fit2"] = option(
+        None, "fit1 and fit2 are the paper's.  [default: distance]", default="distance"
+    )
+    vehicle_cost: float = option("COST", "Added to the distance for each route.", NOT_NEGATIVE, default=0.0)
+    runs: int = option("N", "Independent runs on each instance.  [default: 30]", whole(1, 1_000_000), default=30)
+    seed: int = option("N", "[default: 1]", whole(0, 2**63 - 1), default=1)
+    generations: int | None = option("N", "For each island.  [default: 100; classic: 25,000]", whole(0, 10**15))
+    time_limit: float | None = option("SECONDS", "For each run, start-up excluded.", POSITIVE)
+    stall_generations: int | None = option("N", "End a run after so many without improvement.", whole(1, 10**14))
+    islands: int = option("N", "For each run.  [default: the number of ranks]", whole(1, 100_000), default=1)
+    migration_interval: int = option("N", "In generations.  [default: 2; classic: 250]", whole(1, 10**15), default=1)
+    migrants: int = option("N", "Sent each time.  [default: 1; classic: 2]", whole(0, 100_000), default=1)
+    topology: Literal["ring", "exponential"] = option(
+        None,
+        "Where migrants go: to the next island, or 1, 2, 4, ... islands on in turn.  [default: ring]",
+        default="ring",
+    )
+    population: int | None = option(
+        "N", "On each island.  [default: from the budget and the instance]", whole(4, 10**6)
+    )
+    # Its range depends on the algorithm.
+    scale: float | None = option("F", "[default: adapts; classic: 0.05]", short="-F")
+    crossover: float | None = option("C", "[default: adapts; classic: 1e-6]", up_to(1), short="-C")
+    penalty: float | None = option("COST", "Classic: the distance added for each unit of overload.", NOT_NEGATIVE)
+    initialisation: Literal["random", "spread"] = option(None, "Classic.  [default: random]", default="random")
+    differential: bool = option(
+        None, "Memetic: switch the DE step off, for ablations.", default=True, has_negative=True
+    )
+    initial: str | None = option("FILE.sol", "A routing to start from; stops that it lacks are added.", kind=Path)
+    """The settings keep a fingerprint of it."""
+
+
+SETTING_NAMES = tuple(options_of(SearchOptions))

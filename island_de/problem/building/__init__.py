@@ -1,0 +1,1 @@
+"""Makes an instance from arrays, and applies options to one."""

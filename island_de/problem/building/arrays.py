@@ -1,0 +1,261 @@
+"""Builds an instance from arrays."""
+
+import datetime
+from collections.abc import Mapping, Sequence, Sized
+from dataclasses import replace
+from typing import Any, Literal, Never
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from island_de.problem.building.applying import problem_options, with_options
+from island_de.problem.building.fleet_options import skill_set, vehicle_type, with_vehicles
+from island_de.problem.building.time_options import timing_like, with_durations
+from island_de.problem.checking.validation import require_size, require_well_formed
+from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
+from island_de.problem.errors import InputError
+from island_de.problem.limits import MAX_MAGNITUDE
+from island_de.problem.model.distances import Distances
+from island_de.problem.model.instance import Instance
+from island_de.problem.model.timing import Timing
+from island_de.problem.options import Departure, LoadRule, Recourse
+from island_de.problem.precision import as_typed, widened
+from island_de.problem.values import given_options, require_flag, require_number, require_whole
+
+
+def build_instance(
+    *,
+    capacity: float | None = None,
+    coordinates: ArrayLike | None = None,
+    lat_lon: ArrayLike | None = None,
+    matrix: ArrayLike | None = None,
+    demand: ArrayLike | None = None,
+    pickup: ArrayLike | None = None,
+    dropoff: ArrayLike | None = None,
+    poisson: bool = False,
+    time_windows: ArrayLike | None = None,
+    service_times: ArrayLike | None = None,
+    duration_matrix: ArrayLike | None = None,
+    release_times: ArrayLike | None = None,
+    depots: int = 1,
+    vehicles: Sequence[Mapping[str, Any]] | None = None,
+    skills: Sequence[Any] | None = None,
+    prizes: ArrayLike | None = None,
+    names: Sequence[str] | None = None,
+    name: str = "instance",
+    best_known: float | None = None,
+    max_vehicles: int | None = None,
+    open_routes: bool | None = None,
+    serve_most: bool | None = None,
+    rounding: Literal["nearest", "exact", "dimacs"] | None = None,
+    max_length: float | None = None,
+    service_time: float | None = None,
+    load_rule: LoadRule | None = None,
+    service_level: float | None = None,
+    recourse: Recourse | None = None,
+    speed: float | None = None,
+    dwell: float | None = None,
+    horizon: float | None = None,
+    max_duration: float | None = None,
+    depart: Departure | None = None,
+    **unknown: Never,
+) -> Instance:
+    """Builds an instance from arrays that all have the depots first.
+
+    Parameters
+    ----------
+    coordinates, lat_lon, matrix
+        (x, y) pairs, (latitude, longitude) pairs, or distances from row to column. A matrix overrules
+        positions, which then only serve maps. Distances are not rounded unless `rounding` says so.
+        In a matrix, `inf` is a missing road, and the diagonal is ignored.
+    demand, pickup, dropoff, poisson
+        Either a demand for each node, or pickups and drop-offs. With `poisson` they are means.
+    time_windows, service_times, duration_matrix
+        An (earliest, latest) start of service for each node, how long each takes, and travel times from row
+        to column. The depot's window is its opening hours. A bound may be None, or a clock time such as "8:30".
+        Without `duration_matrix` or `speed`, travel time equals distance.
+    release_times
+        For each node, the time before which its trip cannot leave the depot, or None.
+    depots, vehicles, skills
+        How many of the first nodes are depots; a dictionary for each type of vehicle, with the keys that
+        docs/fleets.md lists; and for each node the skills that its vehicle needs.
+    prizes
+        For each node, what it costs to leave it out. With None or 0 it must be served.
+    names, name, best_known
+        A name for each node, one for the instance, and the cost that gaps are taken to.
+    capacity, max_vehicles, open_routes, serve_most, rounding, max_length, service_time, load_rule
+        As in `read_instance`.
+    service_level, recourse, speed, dwell, horizon, max_duration, depart
+        Likewise.
+
+    Raises
+    ------
+    InputError
+        If a value is missing, negative or not finite, or the sizes disagree.
+    """
+    options = given_options(locals()) | {"demand": "poisson" if poisson else "fixed"}
+    require_flag("poisson", poisson)
+    if not (names is None or isinstance(names, Sized)):
+        raise InputError(f"names must be a list with a name for each node, not {type(names).__name__}")
+    require_number("best_known", best_known, zero=True)
+    if (demand is None) == (pickup is None and dropoff is None):
+        raise InputError("give either demand, or pickup and dropoff")
+    given = {"demand": demand, "pickup": pickup, "dropoff": dropoff}
+    amounts = {key: _array(key, values, None) for key, values in given.items() if values is not None}
+    nodes = max(len(values) for values in amounts.values())
+    require_size(nodes, matrix=matrix is not None)
+    if any(len(values) != nodes for values in amounts.values()) or (names is not None and len(names) != nodes):
+        raise InputError(f"pickup, dropoff and names must each have {nodes} entries, the depot's first")
+    require_whole("depots", depots, 1, nodes - 1)
+    instance = Instance(
+        name=str(name),
+        depots=depots,
+        prizes=None if prizes is None else _prizes(prizes, nodes, depots),
+        skills=None if skills is None else _skills(skills, nodes, depots),
+        distances=_distances(nodes, coordinates, lat_lon, matrix),
+        delivery=amounts.get("demand", amounts.get("dropoff", np.zeros(nodes))),
+        pickup=amounts.get("pickup", np.zeros(nodes)),
+        service=np.zeros(nodes),
+        capacity=0.0,
+        single_demand=demand is not None,
+        names=None if names is None else tuple(map(str, names)),
+    )
+    if time_windows is not None or service_times is not None:
+        instance = replace(instance, timing=_timing(instance, time_windows, service_times))
+    if release_times is not None:
+        instance = _with_releases(instance, release_times)
+    if vehicles is not None:
+        instance = _with_vehicles(instance, vehicles)
+    if duration_matrix is not None:
+        require_size(nodes, matrix=True)
+        instance = with_durations(instance, _matrix("duration_matrix", duration_matrix, nodes))
+    instance = with_options(instance, problem_options(options))
+    require_well_formed(instance)
+    return replace(instance, best_known=as_typed(best_known))
+
+
+def _for_each_node(name: str, values: Any, nodes: int) -> list[Any]:
+    if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or len(values) != nodes:
+        raise InputError(f"{name} must have {nodes} entries, the depots' first")
+    return list(values)
+
+
+def _prizes(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
+    listed = [0 if value is None else value for value in _for_each_node("prizes", values, nodes)]
+    prizes = _array("prizes", listed, None)
+    if prizes[:depots].any():
+        raise InputError("a depot cannot have a prize")
+    return np.where(prizes > 0, prizes, np.inf) if prizes.any() else None
+
+
+def _skills(values: Sequence[Any], nodes: int, depots: int) -> tuple[tuple[str, ...], ...] | None:
+    skills = tuple(map(skill_set, _for_each_node("skills", values, nodes)))
+    if any(skills[:depots]):
+        raise InputError("a depot cannot require skills")
+    return skills if any(skills) else None
+
+
+def _with_releases(instance: Instance, values: ArrayLike) -> Instance:
+    given = _for_each_node("release_times", values, instance.nodes)
+    try:
+        releases = _array("release_times", [_bound(value, 0.0) for value in given], None)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"release_times must hold a time or None for each node: {error}") from None
+    if releases[: instance.depots].any():
+        raise InputError("a depot cannot have a release time: give it a time window")
+    timing, clock = instance.timing or timing_like(instance), any(map(_is_clock_time, given))
+    timing = replace(timing, clock=timing.clock or clock, in_minutes=timing.in_minutes or clock)
+    return replace(instance, timing=replace(timing, releases=releases)) if releases.any() else instance
+
+
+def _with_vehicles(instance: Instance, rows: Any) -> Instance:
+    if not isinstance(rows, Sequence) or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError("vehicles must be a list with a dictionary for each type; read_instance reads a file of them")
+    types = []
+    for index, row in enumerate(rows):
+        try:
+            types.append(vehicle_type(instance, row))
+        except InputError as error:
+            raise InputError(f"vehicles[{index}]: {error}") from None
+    clock = any(_is_clock_time(row.get(key)) for row in rows for key in ("shift_start", "shift_end"))
+    return with_vehicles(instance, types, clock=clock)
+
+
+def _is_clock_time(value: Any) -> bool:
+    return isinstance(value, str | datetime.time)
+
+
+def _timing(instance: Instance, windows: ArrayLike | None, service: ArrayLike | None) -> Timing:
+    nodes, geographic = instance.nodes, instance.distances.geographic
+    timing = replace(Timing.unlimited(nodes), in_minutes=geographic)
+    if service is not None:
+        if len(times := _array("service_times", service, None)) != nodes or times[: instance.depots].any():
+            raise InputError(f"service_times must have {nodes} entries, and 0 for the depot first")
+        timing = replace(timing, service=times)
+    if windows is None:
+        return timing
+    try:
+        rows: Any = windows.to_numpy() if hasattr(windows, "to_numpy") else windows
+        pairs = [(None, None) if row is None else tuple(row) for row in rows]
+        bounds = [[_bound(first, 0.0), _bound(last, np.inf)] for first, last in pairs]
+    except (TypeError, ValueError) as error:
+        raise InputError(f"time_windows must hold an earliest and a latest time for each node: {error}") from None
+    array = _shaped("time_windows", bounds, (nodes, 2))
+    is_valid = _in_range(array, 0) | ((array == np.inf) & [False, True])
+    earliest, latest = _checked("time_windows", array, is_valid, f"from 0 to {MAX_MAGNITUDE:g}, or None").T.copy()
+    clock = any(_is_clock_time(bound) for pair in pairs for bound in pair)
+    return replace(timing, earliest=earliest, latest=latest, clock=clock, in_minutes=geographic or clock)
+
+
+def _bound(value: Any, unlimited: float) -> float:
+    if not _is_clock_time(value):
+        return unlimited if value is None else float(as_typed(value))
+    if (minutes := clock_minutes(str(value))) is None:
+        raise ValueError(f"{value!r} is no clock time")
+    return MINUTES_A_DAY if unlimited and minutes == 0 else minutes
+
+
+def _distances(nodes: int, xy: ArrayLike | None, lat_lon: ArrayLike | None, matrix: ArrayLike | None) -> Distances:
+    if (xy is not None and lat_lon is not None) or (xy is None and lat_lon is None and matrix is None):
+        raise InputError("give one of coordinates and lat_lon, or a matrix")
+    points = None if xy is None else _array("coordinates", xy, (nodes, 2), signed=True)
+    if lat_lon is not None:
+        points = np.ascontiguousarray(_array("lat_lon", lat_lon, (nodes, 2), signed=True)[:, ::-1])
+        if len(wrong := np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1))):
+            raise InputError(f"lat_lon[{wrong[0]}] is impossible: latitudes run to 90 and longitudes to 180")
+    if matrix is not None:
+        return Distances("matrix", "exact", points, _matrix("matrix", matrix, nodes), lat_lon is not None)
+    return Distances("euclidean" if lat_lon is None else "great-circle", "exact", points, None, lat_lon is not None)
+
+
+def _matrix(name: str, values: ArrayLike, nodes: int) -> np.ndarray:
+    matrix = _shaped(name, values, (nodes, nodes))
+    np.fill_diagonal(matrix, np.where(_in_range(matrix.diagonal(), 0), matrix.diagonal(), 0))
+    rule = f"from 0 to {MAX_MAGNITUDE:g}, or inf where there is no road"
+    return _checked(name, matrix, _in_range(matrix, 0) | (matrix == np.inf), rule)
+
+
+def _array(name: str, values: ArrayLike, shape: tuple[int, int] | None, *, signed: bool = False) -> np.ndarray:
+    array = _shaped(name, values, shape)
+    rule = f"{'finite' if signed else 'finite, not negative'} and at most {MAX_MAGNITUDE:g}"
+    return _checked(name, array, _in_range(array, -MAX_MAGNITUDE if signed else 0), rule)
+
+
+def _shaped(name: str, values: ArrayLike, shape: tuple[int, int] | None) -> np.ndarray:
+    try:
+        array = widened(values)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"{name} must be an array of numbers") from error
+    if array.ndim != 1 if shape is None else array.shape != shape:
+        raise InputError(f"{name} has the shape {array.shape}, not {shape or 'one number for each node'}")
+    return array
+
+
+def _in_range(array: np.ndarray, least: float) -> np.ndarray:
+    return (array >= least) & (array <= MAX_MAGNITUDE)
+
+
+def _checked(name: str, array: np.ndarray, is_valid: np.ndarray, rule: str) -> np.ndarray:
+    if len(wrong := np.argwhere(~is_valid)):
+        raise InputError(f"{name}{wrong[0].tolist()} is {array[tuple(wrong[0])]}; it must be {rule}")
+    return array

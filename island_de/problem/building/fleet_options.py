@@ -1,0 +1,113 @@
+"""Gives an instance its vehicle types, from a file's reader or from Python."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from island_de.problem.building.time_options import timing_like
+from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
+from island_de.problem.errors import InputError
+from island_de.problem.limits import MAX_MAGNITUDE, MAX_TRIPS, MAX_VEHICLE_KINDS
+from island_de.problem.model.fleet import UNLIMITED, VehicleType
+from island_de.problem.model.instance import Instance
+from island_de.problem.precision import as_typed
+from island_de.problem.wording import folded, listed, quoted, suggestion
+
+_KEYS = tuple(field.name for field in fields(VehicleType))
+_WHOLE = {"count": UNLIMITED, "max_trips": UNLIMITED}
+_POSITIVE = ("capacity", "max_duration", "max_distance", "max_trips")
+_NUMBERS = (*_WHOLE, *_POSITIVE, "fixed_cost", "distance_cost", "shift_start", "shift_end", "reload_time")
+
+
+def with_vehicles(
+    instance: Instance, types: Iterable[VehicleType], *, in_minutes: bool = False, clock: bool = False
+) -> Instance:
+    types = tuple(each for each in types if each.count)
+    if not types:
+        raise InputError("there is no vehicle")
+    if all(each.capacity for each in types):
+        instance = replace(instance, capacity=max(each.capacity for each in types))
+    if any(each.is_timed for each in types):
+        timing = instance.timing or timing_like(instance)
+        timing = replace(timing, in_minutes=timing.in_minutes or in_minutes or clock, clock=timing.clock or clock)
+        instance = replace(instance, timing=timing)
+    instance = replace(instance, vehicle_types=types, best_known=None)
+    if len(instance.fleet.kinds) > MAX_VEHICLE_KINDS:
+        raise InputError(f"{len(instance.fleet.kinds):,} kinds of vehicle are past the limit of {MAX_VEHICLE_KINDS:,}")
+    used = {depot for each in types for depot in (each.start, each.end, each.reload_depot)}
+    if idle := [instance.label(depot) for depot in range(instance.depots) if depot not in used]:
+        instance = instance.noting(f"warning: no vehicle uses {listed(idle)}")
+    return instance
+
+
+def vehicle_type(instance: Instance, given: Mapping[str, Any]) -> VehicleType:
+    """Depots are given by number or by name. A key that is None is left to its default, except that `end` is open."""
+    for key in given:
+        if key not in _KEYS:
+            raise InputError(f"a vehicle has no {key!r}{suggestion(str(key), _KEYS)}")
+    values = {key: _number(key, value) for key, value in given.items() if key in _NUMBERS and value is not None}
+    if given.get("start") is None and instance.depots > 1:
+        raise InputError(f"there are {instance.depots} depots, so the vehicle needs one to start from")
+    values["start"] = start = _depot(instance, given.get("start"), 0)
+    values["end"] = None if given.get("end", start) is None else _depot(instance, given.get("end"), start)
+    values["reload_depot"] = _depot(instance, given.get("reload_depot"), start)
+    if "max_trips" in values or values.get("reload_time") or given.get("reload_depot") is not None:
+        values["max_trips"] = _trips(instance, values.get("max_trips", UNLIMITED))
+    if values.get("shift_start", 0) > values.get("shift_end", math.inf):
+        raise InputError("the shift ends before it starts; write 26:00 for 2 in the morning of the next day")
+    if (allowed := given.get("allowed_stops")) is not None:
+        values["allowed_stops"] = _stops(instance, allowed)
+    return VehicleType(str(given.get("name") or "vehicle"), skills=skill_set(given.get("skills")), **values)
+
+
+def skill_set(skills: Any) -> tuple[str, ...]:
+    if skills is not None and not isinstance(skills, Iterable):
+        raise InputError(f"skills must be text, or a list of texts, not {skills!r}")
+    names = [skills] if isinstance(skills, str) else [] if skills is None else skills
+    return tuple(sorted({" ".join(folded(str(name)).split()) for name in names} - {""}))
+
+
+def _number(key: str, value: Any) -> Any:
+    if key.startswith("shift") and (minutes := clock_minutes(str(value))) is not None:
+        return MINUTES_A_DAY if key == "shift_end" and minutes == 0 else minutes
+    try:
+        amount = math.nan if isinstance(value, str | bool) else float(as_typed(value))
+    except (TypeError, ValueError, OverflowError):
+        amount = math.nan
+    is_unlimited = amount == math.inf and (key.startswith("max_") or key in ("count", "shift_end"))
+    is_sound = 0 <= amount <= MAX_MAGNITUDE and (amount > 0 or key not in _POSITIVE)
+    if not (is_unlimited or (is_sound and (key not in _WHOLE or amount.is_integer()))):
+        wanted = f"{'a whole number' if key in _WHOLE else 'a number'} {'above 0' if key in _POSITIVE else 'from 0'}"
+        raise InputError(f"the {key.replace('_', ' ')} must be {wanted}, not {value!r}")
+    return int(min(amount, _WHOLE[key])) if key in _WHOLE else amount
+
+
+def _trips(instance: Instance, wanted: int) -> int:
+    """A trip serves a stop at least, so with few stops any number is as good as the limit."""
+    if wanted != UNLIMITED and min(wanted, instance.stops) > MAX_TRIPS:
+        raise InputError(f"{wanted:,} trips are past the limit of {MAX_TRIPS} trips for one vehicle")
+    return min(wanted, MAX_TRIPS)
+
+
+def _depot(instance: Instance, given: Any, default: int) -> int:
+    if given is None:
+        return default
+    depots = range(instance.depots)
+    names = [instance.name_of(depot) for depot in depots]
+    found = [at for at in depots if (folded(names[at]) == folded(given) if isinstance(given, str) else at == given)]
+    if len(found) != 1:
+        shown = quoted(given) if isinstance(given, str) else repr(given)
+        known = listed(list(map(quoted, names)) if isinstance(given, str) else list(map(str, depots)))
+        raise InputError(f"{shown} {'fits several depots' if found else 'is no depot'}: the depots are {known}")
+    return found[0]
+
+
+def _stops(instance: Instance, given: Any) -> tuple[int, ...]:
+    try:
+        stops = sorted(set(given))
+        if all(instance.depots <= stop < instance.nodes and stop == int(stop) for stop in stops):
+            return tuple(map(int, stops))
+    except TypeError:
+        pass
+    raise InputError(f"allowed_stops must list stops, which are numbered {instance.depots} to {instance.nodes - 1}")

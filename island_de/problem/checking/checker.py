@@ -1,0 +1,139 @@
+"""Judges a routing in plain code that shares nothing with the search kernels."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from island_de.problem.checking.faults import day_faults, leg_label, route_faults
+from island_de.problem.checking.measuring import CheckedRoute, measure_day
+from island_de.problem.limits import MAX_TRIPS, TRIP_LIMIT
+from island_de.problem.model.days import Trip, by_vehicle, trips_of
+from island_de.problem.model.instance import Instance, Routes
+from island_de.problem.model.roads import suspect_legs
+from island_de.problem.wording import counted, listed, number, routing_summary
+
+NEVER_VISITED = "missing: never visited"
+
+
+@dataclass(frozen=True, repr=False)
+class Verdict:
+    """What a routing measures, and which rules it breaks."""
+
+    instance: Instance
+    routes: list[CheckedRoute]
+    violations: list[str]
+    warnings: list[str]
+    unvisited: list[int] = field(default_factory=list)
+    missed_prizes: float = 0.0
+
+    @property
+    def distance(self) -> float:
+        return math.fsum(route.distance for route in self.routes)
+
+    @property
+    def cost_parts(self) -> dict[str, float]:
+        parts = {
+            "distance_cost": math.fsum(route.distance_cost for route in self.routes),
+            "fixed_cost": math.fsum(route.fixed_cost for route in self.routes),
+            "missed_prizes": self.missed_prizes,
+        }
+        if any(route.round for route in self.routes):
+            parts["expected_recourse"] = 0.0 if math.isinf(self.distance) else self.cost - math.fsum(parts.values())
+        return parts
+
+    @property
+    def cost(self) -> float:
+        return math.fsum([self.missed_prizes, *(route.cost for route in self.routes)])
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    def __repr__(self) -> str:
+        gap = self.instance.gap(self.cost) if self.feasible else None
+        found = routing_summary(self.distance, self.cost, len(self.routes), len(self.unvisited), gap)
+        faults = "".join(f"; {fault}" for fault in self.violations[:1]) + ", ..." * (len(self.violations) > 1)
+        return f"<Verdict: {'feasible' if self.feasible else 'infeasible'}, {found}{faults}>"
+
+    @property
+    def days(self) -> list[list[CheckedRoute]]:
+        """Each vehicle's routes."""
+        return [[self.routes[at] for at in day] for day in by_vehicle(each.vehicle for each in self.routes).values()]
+
+
+def check(instance: Instance, routes: Routes, vehicles: Sequence[int] | None = None) -> Verdict:
+    """Without `vehicles`, and unless the routes know their own, route k is that of vehicle k."""
+    trips, known = trips_of(instance, routes, vehicles), range(instance.depots, instance.nodes)
+    visits = Counter(stop for trip in trips for stop in trip.stops)
+    unvisited = [stop for stop in known if stop not in visits]
+    violations = _visit_violations(instance, visits, unvisited)
+    by_position: dict[int, CheckedRoute] = {}
+    for vehicle, positions in by_vehicle(trip.vehicle for trip in trips).items():
+        day = measure_day(
+            instance, vehicle, [[stop for stop in trips[at].stops if int(stop) in known] for at in positions]
+        )
+        by_position |= zip(positions, day, strict=True)
+        violations += _day_violations(instance, day, positions)
+    checked = [by_position[at] for at in range(len(trips))]
+    violations += _fleet_violations(instance, trips)
+    prizes = np.zeros(0) if instance.prizes is None else instance.prizes[unvisited]
+    warnings = _huge_leg_warnings(instance, checked)
+    if unvisited and any(route.trip + 1 == MAX_TRIPS for route in checked):
+        warnings.append(f"stops are left out, which may be because {TRIP_LIMIT}")
+    return Verdict(instance, checked, violations, warnings, unvisited, math.fsum(prizes[prizes < math.inf]))
+
+
+def _day_violations(instance: Instance, day: list[CheckedRoute], positions: list[int]) -> list[str]:
+    name = instance.fleet.name_of(day[0].vehicle)
+    subjects = [f"route {at + 1}{f' ({name})' * bool(instance.vehicle_types)}" for at in positions]
+    violations = [
+        f"{subject} {fault.text}"
+        for subject, route in zip(subjects, day, strict=True)
+        for fault in route_faults(instance, route)
+    ]
+    whole = subjects[0] if len(day) == 1 else f"the day of {name} (routes {listed([str(at + 1) for at in positions])})"
+    return violations + [f"{whole} {fault.text}" for fault in day_faults(instance, day)]
+
+
+def _fleet_violations(instance: Instance, trips: list[Trip]) -> list[str]:
+    fleet, violations = instance.fleet, []
+    if instance.max_vehicles is not None and len(trips) > instance.max_vehicles:
+        violations.append(f"{len(trips)} routes are used, but at most {instance.max_vehicles} are allowed")
+    for index, trip in enumerate(trips if instance.is_rich else (), 1):
+        if not 0 <= trip.vehicle < fleet.size:
+            violations.append(f"route {index} has no vehicle: the fleet has only {counted(fleet.size, 'vehicle')}")
+        elif trip.reloaded_at not in (None, own := fleet.type_of(trip.vehicle).reload_depot):
+            there, own_depot = instance.label(trip.reloaded_at or 0), instance.label(own)
+            violations.append(f"route {index} starts at {there}, but its vehicle reloads at {own_depot}")
+    return violations
+
+
+def _huge_leg_warnings(instance: Instance, routes: list[CheckedRoute]) -> list[str]:
+    if instance.distances.matrix is None or not routes:
+        return []
+    driven = np.array([leg for route in routes for leg in pairwise(route.path)], int).reshape(-1, 2)
+    pairs = driven[suspect_legs(instance.distances, *driven.T)]
+    legs = [f"{number(float(instance.distances.between(*pair)))} {leg_label(instance, *pair)}" for pair in pairs]
+    warning = (
+        f"the routing drives {counted(len(legs), 'leg')} far longer than the others: {listed(legs)}; "
+        "if such an entry stands for a missing road, write inf in its place"
+    )
+    return [warning] if legs else []
+
+
+def _visit_violations(instance: Instance, visits: Counter[int], unvisited: list[int]) -> list[str]:
+    first, last = instance.depots, instance.nodes - 1
+    violations = [
+        f"{instance.label(stop)} is visited {'twice' if count == 2 else f'{count} times'}"
+        for stop, count in sorted(visit for visit in visits.items() if visit[1] > 1)
+        if first <= stop <= last
+    ]
+    if missing := [instance.label(stop) for stop in unvisited if instance.is_required[stop]]:
+        violations.append(f"{listed(missing)} {'is' if len(missing) == 1 else 'are'} {NEVER_VISITED}")
+    if unknown := [str(stop) for stop in sorted(stop for stop in visits if not first <= stop <= last)]:
+        violations.append(f"there is no stop {listed(unknown)}: the stops are numbered {first} to {last}")
+    return violations

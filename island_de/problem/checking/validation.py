@@ -1,0 +1,199 @@
+"""Names what is wrong with an instance before any search starts."""
+
+import math
+
+import numpy as np
+
+from island_de.problem import limits
+from island_de.problem.checking.obstacles import is_too_heavy, obstacles
+from island_de.problem.checking.poisson import largest_safe_mean, success_probability
+from island_de.problem.checking.reach import require_each_stop_in_reach
+from island_de.problem.errors import InputError
+from island_de.problem.model.instance import TOLERANCE, Instance
+from island_de.problem.wording import apart, counted, number, quoted
+
+SERVE_MOST_HINT = "--serve-most plans for as many stops as possible"
+_DISTORTING_ERROR = 0.15
+_MOST_LOADS = 10
+
+
+def require_size(nodes: int, *, matrix: bool = False) -> None:
+    if nodes < 2:
+        raise InputError("there must be a depot and at least one stop")
+    if nodes > limits.MAX_STOPS + 1:
+        raise InputError(f"{nodes:,} nodes are past the limit of {limits.MAX_STOPS:,} stops")
+    if matrix and nodes > limits.MAX_MATRIX_NODES:
+        raise InputError(f"a matrix of {nodes:,} nodes is past the limit of {limits.MAX_MATRIX_NODES:,}")
+
+
+def require_well_formed(instance: Instance) -> None:
+    """What `check` needs; the instance may still have no feasible routing."""
+    if instance.stops < 1:
+        raise InputError("every node is a depot: there must be at least one stop")
+    if not instance.capacity > 0:
+        raise InputError("the vehicle capacity is not given: add --capacity")
+    for depot in range(instance.depots):
+        if amount := max(instance.delivery[depot], instance.pickup[depot]):
+            raise InputError(f"{instance.label(depot)} has a demand of {number(amount)}, not 0")
+    if instance.skills and not instance.vehicle_types:
+        raise InputError("some stops require skills, so the vehicles must be listed with theirs: add --vehicles")
+    if instance.depots > limits.MAX_VEHICLE_KINDS:
+        raise InputError(f"{instance.depots:,} depots are past the limit of {limits.MAX_VEHICLE_KINDS:,}")
+    _require_sound_times(instance)
+    if instance.recourse:
+        _require_recourse_applies(instance)
+    capacity = max(each.capacity for each in instance.fleet.types)
+    too_large = capacity > limits.MAX_POISSON_CAPACITY or instance.stops > limits.MAX_POISSON_STOPS
+    if too_large and instance.service_level is not None and instance.additive_load is None:
+        raise InputError(
+            f"Poisson demand under the {instance.load_rule} rule is limited to a capacity of "
+            f"{limits.MAX_POISSON_CAPACITY:,} and {limits.MAX_POISSON_STOPS:,} stops"
+        )
+
+
+def _require_recourse_applies(instance: Instance) -> None:
+    timing, types, stops = instance.timing, instance.fleet.types, np.arange(instance.depots, instance.nodes)
+    if instance.additive_load is None:
+        raise InputError(
+            f"--recourse needs loads that simply add up, which the {instance.load_rule} load rule with pickups and "
+            "drop-offs lacks; --load-rule cumulative counts the pickups alone"
+        )
+    has_shifts = any(each.shift_start or each.shift_end < math.inf for each in types)
+    if timing and (timing.has_windows or timing.releases is not None or has_shifts):
+        raise InputError("--recourse cannot keep time windows, shifts or release times, as a return takes time")
+    if not all(1 <= each.capacity <= limits.MAX_RECOURSE_CAPACITY for each in types):
+        raise InputError(f"--recourse counts whole units, with a capacity from 1 to {limits.MAX_RECOURSE_CAPACITY:,}")
+    if instance.stops > limits.MAX_RECOURSE_STOPS:
+        raise InputError(f"--recourse is limited to {limits.MAX_RECOURSE_STOPS:,} stops, not {instance.stops:,}")
+    if len(heavy := np.flatnonzero(instance.additive_load > _MOST_LOADS * limits.MAX_RECOURSE_CAPACITY)):
+        raise InputError(f"the demand of {instance.label(int(heavy[0]))} is far above what --recourse can count")
+    for depot in sorted({each.reload_depot for each in types}):
+        round_trips = instance.distances.between(depot, stops) + instance.distances.between(stops, depot)
+        if len(cut_off := stops[np.isinf(round_trips)]):
+            ends = f"{instance.label(int(cut_off[0]))} and {instance.label(depot)}"
+            raise InputError(f"--recourse may send a vehicle back from any stop, but a road between {ends} is missing")
+
+
+def _require_sound_times(instance: Instance) -> None:
+    if (timing := instance.timing) is None:
+        return
+    if len(backwards := np.flatnonzero(timing.earliest > timing.latest)):
+        node = int(backwards[0])
+        window = f"{timing.moment(timing.earliest[node])} to {timing.moment(timing.latest[node])}"
+        hint = "; write 26:00 for 2 in the morning of the next day" * timing.clock
+        raise InputError(f"the time window of {instance.label(node)} ends before it starts: {window}{hint}")
+    for each in instance.fleet.types:
+        opens, closes = timing.earliest[each.start], timing.latest[each.start]
+        if each.shift_start > closes or each.shift_end < opens:
+            hours = f"{timing.moment(opens)} to {timing.moment(closes)}"
+            raise InputError(f"the shift of {quoted(each.name)} lies outside the hours of its depot, {hours}")
+        if each.end is not None and each.shift_end < (opens := timing.earliest[each.end]):
+            late = f"{instance.label(each.end)} opens, at {timing.moment(opens)}"
+            raise InputError(f"the shift of {quoted(each.name)} is over before its end, {late}")
+    is_timed = timing.has_windows or timing.releases is not None or any(each.is_timed for each in instance.fleet.types)
+    if not timing.knows_travel and (is_timed or instance.longest_duration < math.inf):
+        raise InputError("the times are in minutes, so travel needs them too: add --speed or --duration-matrix")
+
+
+def require_solvable(instance: Instance) -> None:
+    try:
+        if instance.is_rich:
+            _require_fleet_suffices(instance)
+        else:
+            _require_each_load_fits(instance)
+            require_each_stop_in_reach(instance)
+        if instance.max_vehicles is not None and (needed := fewest_vehicles(instance)) > instance.max_vehicles:
+            largest = max(each.capacity for each in instance.fleet.types)
+            raise InputError(
+                f"too few vehicles: a total demand of {number(_carried(instance))} needs at least {needed} of capacity "
+                f"{number(largest)}, but the limit is {instance.max_vehicles} (--max-vehicles)"
+            )
+    except InputError as error:
+        raise InputError(f"{error}; {SERVE_MOST_HINT}") from None
+
+
+def _require_fleet_suffices(instance: Instance) -> None:
+    if blocked := obstacles(instance, np.flatnonzero(instance.is_required)):
+        stop, cause = next(iter(blocked.items()))
+        others = f" ({counted(len(blocked) - 1, 'other stop')} too)" if len(blocked) > 1 else ""
+        raise InputError(f"{instance.label(stop)} cannot be served even alone{others}: {cause}")
+    room = math.fsum(each.count * each.max_trips * _room(instance, each.capacity) for each in instance.fleet.types)
+    if _carried(instance) > room * (1 + 2 * TOLERANCE):
+        demand, most = apart(_carried(instance), room)
+        cause = f"the total demand is {demand}, but the whole fleet carries only {most}"
+        is_capped = any(each.max_trips == limits.MAX_TRIPS for each in instance.fleet.types)
+        raise InputError(f"too few vehicles: {cause}{f', as {limits.TRIP_LIMIT}' * is_capped}")
+
+
+def fewest_vehicles(instance: Instance) -> int:
+    """A lower bound from the loads alone."""
+    room = _room(instance, max(each.capacity for each in instance.fleet.types))
+    return max(1, math.ceil(_carried(instance) / room / (1 + 2 * TOLERANCE)))
+
+
+def _room(instance: Instance, capacity: float) -> float:
+    safe = capacity if instance.service_level is None else largest_safe_mean(capacity, instance.service_level)
+    return min(safe, capacity) if instance.recourse else safe
+
+
+def rounding_warning(instance: Instance) -> str | None:
+    """Compares rounded and exact distances from some nodes to their nearest others."""
+    distances, nodes = instance.distances, instance.nodes
+    if distances.rounding == "exact":
+        return None
+    some = np.linspace(0, nodes - 1, min(nodes, 16)).astype(int)[:, None]
+    exact, used = distances.unrounded(some, np.arange(nodes)), distances.between(some, np.arange(nodes))
+    exact = np.where(some == np.arange(nodes), 0, exact)
+    near = np.argsort(exact, axis=1)[:, :10]
+    exact, used = np.take_along_axis(exact, near, 1), np.take_along_axis(used, near, 1)
+    exact, used = exact[np.isfinite(exact)], used[np.isfinite(exact)]
+    if np.abs(used - exact).sum() <= _DISTORTING_ERROR * exact.sum():
+        return None
+    error = 100 * np.abs(used - exact).sum() / exact.sum()
+    return f"warning: rounding distorts this problem, changing short distances by {error:.0f} %; try --rounding exact"
+
+
+def triangle_warning(instance: Instance) -> str | None:
+    if (matrix := instance.distances.matrix) is None or len(matrix) < 3:
+        return None
+    sides = [any(side[node, :node].any() for node in range(len(matrix))) for side in (matrix, matrix.T)]
+    return "warning: one triangle of the matrix is zero, so half of all ways cost nothing" if sum(sides) == 1 else None
+
+
+def _carried(instance: Instance) -> float:
+    """Load that must be on board at the start or the end of some route."""
+    picked, delivered = (math.fsum(amounts[instance.is_required]) for amounts in (instance.pickup, instance.delivery))
+    if instance.load_rule == "onboard":
+        # An optional stop may be worth a visit just to set people down.
+        return max(0.0, picked - math.fsum(instance.delivery))
+    return picked if instance.load_rule == "cumulative" else max(picked, delivered)
+
+
+def _require_each_load_fits(instance: Instance) -> None:
+    simultaneous = instance.load_rule == "simultaneous"
+    alone = np.maximum(instance.pickup, instance.delivery) if simultaneous else instance.pickup
+    level, capacity = instance.service_level, instance.capacity
+    if len(unserved := np.flatnonzero(is_too_heavy(instance, capacity))):
+        stop = int(unserved[np.argmax(alone[unserved])])
+        level = None if instance.recourse and alone[stop] > capacity else level
+        needed = alone[stop] if level is None else _capacity_for(instance, stop, level)
+        shown_need, shown_capacity = apart(needed, capacity)
+        reason = f"its demand is above the capacity of {shown_capacity}"
+        if level is not None:
+            reason = f"a capacity of {number(capacity)} misses the service level of {level:g}"
+        others = f" ({counted(len(unserved) - 1, 'other stop')} too)" if len(unserved) > 1 else ""
+        raise InputError(
+            f"{instance.label(stop)} cannot be served even alone{others}: {reason}; it needs a capacity of {shown_need}"
+        )
+
+
+def _capacity_for(instance: Instance, stop: int, level: float) -> int:
+    pickup, delivery = instance.pickup[[stop]], instance.delivery[[stop]]
+    too_small, enough = 0, math.ceil(2 * max(pickup[0], delivery[0])) + 100
+    while enough - too_small > 1:
+        middle = (too_small + enough) // 2
+        chance = success_probability("cumulative", pickup, delivery, middle)
+        if instance.load_rule == "simultaneous":
+            chance *= success_probability("cumulative", delivery, pickup, middle)
+        too_small, enough = (too_small, middle) if chance >= level else (middle, enough)
+    return enough

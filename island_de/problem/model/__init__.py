@@ -1,0 +1,1 @@
+"""What a routing problem is: places, vehicles, times and rules."""

@@ -1,0 +1,55 @@
+"""Which vehicle drives which routes. A route is one trip; a vehicle's routes, in driving order, are its day."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from island_de.problem.errors import InputError
+from island_de.problem.model.instance import Instance, Routes
+
+
+class FleetRoutes(list[list[int]]):
+    """Routes that know their vehicles, so that these are not lost when the routes are passed on."""
+
+    def __init__(self, routes: Iterable[list[int]], vehicles: Iterable[int]) -> None:
+        super().__init__(routes)
+        self.vehicles = list(vehicles)
+
+
+class Trip(NamedTuple):
+    vehicle: int
+    stops: list[int]
+    reloaded_at: int | None
+    """The depot that stood before it inside a longer route."""
+
+
+def trips_of(instance: Instance, routes: Routes, vehicles: Sequence[int] | None = None) -> list[Trip]:
+    """Without `vehicles`, route k is that of vehicle k. Where vehicles differ, empty routes count for that."""
+    numbers = getattr(routes, "vehicles", None) if vehicles is None else vehicles
+    if numbers is not None and len(numbers) != len(routes):
+        raise InputError(f"there are {len(routes)} routes, but vehicles for {len(numbers)}")
+    if numbers is None or not instance.is_rich:
+        routes = routes if len(instance.fleet.types) > 1 else [route for route in routes if len(route)]
+        numbers = range(len(routes))
+    if not instance.is_rich:
+        return [Trip(vehicle, list(route), None) for vehicle, route in zip(numbers, routes, strict=True)]
+    return [trip for pair in zip(numbers, routes, strict=True) for trip in _split(instance, *pair)]
+
+
+def _split(instance: Instance, vehicle: int, route: Sequence[int]) -> list[Trip]:
+    trips: list[Trip] = []
+    depot = None
+    for is_depot, nodes in itertools.groupby(map(int, route), lambda node: 0 <= node < instance.depots):
+        if is_depot:
+            *_, depot = nodes
+        else:
+            trips.append(Trip(int(vehicle), list(nodes), depot if trips else None))
+    return trips
+
+
+def by_vehicle(vehicles: Iterable[int]) -> dict[int, list[int]]:
+    """The positions of each vehicle's routes."""
+    days: dict[int, list[int]] = {}
+    for position, vehicle in enumerate(vehicles):
+        days.setdefault(vehicle, []).append(position)
+    return days

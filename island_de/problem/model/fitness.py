@@ -1,0 +1,35 @@
+"""The paper's equations 5 and 6, and plain distance."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from island_de.problem.model.instance import Instance
+
+Fitness = Literal["distance", "fit1", "fit2"]
+
+
+def fitness_of(fitness: Fitness, distance: float, routes: int, vehicle_cost: float = 0.0) -> float:
+    """`distance` includes any penalty. A fixed cost per vehicle counts as distance."""
+    total = distance + vehicle_cost * routes
+    if fitness == "fit1":
+        return total / max(routes, 1)
+    return total * routes if fitness == "fit2" else total
+
+
+def penalties(instance: Instance, vehicle_cost: float) -> np.ndarray:
+    """What the fitness counts for leaving each node out; infinite if that breaks a rule.
+
+    Under `serve_most`, one required stop outweighs the cost of any routing. The value is a power of ten, so that the
+    fitness reads as the count of such stops followed by the cost.
+    """
+    prizes = np.full(instance.nodes, np.inf) if instance.prizes is None else instance.prizes.copy()
+    prizes[: instance.depots] = 0
+    if instance.serve_most:
+        distances, types = instance.distances, instance.fleet.types
+        longest = distances.longest_road or 2 * float(distances.between(0, np.arange(instance.nodes)).max()) + 1
+        alone = vehicle_cost + max(each.fixed_cost + 2 * longest * each.distance_cost for each in types)
+        dearest = instance.stops * alone + math.fsum(prizes[prizes < np.inf])
+        prizes[prizes == np.inf] = 10.0 ** math.ceil(math.log10(1 + dearest))
+    return prizes

@@ -1,5 +1,6 @@
 """Starting the real program, and small instances for tests."""
 
+import contextlib
 import json
 import os
 import shutil
@@ -67,7 +68,8 @@ def ended(process, seconds=TIMEOUT):
         return process.communicate(timeout=seconds)
     except subprocess.TimeoutExpired:
         process.terminate()
-        time.sleep(2)
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            process.wait(2)
         process.kill()
         raise
 

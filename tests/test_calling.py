@@ -62,9 +62,14 @@ def test_a_stopped_study_with_an_output_can_be_resumed_and_the_caller_keeps_its_
 def test_a_pool_can_be_terminated(output):
     terminating = script(f"""{PRELUDE}
         island_de.solve(line(1), runs=1, generations=1)
+        searching = multiprocessing.get_context("fork").Event()
+
+        def search():
+            island_de.solve(line(1), time_limit=999, output={output!r}, callback=lambda _: searching.set())
+
         with multiprocessing.get_context("fork").Pool(1) as pool:
-            pool.apply_async(island_de.solve, (line(1),), dict(time_limit=999, output={output!r}))
-            time.sleep(2)
+            pool.apply_async(search)
+            searching.wait()
         print(sorted(os.listdir()))
     """)
     left = ["a.h5", "a.h5.checkpoint"] * bool(output) + ["script.py"]

@@ -27,6 +27,13 @@ _WORK = {
     "a limit on length": ("hard/Li_25.vrp", {}, 1, 0.9),
     "pickups and deliveries": ("formats/CMT01H.vrpspd", {}, 20, 0.9),
 }
+_VEHICLES = str(SCRIPTS.parent / "data/delivery-day-vehicles.csv")
+_THIRTY_STOPS = {
+    "plain loads": ["example"],
+    "a fleet, trips and windows": ["day.csv", "--vehicles", _VEHICLES, "--speed", "35"],
+    "restocking": ["example", "--demand", "poisson", "--recourse", "restock"],
+    "random pickups and deliveries": ["buses.csv", "--capacity", "70", "--demand", "poisson"],
+}
 # It uses the public functions alone, so that it runs on any release.
 _WORKER = """
 import json, sys
@@ -76,8 +83,21 @@ def _seconds(words: list[str], cache: Path) -> float:
 def first_runs(folder: Path) -> list[bool]:
     """Each with an empty cache."""
     plain = _seconds(command("run", "example", "--runs", 1, "--generations", 1), folder / "plain")
+    timed = _seconds(command("run", "delivery-day", "--runs", 1, "--generations", 1), folder / "timed")
     doctor = _seconds(command("doctor"), folder / "doctor")
-    return [
+    print(f"from source, a first run with a fleet, trips and windows takes {timed:.0f} s")
+    met = [
         verdict(f"from source, a first plain run takes {plain:.1f} s; target 15", plain <= 15),
         verdict(f"from source, all of doctor takes {doctor:.0f} s; target 120", doctor <= 120),
     ]
+    quiet = {"check": True, "capture_output": True}
+    subprocess.run([SCRIPTS / "build-wheel", folder / "dist"], **quiet)
+    subprocess.run(["sh", SCRIPTS / "container/install.sh", folder / "dist", folder / "venv"], **quiet)
+    for name, rows in (("day", "delivery-day.csv"), ("buses", "addis-ababa-synthetic.csv")):
+        lines = (SCRIPTS.parent / "data" / rows).read_text().splitlines(keepends=True)
+        (folder / f"{name}.csv").write_text("".join(lines[:33]))
+    for kind, arguments in _THIRTY_STOPS.items():
+        plan = [str(folder / "venv/bin/island-de"), "plan", *arguments]
+        seconds = median(_seconds(plan, folder / "empty") for _ in range(3))
+        met.append(verdict(f"from the wheel, all of plan with {kind} takes {seconds:.1f} s; target 3", seconds <= 3))
+    return met

@@ -22,12 +22,15 @@ def _shortest_routes(instance):
 
     def extend(route, length):
         key, closed = frozenset(route), length + legs[route[-1]][0]
-        broken = _judged(instance, 0, [route])[1]
-        # One more stop may shorten the way home, but in these tests it never mends an overload.
-        if length == math.inf or broken & {faults.CAPACITY, faults.SERVICE_LEVEL}:
+        if length == math.inf:
             return
-        if not broken:
-            shortest[key] = min(closed, shortest.get(key, math.inf))
+        if closed < shortest.get(key, math.inf):
+            broken = _judged(instance, 0, [route])[1]
+            # One more stop may shorten the way home, but in these tests it never mends an overload.
+            if broken & {faults.CAPACITY, faults.SERVICE_LEVEL}:
+                return
+            if not broken:
+                shortest[key] = closed
         for stop in set(nodes[1:]) - key:
             extend([*route, stop], length + legs[route[-1]][stop])
 

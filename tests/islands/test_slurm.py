@@ -21,7 +21,8 @@ state() { squeue --noheader --states=all --array --format='%i %T' | awk -v job="
 await() { until [[ $(state "$1") =~ $2 ]]; do sleep 0.2; done; }
 warn() { scancel --batch --signal=USR1 "$1"; await "$1" 'PENDING|FAILED'; }
 # SLURM refuses to start a job again within the second in which it revoked its credential.
-again() { sleep 3; scontrol update JobId=1 StartTime=now; }
+revoked() { local since=$EPOCHSECONDS; until ((EPOCHSECONDS > since + 1)); do sleep 0.1; done; }
+again() { revoked; scontrol update JobId=1 StartTime=now; }
 checkpointed() { touch mark; until [[ results.h5.checkpoint -nt mark ]]; do sleep 0.1; done; }
 # These process ids are of the test's own cluster, which sees no others.
 kill_rank() { kill -KILL "$(grep -lzx SLURM_PROCID=1 /proc/[0-9]*/environ 2>/dev/null | cut -d/ -f3 | head -1)"; }
@@ -92,7 +93,7 @@ def test_the_warning_before_the_time_limit_requeues_and_resumes(cluster):
         until [[ -e results.h5.checkpoint ]]; do sleep 0.2; done
         scontrol update JobId=1 TimeLimit=2
         until [[ $(squeue --noheader --format=%T) == PENDING || ! $(squeue --noheader) ]]; do sleep 0.2; done
-        sleep 3  # SLURM refuses to start a job again within the second in which it revoked its credential.
+        revoked
         scontrol update JobId=1 TimeLimit=20 StartTime=now
     """)
     study = load("results.h5")

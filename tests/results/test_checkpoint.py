@@ -6,10 +6,14 @@ import numpy as np
 import pytest
 
 from island_de import InputError, load, solve
+from island_de.evolution.factory import IslandMaker
+from island_de.evolution.island import Budget
+from island_de.evolution.settings import make_settings
 from island_de.results import checkpoint
 from island_de.results.checkpoint import Checkpoint, CheckpointDraft
 from island_de.results.store import Store
-from tests.support import island_de, random_instance
+from island_de.search.model import Model
+from tests.support import RULES, island_de, random_instance
 
 
 def saved(states, whole):
@@ -81,3 +85,16 @@ def test_a_disk_too_full_for_a_checkpoint_ends_the_job_with_one_message():
     assert done.stderr.splitlines()[-1].endswith("a.h5.checkpoint: File too large")
     assert not load("a.h5").finished
     assert [path.name for path in Path().iterdir()] == ["a.h5"]
+
+
+@pytest.mark.parametrize(
+    ("rules", "stored", "restored"),
+    [("capacity", [5], [5]), ("length", [5], [5, 5]), ("windows-simultaneous-length", [5, 7], [5, 7, 5])],
+)
+def test_the_penalty_weights_of_format_2_are_spread_over_the_rules(rules, stored, restored):
+    model, budget = Model(random_instance(1, 9, **RULES[rules])), Budget(2, None, 0.0)
+    first, second = (IslandMaker(model, make_settings({}), 0, None, budget).make(0) for _ in range(2))
+    first.evolve(1, budget)
+    second.restore(first.state() | {"log_prices": np.tile(np.array(stored, float), 10)})
+    assert second.state()["log_prices"].tolist() == restored * 10
+    second.evolve(1, budget)

@@ -230,7 +230,11 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], result: A
     pipeline = _VectorCompiler if options.has_long_loops else _KernelCompiler
     dispatcher = _njit(function, {"_nrt": options.may_allocate, "pipeline_class": pipeline})
     dispatcher.compile(arguments if result is None else result(*arguments))
-    return bytes(serialize.dumps(dispatcher.overloads[arguments]._reduce()))
+    (name, kind, (machine_code, _)), described, *rest = dispatcher.overloads[arguments]._reduce()
+    # numba keeps the whole bitcode, for inlining. Loading needs only the two entries from it, and is then much quicker.
+    entries = (described.llvm_func_name, described.llvm_cpython_wrapper_name)
+    outline = llvm.parse_assembly("".join(f'define void @"{entry}"() {{ ret void }}' for entry in entries))
+    return bytes(serialize.dumps(((name, kind, (machine_code, outline.as_bitcode())), described, *rest)))
 
 
 class Loaded:

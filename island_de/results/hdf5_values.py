@@ -9,7 +9,7 @@ import numpy as np
 
 from island_de.problem.errors import InputError
 
-FORMAT_VERSIONS = {"result": 3, "checkpoint": 2}
+FORMAT_VERSIONS = {"result": 3, "checkpoint": 3}
 # Readable by HDF5 1.10 and later, and much more compact than the oldest layout.
 LIBVER = ("v110", "v110")
 _COMPRESSED_FROM_BYTES = 1024

@@ -172,7 +172,8 @@ class LocalSearch:
             lowest_weight=_LOWEST_WEIGHT * round_trip / capacity,
             highest_weight=_HIGHEST_WEIGHT * max(round_trip, tempting) / capacity,
             weight_step=effort.weight_step,
-            feasible_share=effort.feasible_share ** (1 / self.model.rule_set.soft_penalties),
+            # Plans are late and overloaded apart from each other; the other rules bind together, or seldom.
+            feasible_share=effort.feasible_share ** (0.5 if self.model.rules.windows else 1),
         )
 
 

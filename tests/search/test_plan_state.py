@@ -79,7 +79,8 @@ class Bench:
             refresh(region, plan, route, CAUTION)
             kept, fresh = kept_about(self.region, self.plan, route), kept_about(region, plan, route, self.region)
             for name, value in kept.items():
-                np.testing.assert_allclose(value, fresh[name], 1e-9, 1e-9 * np.abs(value).max(initial=1), name)
+                scale = np.abs(value).max(initial=1, where=np.isfinite(value))
+                np.testing.assert_allclose(value, fresh[name], 1e-9, 1e-9 * scale, err_msg=name)
 
     def assert_as_measured(self):
         """By the code for whole routes, which shares none of the plan's state."""

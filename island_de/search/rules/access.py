@@ -10,7 +10,7 @@ from island_de.search.compiling.declared import Bools2, Floats2
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.plan import Plan, excess_under, penalty_for, set_excess
 from island_de.search.rules.cut import Columns, Cut
-from island_de.search.rules.record import Penalty, Rule, Source
+from island_de.search.rules.record import Rule, Source
 
 # In vehicle loads. No weight is so low that it pays to serve a stop with a vehicle that is barred from it.
 _EXCESS = 1e4
@@ -95,5 +95,5 @@ RULE = Rule(
     make=_made,
     among=lambda rule, nodes: rule._replace(barred=np.ascontiguousarray(rule.barred[:, nodes])),
     fold=_folded,
-    penalty=Penalty.STRICT,
+    has_penalty=True,
 )

@@ -8,7 +8,7 @@ from island_de.search.metric import Metric
 from island_de.search.rules import load
 from island_de.search.rules.cut import ROUNDING, Columns, Cut, Loans, Segments
 from island_de.search.rules.load import ADDITIVE, DELIVERY, ONBOARD, PICKUP, Load, make_load, peak_load
-from island_de.search.rules.record import Penalty, Rule
+from island_de.search.rules.record import Rule
 
 
 def _folded(rule: Load, cut: Cut, _: Columns) -> Load:
@@ -79,6 +79,6 @@ RULE = Rule(
     make=lambda source: make_load(source.instance),
     among=Load.among,
     fold=_folded,
-    penalty=Penalty.SOFT,
+    has_penalty=True,
     lend=_lent,
 )

@@ -32,7 +32,7 @@ from island_de.search.rules.length import Length, LocalLength
 from island_de.search.rules.load import Load, largest_room
 from island_de.search.rules.load_order import Profile
 from island_de.search.rules.prizes import Prizes
-from island_de.search.rules.record import Forbids, Penalty, Rule, Source
+from island_de.search.rules.record import Forbids, Rule, Source
 from island_de.search.rules.recourse import LocalRecourse
 from island_de.search.rules.recourse_exact import Restocking
 from island_de.search.rules.risk import LocalRisk
@@ -94,8 +94,7 @@ class RuleSet:
     def __init__(self, instance: Instance) -> None:
         self.members = [rule for rule in RULES if rule.applies(instance)]
         self.forbids: Forbids = functools.reduce(operator.or_, (rule.forbids for rule in self.members))
-        self.penalised = [rule.name for rule in self.members if rule.penalty is not Penalty.NONE]
-        self.soft_penalties = sum(rule.penalty is Penalty.SOFT for rule in self.members)
+        self.penalised = [rule.name for rule in self.members if rule.has_penalty]
         self.variant = variant_for(rule.name for rule in self.members[1:])
         self._columns, self._totals = {}, EXCESSES + len(self.penalised)
         for rule in self.members:

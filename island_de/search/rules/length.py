@@ -15,9 +15,10 @@ from island_de.search.compiling.integers import uint16, uint32
 from island_de.search.metric import Metric, distance, way_along
 from island_de.search.plan import LENGTH, Plan, excess_under, penalty_for, set_excess
 from island_de.search.rules.cut import ROUNDING, Columns, Cut, Loans, Segments
-from island_de.search.rules.record import Penalty, Rule, Source
+from island_de.search.rules.record import Rule, Source
 
-_MOST_LIMITS = 3
+# A route's totals: the sum of its amounts under each of at most three limits, and then the longest way that they leave.
+_LONGEST_WAY = 3
 
 
 class Length(NamedTuple):
@@ -30,7 +31,7 @@ class Length(NamedTuple):
 
 
 class LocalLength(NamedTuple):
-    """In a region's units, with routes in the place of kinds. A route's totals are the sums of its amounts."""
+    """In a region's units, with routes in the place of kinds."""
 
     rule: Length
     columns: Columns
@@ -146,11 +147,24 @@ def _excess_with(local: LocalLength, plan: Plan, route: int, detour: float, stop
 def rate(local: LocalLength | None, plan: Plan, route: int) -> None:
     if local is not None:
         set_excess(plan, route, local.columns.penalty, _excess_with(local, plan, route, 0.0, uint16(0)))
+        longest, first = np.inf, local.columns.totals
+        for limit in range(local.rule.limits.shape[1]):
+            longest = min(longest, local.rule.limits[route, limit] - plan.totals[route, uint32(first + limit)])
+        plan.totals[route, uint32(first + _LONGEST_WAY)] = longest
+
+
+@inlined
+def penalty_for_way(local: LocalLength | None, plan: Plan, route: int, way: float) -> float:
+    """What it adds if only the way changes, in either direction. It goes by the tightest limit alone."""
+    if local is None:
+        return -0.0
+    beyond = plan.totals[route, LENGTH] - plan.totals[route, uint32(local.columns.totals + _LONGEST_WAY)]
+    added = local.rule.weights[route] * (max(0.0, beyond + way) - max(0.0, beyond))
+    return penalty_for(plan, route, local.columns.penalty, added)
 
 
 @inlined
 def added_penalty(local: LocalLength | None, plan: Plan, route: int, detour: float, stop: int) -> float:
-    """The detour may be negative, and the stop 0."""
     if local is None:
         return -0.0  # Adding this is no operation at all.
     penalty = local.columns.penalty
@@ -164,7 +178,7 @@ RULE = Rule(
     make=_made,
     among=lambda rule, nodes: rule._replace(amounts=rule.amounts[nodes]),
     fold=_folded,
-    totals=_MOST_LIMITS,
-    penalty=Penalty.SOFT,
+    totals=_LONGEST_WAY + 1,
+    has_penalty=True,
     lend=_anchor_lengths,
 )

@@ -28,16 +28,6 @@ class Forbids(enum.Flag):
     """The order of the stops matters, so a folded segment stands for one direction only."""
 
 
-class Penalty(enum.Enum):
-    """Each penalty has a weight of its own, which follows the share of plans that keep its rule."""
-
-    NONE = enum.auto()
-    SOFT = enum.auto()
-    """The search is meant to spend time on both sides of the limit."""
-    STRICT = enum.auto()
-    """The excess is so large that the rule is broken only where that cannot be helped."""
-
-
 class Source(NamedTuple):
     """What rules are made from."""
 
@@ -61,7 +51,8 @@ class Rule(Generic[Whole]):
     """Its record for a region and its plan."""
     totals: int = 0
     """How many numbers it keeps for each route."""
-    penalty: Penalty = Penalty.NONE
+    has_penalty: bool = False
+    """With a weight of its own, which follows the share of plans that keep the rule."""
     forbids: Forbids = Forbids.NOTHING
     lend: Callable[[Whole, Metric, Loans], np.ndarray] | None = None
     """Its `amounts` at the anchors: [as the owner sees them or as the borrower does, loan, anchor, column]."""

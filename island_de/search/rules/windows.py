@@ -16,7 +16,7 @@ from island_de.search.metric import Metric, distance, make_metric, truncated
 from island_de.search.plan import END, RELOADING, START
 from island_de.search.rules.cut import Columns, Cut, Segments
 from island_de.search.rules.fleet import NOWHERE
-from island_de.search.rules.record import Forbids, Penalty, Rule, Source
+from island_de.search.rules.record import Forbids, Rule, Source
 from island_de.search.rules.route_times import RouteTimes
 from island_de.search.rules.time_summaries import LATEST, Summary, call, join, lateness, read, write
 from island_de.search.steering import ways_round
@@ -179,6 +179,6 @@ RULE = Rule(
     make=_made,
     among=TimeWindows.among,
     fold=_folded,
-    penalty=Penalty.SOFT,
+    has_penalty=True,
     forbids=Forbids.TRADING | Forbids.LENDING | Forbids.REVERSING,
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from island_de.search.compiling import helper, inlined
-from island_de.search.compiling.integers import uint16, uint32
+from island_de.search.compiling.integers import uint32
 from island_de.search.plan import CAPACITY, DISTANCE_COST, OVERLOAD, PENALTY, Plan
 from island_de.search.region.region import Region
 from island_de.search.rules import length, route_times
@@ -26,7 +26,7 @@ def estimated_change(region: Region, plan: Plan, route: int, added_load: float, 
     """In a route's cost, when it trades stops."""
     overload, row = -spare_load(plan, route), uint32(route)
     penalty = plan.weights[row, OVERLOAD] * (max(0.0, overload + added_load) - max(0.0, overload))
-    penalty += length.added_penalty(region.rules.length, plan, row, added_way, uint16(0))
+    penalty += length.penalty_for_way(region.rules.length, plan, row, added_way)
     return plan.terms[row, DISTANCE_COST] * added_way + penalty
 
 

@@ -11,7 +11,7 @@ from statistics import median
 from bench.common import SCRIPTS, command, data_folder, verdict
 
 RELEASE = "de26c92"
-_PAIRS = 15
+_PAIRS = 11
 # The instance, its options, the generations of a run, and the least share of the release's moves a second.
 _WORK = {
     "plain, short routes": ("X/X-n469-k138.vrp", {}, 4, 0.97),

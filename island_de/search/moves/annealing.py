@@ -11,11 +11,18 @@ from island_de.search.compiling.integers import uint16, uint32
 from island_de.search.moves.recreate import recreate
 from island_de.search.moves.ruin import ruin
 from island_de.search.moves.trading import traded
-from island_de.search.plan import COST, EXCESS, REMOVED, TOUCHED, Move, Plan, end_move, excess_under, fill, write_tour
+from island_de.search.plan import COST, REMOVED, TOUCHED, Move, Plan, end_move, excess_under, fill, write_tour
 from island_de.search.random import uniform
 from island_de.search.region.region import Region
-from island_de.search.seam.routes import add_up, has_estimates, refresh, settle, undo
-from island_de.search.seam.standing import adapt_matrix, credit, is_within_fleet, may_seem_feasible, standing
+from island_de.search.seam.routes import has_estimates, refresh, settle, undo
+from island_de.search.seam.standing import (
+    adapt_matrix,
+    credit,
+    is_within_fleet,
+    may_seem_feasible,
+    standing,
+    weights_changed,
+)
 from island_de.search.unassigned import change_in_prizes, conclude
 
 _MOVES_PER_STEP = 32
@@ -57,8 +64,7 @@ def _reweigh(region: Region, plan: Plan, move: Move, schedule: CoolingSchedule, 
             weight = plan.weights[route, penalty] * factor * (urgency if is_broken else 1.0)
             plan.weights[route, penalty] = min(max(weight, schedule.lowest_weight), schedule.highest_weight)
     for route in range(plan.routes):
-        if plan.totals[route, EXCESS] > 0:
-            add_up(region, plan, uint16(route))
+        weights_changed(region, plan, uint16(route))
 
 
 @hot_kernel

@@ -13,7 +13,7 @@ from island_de.search.compiling import helper, hot_kernel, inlined, kernel
 from island_de.search.compiling.declared import Floats, Floats2
 from island_de.search.compiling.integers import uint16, uint32
 from island_de.search.metric import Metric, distance, way_along
-from island_de.search.plan import LENGTH, Plan, excess_under, penalty_for, set_excess
+from island_de.search.plan import LENGTH, OVERLOAD, Plan, excess_under, penalty_for, set_excess
 from island_de.search.rules.cut import ROUNDING, Columns, Cut, Loans, Segments
 from island_de.search.rules.record import Rule, Source
 
@@ -170,6 +170,13 @@ def added_penalty(local: LocalLength | None, plan: Plan, route: int, detour: flo
     penalty = local.columns.penalty
     added = _excess_with(local, plan, route, detour, stop) - excess_under(plan, route, penalty)
     return penalty_for(plan, route, penalty, added)
+
+
+@inlined
+def lift_load_weight(local: LocalLength | None, plan: Plan, route: int) -> None:
+    """Trades are screened by load alone. If that became cheap beside length, few of those that pass would be kept."""
+    if local is not None:
+        plan.weights[route, OVERLOAD] = max(plan.weights[route, OVERLOAD], plan.weights[route, local.columns.penalty])
 
 
 RULE = Rule(

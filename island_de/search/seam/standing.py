@@ -3,9 +3,10 @@
 from island_de.search.compiling import helper, inlined
 from island_de.search.compiling.integers import uint16
 from island_de.search.cost import route_cost
-from island_de.search.plan import DISTANCE_COST, EXTRA_WAY, FIXED, Plan, excess_under
+from island_de.search.plan import DISTANCE_COST, EXCESS, EXTRA_WAY, FIXED, Plan, excess_under
 from island_de.search.region.region import Region
-from island_de.search.rules import fleet, forbidden_arcs
+from island_de.search.rules import fleet, forbidden_arcs, length
+from island_de.search.seam.routes import add_up
 from island_de.search.unassigned import missed_prizes
 
 
@@ -50,3 +51,10 @@ def adapt_matrix(region: Region, moves: int, is_clear: bool) -> bool:
 def credit(region: Region) -> float:
     """How much a move's later insertions may take back of what its earlier ones cost."""
     return forbidden_arcs.credit(region.rules.forbidden_arcs)
+
+
+@inlined
+def weights_changed(region: Region, plan: Plan, route: int) -> None:
+    length.lift_load_weight(region.rules.length, plan, route)
+    if plan.totals[route, EXCESS] > 0:
+        add_up(region, plan, route)

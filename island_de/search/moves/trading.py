@@ -7,7 +7,7 @@ import numpy as np
 
 from island_de.search.compiling import hot_kernel, inlined
 from island_de.search.compiling.declared import Switch, UInt64s
-from island_de.search.compiling.integers import int64
+from island_de.search.compiling.integers import int64, uint16, uint32
 from island_de.search.moves.cross import cross
 from island_de.search.moves.strings import String
 from island_de.search.moves.swap import swap
@@ -46,8 +46,8 @@ def _offender(plan: Plan, stream: np.ndarray) -> int:
 
 @inlined
 def _string_around(plan: Plan, stream: np.ndarray, stop: int, longest: int) -> String:
-    route = int64(plan.route_of[stop])
-    size = int64(plan.sizes[route])
+    route = int64(plan.route_of[uint16(stop)])
+    size = int64(plan.sizes[uint16(route)])
     count = min(size, 1 + below(stream, longest))
     first = max(1, min(position_of(plan, route, stop) - below(stream, count), size - count + 1))
     return String(route, first, first + count)
@@ -66,13 +66,13 @@ def _traded(
     offender = _offender(plan, stream) if excess > 0 and uniform(stream) < _FROM_OFFENDER else -1
     near_stops, has_met = min(_NEAR_STOPS, region.neighbours.shape[1] - 1), False
     for _ in range(_PAIRS):
-        stop = int64(region.centres[below(stream, len(region.centres))])
+        stop = int64(region.centres[uint32(below(stream, len(region.centres)))])
         if offender >= 0:
             stop = int64(stop_at(plan, offender, 1 + below(stream, plan.sizes[offender])))
-        near = int64(region.neighbours[stop, 1 + below(stream, near_stops)])
+        near = int64(region.neighbours[uint16(stop), uint32(1 + below(stream, near_stops))])
         if not is_cross and uniform(stream) < _ANY_ROUTE:
-            near = int64(region.centres[below(stream, len(region.centres))])
-        home, host = plan.route_of[stop], int64(plan.route_of[near])
+            near = int64(region.centres[uint32(below(stream, len(region.centres)))])
+        home, host = plan.route_of[uint16(stop)], int64(plan.route_of[uint16(near)])
         if (
             near == 0
             or home == host

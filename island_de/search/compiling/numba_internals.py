@@ -12,6 +12,7 @@ import numba
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils, codegen, compiler, serialize
+from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_global
@@ -240,6 +241,7 @@ def compiled(function: Callable[..., Any], arguments: tuple[Any, ...], result: A
 class Loaded:
     """numba's own cache would load the whole compiler first, a third of a start."""
 
+    @global_compiler_lock
     def __init__(self, function: Callable[..., Any], code: bytes) -> None:
         self.call = dispatcher = numba.njit(function)
         rtsys.initialize(dispatcher.targetctx)

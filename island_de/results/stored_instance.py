@@ -17,6 +17,7 @@ from island_de.results.hdf5_values import read_attributes, storable, write_array
 
 # The facts of `describe` that only another file can change, and no option.
 DATA_NAMES = ("fingerprint", "distance_kind", "rounding_scale", "depots")
+_PLACES = ("coordinates", "matrix", "locations")
 _AMOUNTS = ("delivery", "pickup", "service")
 _TIMES = ("earliest", "latest", "service", "releases")
 _TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock", "grace")
@@ -30,7 +31,7 @@ _PLAIN = (
 
 
 def _arrays(instance: Instance) -> dict[str, np.ndarray]:
-    arrays = {"coordinates": instance.distances.coordinates, "matrix": instance.distances.matrix}
+    arrays = {name: getattr(instance.distances, name) for name in _PLACES}
     arrays |= {name: getattr(instance, name) for name in (*_AMOUNTS, "prizes")}
     if timing := instance.timing:
         arrays |= {f"times/{name}": getattr(timing, name) for name in _TIMES}
@@ -90,8 +91,10 @@ def write_instance(group: h5py.Group, instance: Instance) -> None:
         group.create_dataset("other_columns", data=np.array(rows, object), dtype=h5py.string_dtype())
 
 
-def _read_timing(group: h5py.Group, about: dict[str, Any]) -> Timing:
-    durations = Distances("matrix", "exact", None, group["durations"][()]) if "durations" in group else None
+def _read_timing(group: h5py.Group, about: dict[str, Any], locations: np.ndarray | None) -> Timing:
+    durations = None
+    if "durations" in group:
+        durations = Distances("matrix", "exact", matrix=group["durations"][()], locations=locations)
     facts = {name: about[name] for name in _TIMING if name in about}
     return Timing(**{name: group[name][()] for name in _TIMES if name in group}, **facts, durations=durations)
 
@@ -107,15 +110,15 @@ def _vehicle_type(fields: dict[str, Any]) -> VehicleType:
 
 def read_instance(group: h5py.Group) -> Instance:
     about = read_attributes(group)
-    coordinates, matrix = (group[name][()] if name in group else None for name in ("coordinates", "matrix"))
+    places = {name: group[name][()] for name in _PLACES if name in group}
     others = group["other_columns"].asstr()[()] if "other_columns" in group else ()
-    distances = Distances(about["distance_kind"], about["rounding"], coordinates, matrix, bool(about["geographic"]))
+    distances = Distances(about["distance_kind"], about["rounding"], geographic=bool(about["geographic"]), **places)
     # Format 2 knew only the earliest departure, and its schedules stay as they were handed out.
     about.setdefault("depart", "earliest" if "times" in group else "latest")
     return Instance(
         distances=distances.with_rounding(about["rounding"], about.get("rounding_scale", 1)),
         timetable=Timetable(about.get("speed"), about["dwell"], about["horizon"]) if "horizon" in about else None,
-        timing=_read_timing(group["times"], about) if "times" in group else None,
+        timing=_read_timing(group["times"], about, distances.locations) if "times" in group else None,
         single_demand=bool(about["single_demand"]),
         names=tuple(group["names"].asstr()[()]) if "names" in group else None,
         other_columns={row[0]: tuple(row[1:]) for row in others},

@@ -11,6 +11,7 @@ from island_de.search.compiling.declared import Floats, Int32s, ReadOnlyFloats2
 from island_de.search.compiling.integers import int64
 
 # A TABLE is a matrix whose entries are finite and need no rounding, and whose diagonal is zero.
+# In it and in a MATRIX each node has the row of its own number, and in a SUBMATRIX the one that `rows` gives.
 MATRIX, EUCLIDEAN, MANHATTAN, MAXIMUM, ATT, TSPLIB_GEO, GREAT_CIRCLE, TABLE, SUBMATRIX = range(9)
 EXACT, NEAREST, UP, DOWN, DIMACS = range(5)
 _KINDS = ("matrix", "euclidean", "manhattan", "maximum", "att", "tsplib-geo", "great-circle")
@@ -35,14 +36,18 @@ class Metric(NamedTuple):
     missing: float = math.inf
     """The finite length that stands for a missing road. No routing without one is as long."""
     rows: Int32s = np.zeros(0, np.int32)
-    """For a SUBMATRIX, each node's row and column in `matrix`."""
+    """Each node's location: its row and column in `matrix`."""
     rounding_scale: int = 1
 
     def among(self, nodes: np.ndarray) -> "Metric":
         """The metric of these nodes alone, numbered from 0. A matrix is not copied."""
-        return (
-            self._replace(kind=SUBMATRIX, rows=nodes) if self.matrix.size else self._replace(points=self.points[nodes])
-        )
+        if self.matrix.size:
+            return self._replace(kind=SUBMATRIX, rows=self.rows[nodes])
+        return self._replace(points=self.points[nodes])
+
+    def entries(self, origins: np.ndarray | int, destinations: np.ndarray | int) -> np.ndarray:
+        """Of the matrix as it was given, for nodes that broadcast."""
+        return self.matrix[self.rows[origins], self.rows[destinations]]
 
 
 def missing_length(distances: Distances) -> float:
@@ -53,17 +58,17 @@ def missing_length(distances: Distances) -> float:
 
 def make_metric(distances: Distances, nodes: int) -> Metric:
     no_points, rounding, scale = np.zeros((0, 3)), _ROUNDINGS.index(distances.rounding), distances.rounding_scale
+    every = np.arange(nodes, dtype=np.int32)
     if distances.matrix is not None:
-        matrix = np.ascontiguousarray(distances.matrix, float)
-        blocks = (slice(row, row + _ROWS_AT_ONCE) for row in range(0, nodes, _ROWS_AT_ONCE))
+        matrix, rows = np.ascontiguousarray(distances.matrix, float), distances.location_of(every).astype(np.int32)
+        blocks = (slice(row, row + _ROWS_AT_ONCE) for row in range(0, len(matrix), _ROWS_AT_ONCE))
         symmetric = all(np.array_equal(matrix[block], matrix[:, block].T) for block in blocks)
-        kind = TABLE if rounding == EXACT and not (matrix.diagonal().any() or distances.missing_roads) else MATRIX
-        return Metric(kind, rounding, no_points, matrix, symmetric, missing_length(distances), rounding_scale=scale)
+        is_table = rounding == EXACT and not (matrix.diagonal().any() or distances.missing_roads)
+        kind = SUBMATRIX if distances.locations is not None else TABLE if is_table else MATRIX
+        return Metric(kind, rounding, no_points, matrix, symmetric, missing_length(distances), rows, scale)
     if nodes <= _TABULATED_NODES:
-        every = np.arange(nodes)
-        return Metric(
-            TABLE, EXACT, no_points, np.ascontiguousarray(distances.between(every[:, None], every), float), True
-        )
+        table = np.ascontiguousarray(distances.between(every[:, None], every), float)
+        return Metric(TABLE, EXACT, no_points, table, True, rows=every)
     points = np.ascontiguousarray(distances.points_in_space(), float)
     return Metric(_KINDS.index(distances.kind), rounding, points, np.zeros((0, 0)), True, rounding_scale=scale)
 
@@ -80,9 +85,9 @@ def nearest_stops(metric: Metric, nodes: int, huge: float) -> np.ndarray:
         for rows in np.array_split(np.append(0, tree.indices + 1), 1 + nodes // _POINTS_AT_ONCE):
             nearest[rows] = tree.query(metric.points[rows], count)[1].reshape(len(rows), count) + 1
         return nearest
-    for row in range(0, nodes, _ROWS_AT_ONCE):
-        block = slice(row, row + _ROWS_AT_ONCE)
-        out, back = metric.matrix[block, 1:], metric.matrix[1:, block].T
+    stops = np.arange(1, nodes)
+    for block in np.array_split(np.arange(nodes), 1 + nodes // _ROWS_AT_ONCE):
+        out, back = metric.entries(block[:, None], stops), metric.entries(stops[:, None], block).T
         both_ways = out + back
         if huge < math.inf:
             both_ways = np.where(both_ways < huge, both_ways, 2 * np.minimum(out, back))

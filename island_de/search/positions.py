@@ -14,10 +14,9 @@ _LONGEST = 4
 
 def positions_of(metric: Metric, neighbours: np.ndarray, huge: float) -> np.ndarray:
     """For a matrix, by FastMap (Faloutsos and Lin 1995): each axis joins two nodes that the earlier ones left apart."""
-    matrix = metric.matrix
-    if not matrix.size:
+    if not metric.matrix.size:
         return metric.points
-    positions, ways_from = np.zeros((len(matrix), _AXES)), _ways(matrix, neighbours, huge)
+    positions, ways_from = np.zeros((len(neighbours), _AXES)), _ways(metric, neighbours, huge)
 
     def unexplained(node: int) -> np.ndarray:
         """The squared distances from a node, less what the axes so far account for."""
@@ -35,17 +34,19 @@ def positions_of(metric: Metric, neighbours: np.ndarray, huge: float) -> np.ndar
     return positions
 
 
-def _ways(matrix: np.ndarray, neighbours: np.ndarray, huge: float) -> Callable[[int], np.ndarray]:
+def _ways(metric: Metric, neighbours: np.ndarray, huge: float) -> Callable[[int], np.ndarray]:
     """Where roads are missing, the way to a node leads from neighbour to neighbour."""
+    nodes = np.arange(len(neighbours))
 
     def direct(node: int) -> np.ndarray:
-        return np.minimum(matrix[node], matrix[:, node])
+        return np.minimum(metric.entries(node, nodes), metric.entries(nodes, node))
 
     if huge == math.inf:
         return direct
     from scipy.sparse import csgraph, csr_array
 
-    origins, destinations = np.repeat(np.arange(1, len(matrix)), neighbours.shape[1]), neighbours[1:].ravel()
-    is_road = (lengths := matrix[origins, destinations]) < huge
-    roads = csr_array((lengths[is_road], (origins[is_road].astype(np.int32), destinations[is_road])), matrix.shape)
+    origins, destinations = np.repeat(nodes[1:], neighbours.shape[1]), neighbours[1:].ravel()
+    is_road = (lengths := metric.entries(origins, destinations)) < huge
+    ends = origins[is_road].astype(np.int32), destinations[is_road]
+    roads = csr_array((lengths[is_road], ends), (len(nodes), len(nodes)))
     return lambda node: np.minimum(direct(node), csgraph.dijkstra(roads, directed=False, indices=node))

@@ -17,6 +17,7 @@ WAIT = "while [[ $(squeue --noheader) ]]; do sleep 0.3; done"
 QUICK = "--runs 2 --generations 4"
 # The warning before the time limit, by hand: SLURM itself looks at limits only twice a minute.
 HELPERS = """
+trap 'scontrol show job; tail -n 30 "${SLURM_CONF%/*}"/{slurmctld,node?}.log; exit 1' TERM
 state() { squeue --noheader --states=all --array --format='%i %T' | awk -v job="$1" '$1 == job {print $2}'; }
 await() { until [[ $(state "$1") =~ $2 ]]; do sleep 0.2; done; }
 warn() { scancel --batch --signal=USR1 "$1"; await "$1" 'PENDING|FAILED'; }
@@ -43,7 +44,7 @@ def cluster(mpich):
             text=True,
         )
         logs = "".join(path.read_text() for pattern in ("*.log", "*.out") for path in Path().glob(pattern))
-        assert done.returncode == 0, done.stderr + logs
+        assert done.returncode == 0, done.stdout + done.stderr + logs
         return done.stdout + done.stderr + logs
 
     return run

@@ -31,27 +31,25 @@ class SharedInstances:
         instances.clear()
         for index, role in big:
             light[index] = _with_matrix(light[index], role, None)
-        self.instances, shared = world.broadcast((light, list(big)))
-        for index, role in shared:
-            matrix = self._share(big.pop((index, role), None), self.instances[index].nodes)
+        self.instances, sizes = world.broadcast((light, {key: len(big[key]) for key in big}))
+        for (index, role), rows in sizes.items():
+            matrix = self._share(big.pop((index, role), None), rows)
             self.instances[index] = _with_matrix(self.instances[index], role, matrix)
 
-    def _share(self, original: np.ndarray | None, nodes: int) -> np.ndarray:
+    def _share(self, original: np.ndarray | None, rows: int) -> np.ndarray:
         mpi, world = load_mpi(), self._world
         leads = world.node.rank == 0
-        if is_shared := world.node.size > 1 and world.node.bcast(
-            leads and _has_room(8 * nodes * nodes, world.node.size)
-        ):
-            self._windows.append(window := mpi.Win.Allocate_shared(8 * nodes * nodes * leads, 8, comm=world.node))
-            matrix = np.frombuffer(window.Shared_query(0)[0], float, nodes * nodes).reshape(nodes, nodes)
+        if is_shared := world.node.size > 1 and world.node.bcast(leads and _has_room(8 * rows * rows, world.node.size)):
+            self._windows.append(window := mpi.Win.Allocate_shared(8 * rows * rows * leads, 8, comm=world.node))
+            matrix = np.frombuffer(window.Shared_query(0)[0], float, rows * rows).reshape(rows, rows)
         else:
-            matrix = np.empty((nodes, nodes))
+            matrix = np.empty((rows, rows))
         if original is not None:
             matrix[:] = original
         has_copy = leads or not is_shared
         holders = world.comm.Split(0 if has_copy else mpi.UNDEFINED, world.rank)
         if has_copy:
-            for row in range(0, nodes, _ROWS_AT_ONCE):
+            for row in range(0, rows, _ROWS_AT_ONCE):
                 holders.Bcast(matrix[row : row + _ROWS_AT_ONCE])
             holders.Free()
         world.barrier()

@@ -10,16 +10,17 @@ from numpy.typing import ArrayLike
 
 from island_de.problem.building.applying import problem_options, with_options
 from island_de.problem.building.fleet_options import skill_set, vehicle_type, with_vehicles
+from island_de.problem.building.given_arrays import checked, checked_array, in_range, shaped
+from island_de.problem.building.given_places import GivenPlaces
 from island_de.problem.building.time_options import timing_like, with_durations
 from island_de.problem.checking.validation import require_size, require_well_formed
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.errors import InputError
 from island_de.problem.limits import MAX_MAGNITUDE
-from island_de.problem.model.distances import Distances
 from island_de.problem.model.instance import Instance
 from island_de.problem.model.timing import Timing
 from island_de.problem.options import Departure, LoadRule, Recourse
-from island_de.problem.precision import as_typed, widened
+from island_de.problem.precision import as_typed
 from island_de.problem.values import given_options, require_flag, require_number, require_whole
 
 
@@ -29,6 +30,7 @@ def build_instance(
     coordinates: ArrayLike | None = None,
     lat_lon: ArrayLike | None = None,
     matrix: ArrayLike | None = None,
+    locations: ArrayLike | None = None,
     demand: ArrayLike | None = None,
     pickup: ArrayLike | None = None,
     dropoff: ArrayLike | None = None,
@@ -68,6 +70,9 @@ def build_instance(
         (x, y) pairs, (latitude, longitude) pairs, or distances from row to column. A matrix overrules
         positions, which then only serve maps. Distances are not rounded unless `rounding` says so.
         In a matrix, `inf` is a missing road, and the diagonal is ignored.
+    locations
+        For each node, its row in those and in `duration_matrix`, which are then by location. Nodes may share one,
+        and are then no distance apart.
     demand, pickup, dropoff, poisson
         Either a demand for each node, or pickups and drop-offs. With `poisson` they are means.
     time_windows, service_times, duration_matrix
@@ -101,18 +106,19 @@ def build_instance(
     if (demand is None) == (pickup is None and dropoff is None):
         raise InputError("give either demand, or pickup and dropoff")
     given = {"demand": demand, "pickup": pickup, "dropoff": dropoff}
-    amounts = {key: _array(key, values, None) for key, values in given.items() if values is not None}
+    amounts = {key: checked_array(key, values, None) for key, values in given.items() if values is not None}
     nodes = max(len(values) for values in amounts.values())
-    require_size(nodes, matrix=matrix is not None)
+    require_size(nodes)
     if any(len(values) != nodes for values in amounts.values()) or (names is not None and len(names) != nodes):
         raise InputError(f"pickup, dropoff and names must each have {nodes} entries, the depot's first")
     require_whole("depots", depots, 1, nodes - 1)
+    places = GivenPlaces(nodes, locations, coordinates, lat_lon, matrix)
     instance = Instance(
         name=str(name),
         depots=depots,
         prizes=None if prizes is None else _prizes(prizes, nodes, depots),
         skills=None if skills is None else _skills(skills, nodes, depots),
-        distances=_distances(nodes, coordinates, lat_lon, matrix),
+        distances=places.distances(coordinates, lat_lon, matrix),
         delivery=amounts.get("demand", amounts.get("dropoff", np.zeros(nodes))),
         pickup=amounts.get("pickup", np.zeros(nodes)),
         service=np.zeros(nodes),
@@ -127,8 +133,7 @@ def build_instance(
     if vehicles is not None:
         instance = _with_vehicles(instance, vehicles)
     if duration_matrix is not None:
-        require_size(nodes, matrix=True)
-        instance = with_durations(instance, _matrix("duration_matrix", duration_matrix, nodes))
+        instance = with_durations(instance, places.matrix("duration_matrix", duration_matrix))
     instance = with_options(instance, problem_options(options))
     require_well_formed(instance)
     return replace(instance, best_known=as_typed(best_known))
@@ -142,7 +147,7 @@ def _for_each_node(name: str, values: Any, nodes: int) -> list[Any]:
 
 def _prizes(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
     listed = [0 if value is None else value for value in _for_each_node("prizes", values, nodes)]
-    prizes = _array("prizes", listed, None)
+    prizes = checked_array("prizes", listed, None)
     if prizes[:depots].any():
         raise InputError("a depot cannot have a prize")
     return np.where(prizes > 0, prizes, np.inf) if prizes.any() else None
@@ -158,7 +163,7 @@ def _skills(values: Sequence[Any], nodes: int, depots: int) -> tuple[tuple[str, 
 def _with_releases(instance: Instance, values: ArrayLike) -> Instance:
     given = _for_each_node("release_times", values, instance.nodes)
     try:
-        releases = _array("release_times", [_bound(value, 0.0) for value in given], None)
+        releases = checked_array("release_times", [_bound(value, 0.0) for value in given], None)
     except (TypeError, ValueError) as error:
         raise InputError(f"release_times must hold a time or None for each node: {error}") from None
     if releases[: instance.depots].any():
@@ -189,7 +194,7 @@ def _timing(instance: Instance, windows: ArrayLike | None, service: ArrayLike | 
     nodes, geographic = instance.nodes, instance.distances.geographic
     timing = replace(Timing.unlimited(nodes), in_minutes=geographic)
     if service is not None:
-        if len(times := _array("service_times", service, None)) != nodes or times[: instance.depots].any():
+        if len(times := checked_array("service_times", service, None)) != nodes or times[: instance.depots].any():
             raise InputError(f"service_times must have {nodes} entries, and 0 for the depot first")
         timing = replace(timing, service=times)
     if windows is None:
@@ -200,9 +205,9 @@ def _timing(instance: Instance, windows: ArrayLike | None, service: ArrayLike | 
         bounds = [[_bound(first, 0.0), _bound(last, np.inf)] for first, last in pairs]
     except (TypeError, ValueError) as error:
         raise InputError(f"time_windows must hold an earliest and a latest time for each node: {error}") from None
-    array = _shaped("time_windows", bounds, (nodes, 2))
-    is_valid = _in_range(array, 0) | ((array == np.inf) & [False, True])
-    earliest, latest = _checked("time_windows", array, is_valid, f"from 0 to {MAX_MAGNITUDE:g}, or None").T.copy()
+    array = shaped("time_windows", bounds, (nodes, 2))
+    is_valid = in_range(array, 0) | ((array == np.inf) & [False, True])
+    earliest, latest = checked("time_windows", array, is_valid, f"from 0 to {MAX_MAGNITUDE:g}, or None").T.copy()
     clock = any(_is_clock_time(bound) for pair in pairs for bound in pair)
     return replace(timing, earliest=earliest, latest=latest, clock=clock, in_minutes=geographic or clock)
 
@@ -213,49 +218,3 @@ def _bound(value: Any, unlimited: float) -> float:
     if (minutes := clock_minutes(str(value))) is None:
         raise ValueError(f"{value!r} is no clock time")
     return MINUTES_A_DAY if unlimited and minutes == 0 else minutes
-
-
-def _distances(nodes: int, xy: ArrayLike | None, lat_lon: ArrayLike | None, matrix: ArrayLike | None) -> Distances:
-    if (xy is not None and lat_lon is not None) or (xy is None and lat_lon is None and matrix is None):
-        raise InputError("give one of coordinates and lat_lon, or a matrix")
-    points = None if xy is None else _array("coordinates", xy, (nodes, 2), signed=True)
-    if lat_lon is not None:
-        points = np.ascontiguousarray(_array("lat_lon", lat_lon, (nodes, 2), signed=True)[:, ::-1])
-        if len(wrong := np.flatnonzero((np.abs(points) > (180, 90)).any(axis=1))):
-            raise InputError(f"lat_lon[{wrong[0]}] is impossible: latitudes run to 90 and longitudes to 180")
-    if matrix is not None:
-        return Distances("matrix", "exact", points, _matrix("matrix", matrix, nodes), lat_lon is not None)
-    return Distances("euclidean" if lat_lon is None else "great-circle", "exact", points, None, lat_lon is not None)
-
-
-def _matrix(name: str, values: ArrayLike, nodes: int) -> np.ndarray:
-    matrix = _shaped(name, values, (nodes, nodes))
-    np.fill_diagonal(matrix, np.where(_in_range(matrix.diagonal(), 0), matrix.diagonal(), 0))
-    rule = f"from 0 to {MAX_MAGNITUDE:g}, or inf where there is no road"
-    return _checked(name, matrix, _in_range(matrix, 0) | (matrix == np.inf), rule)
-
-
-def _array(name: str, values: ArrayLike, shape: tuple[int, int] | None, *, signed: bool = False) -> np.ndarray:
-    array = _shaped(name, values, shape)
-    rule = f"{'finite' if signed else 'finite, not negative'} and at most {MAX_MAGNITUDE:g}"
-    return _checked(name, array, _in_range(array, -MAX_MAGNITUDE if signed else 0), rule)
-
-
-def _shaped(name: str, values: ArrayLike, shape: tuple[int, int] | None) -> np.ndarray:
-    try:
-        array = widened(values)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"{name} must be an array of numbers") from error
-    if array.ndim != 1 if shape is None else array.shape != shape:
-        raise InputError(f"{name} has the shape {array.shape}, not {shape or 'one number for each node'}")
-    return array
-
-
-def _in_range(array: np.ndarray, least: float) -> np.ndarray:
-    return (array >= least) & (array <= MAX_MAGNITUDE)
-
-
-def _checked(name: str, array: np.ndarray, is_valid: np.ndarray, rule: str) -> np.ndarray:
-    if len(wrong := np.argwhere(~is_valid)):
-        raise InputError(f"{name}{wrong[0].tolist()} is {array[tuple(wrong[0])]}; it must be {rule}")
-    return array

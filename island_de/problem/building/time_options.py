@@ -14,10 +14,11 @@ from island_de.problem.values import flag
 
 
 def with_durations(instance: Instance, matrix: np.ndarray) -> Instance:
-    """A leg without a travel time is a missing road."""
-    durations, distances = Distances("matrix", "exact", None, matrix), instance.distances
+    """The matrix is by location. A leg without a travel time is a missing road."""
+    distances = instance.distances
+    durations = Distances("matrix", "exact", None, matrix, locations=distances.locations)
     if durations.missing_roads:
-        nodes = np.arange(instance.nodes)
+        nodes = distances.node_at_each_location()
         lengths = np.where(np.isinf(matrix), np.inf, distances.unrounded(nodes[:, None], nodes))
         distances = replace(distances, kind="matrix", coordinates=distances.map_points, matrix=lengths)
     timing = replace(instance.timing or Timing.unlimited(instance.nodes), durations=durations, speed=None)

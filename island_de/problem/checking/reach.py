@@ -69,7 +69,8 @@ def _refuse(instance: Instance, badness: np.ndarray, fault: str, cause: str) -> 
 
 def _require_no_dead_end(instance: Instance) -> None:
     assert instance.distances.matrix is not None
-    roads = np.isfinite(instance.distances.matrix)
+    locations = instance.distances.location_of(np.arange(instance.nodes))
+    roads = np.isfinite(instance.distances.matrix)[locations][:, locations]
     np.fill_diagonal(roads, False)
     linked = roads | roads.T
     cause = "all its roads join it to one other stop, which a route would have to visit twice"

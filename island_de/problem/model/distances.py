@@ -26,7 +26,7 @@ class Distances:
     """How far it is from one node to another. Node 0 is the depot.
 
     `coordinates` are (x, y), or (longitude, latitude) when `geographic`. Beside a matrix they only serve maps.
-    A missing road is infinite, and the diagonal counts for nothing.
+    They are by node, but a matrix is by location. A missing road is infinite, and the diagonal counts for nothing.
     """
 
     kind: Kind
@@ -36,6 +36,8 @@ class Distances:
     geographic: bool = False
     rounding_scale: int = 1
     """Distances are rounded to multiples of its inverse, as LKH-3's SCALE asks."""
+    locations: np.ndarray | None = None
+    """Each node's, if some share one. Every location then has a node, and the diagonal is zero."""
 
     def with_rounding(self, rounding: Rounding, scale: int = 1) -> "Distances":
         if (rounding, scale) == ("down", 10):
@@ -48,7 +50,13 @@ class Distances:
 
     @property
     def nodes(self) -> int:
-        return len(self.matrix if self.matrix is not None else self.coordinates)  # type: ignore[arg-type]
+        return next(len(each) for each in (self.locations, self.matrix, self.coordinates) if each is not None)
+
+    def location_of(self, nodes: np.ndarray) -> np.ndarray:
+        return nodes if self.locations is None else self.locations[nodes]
+
+    def node_at_each_location(self) -> np.ndarray:
+        return np.unique(self.location_of(np.arange(self.nodes)), return_index=True)[1]
 
     @property
     def missing_roads(self) -> int:
@@ -78,7 +86,7 @@ class Distances:
 
     def unrounded(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         if self.matrix is not None:
-            return self.matrix[a, b]
+            return self.matrix[self.location_of(a), self.location_of(b)]
         assert self.coordinates is not None
         start, end = self.coordinates[a], self.coordinates[b]
         if self.kind == "great-circle":

@@ -43,12 +43,13 @@ def _largest_group(joined: np.ndarray) -> np.ndarray:
 
 def suspect_legs(distances: Distances, origins: np.ndarray, destinations: np.ndarray) -> np.ndarray:
     """The indices of those legs whose finite entry in the matrix looks like a mark for a missing road."""
-    if (matrix := distances.matrix) is None:
+    if distances.matrix is None:
         return np.zeros(0, int)
     legs, huge = distances.between(origins, destinations), huge_from(distances)
+    nodes = np.arange(distances.nodes)
 
     def is_suspect(leg: int) -> bool:
-        by_another = (matrix[origins[leg]] + matrix[:, destinations[leg]]).min()
+        by_another = (distances.unrounded(origins[leg], nodes) + distances.unrounded(nodes, destinations[leg])).min()
         return bool(legs[leg] >= min(_SUSPECT * huge, _GAP * by_another))
 
     return np.array(

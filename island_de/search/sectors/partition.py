@@ -73,10 +73,10 @@ def _of_whole_routes(model: Model, routing: Routing, directions: np.ndarray, wan
 
 def _has_roads(model: Model, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray | bool:
     """A loan is measured as if its anchors were joined to each other and to the depot."""
-    matrix = model.metric.matrix
-    if model.huge == np.inf or not matrix.size:
+    entries = model.metric.entries
+    if model.huge == np.inf or not model.metric.matrix.size:
         return True
-    return np.max([matrix[0, firsts], matrix[firsts, lasts], matrix[lasts, 0]], axis=0) < model.huge
+    return np.max([entries(0, firsts), entries(firsts, lasts), entries(lasts, 0)], axis=0) < model.huge
 
 
 def _pieces(routing: Routing, longest: float, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

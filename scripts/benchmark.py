@@ -3,18 +3,21 @@
 import argparse
 import importlib
 import json
+import math
 import os
 import queue
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from bench import headline
 from bench.common import data_folder, island_de, verdict
-from bench.jobs import Job, execute, is_settled, read_ledger
+from bench.jobs import Columns, Job, execute, is_settled, jobs_of, ledger_of_this_code, read_ledger
 from bench.suites import SUITES, Suites
-from bench.targets import TARGETS, table
+from bench.targets import TARGETS, Results, Verdicts, table
 
 _ATTEMPTS = 3
 # Each suite of speed is the function of its name in a module of `bench`.
@@ -52,19 +55,45 @@ def run_jobs(jobs: list[Job], data: Path, ledger: Path, cores: list[int], ranks:
         list(pool.map(run, jobs))
 
 
-def quality(name: str, seeds: int, ledger: Path, cores: list[int]) -> list[bool]:
-    data = data_folder()
-    columns = SUITES[name](Suites(data, range(1, seeds + 1)))
+def run_what_is_due(jobs: list[Job], ledger: Path, cores: list[int]) -> None:
+    """The longest go first, so that the cores end together. A job that several suites share is run once."""
+    longest_first = sorted(dict.fromkeys(jobs), key=lambda job: -(job.seconds or math.inf))
     for ranks in (1, 2) * _ATTEMPTS:
         entries = read_ledger(ledger)
-        due = [job for jobs in columns.values() for job in jobs if job.ranks == ranks and not is_settled(job, entries)]
-        run_jobs(due, data, ledger, cores, ranks)
+        due = [job for job in longest_first if job.ranks == ranks and not is_settled(job, entries)]
+        run_jobs(due, data_folder(), ledger, cores, ranks)
+
+
+def results_of(columns: Columns, ledger: Path) -> Results:
     entries, results = read_ledger(ledger), {title: {} for title in columns}
     for title, jobs in columns.items():
         for job in jobs:
             results[title].setdefault(job.instance, []).append(entries[job.key])
+    return results
+
+
+def judged(results: Results, targets: Callable[[Results], Verdicts]) -> list[bool]:
     print(f"{table(results)}\n")
-    return [verdict(text, reached) for text, reached in TARGETS[name](results)]
+    return [verdict(text, reached) for text, reached in targets(results)]
+
+
+def quality(name: str, seeds: int, ledger: Path, cores: list[int]) -> list[bool]:
+    columns = SUITES[name](Suites(data_folder(), range(1, seeds + 1)))
+    run_what_is_due(jobs_of(columns), ledger, cores)
+    return judged(results_of(columns, ledger), TARGETS[name])
+
+
+def headline_set(ledger: Path, cores: list[int]) -> list[bool]:
+    suites = headline.suites(data_folder())
+    jobs = list(dict.fromkeys(job for columns in suites.values() for job in jobs_of(columns)))
+    run_what_is_due(jobs, ledger, cores)
+    met = []
+    for name, columns in suites.items():
+        print(f"\n### {name}\n")
+        met += judged(results_of(columns, ledger), headline.targets_of(name))
+    entries = read_ledger(ledger)
+    print()
+    return [*met, verdict(*headline.duration([entries[job.key] for job in jobs]))]
 
 
 def lacking_for_link() -> list[str]:
@@ -81,11 +110,11 @@ def speed(name: str) -> list[bool]:
 
 
 def main() -> int:
-    names = [*SUITES, *SPEED_SUITES]
+    names = ["headline", *SUITES, *SPEED_SUITES]
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(names)}; default: all")
-    parser.add_argument("--seeds", type=int, default=3, help="for the suites of quality")
-    parser.add_argument("--ledger", type=Path, default=Path("benchmark-ledger.jsonl"))
+    parser.add_argument("suites", nargs="*", metavar="SUITE", help=f"of {', '.join(names)}; default: headline")
+    parser.add_argument("--seeds", type=int, default=3, help="for the suites of quality; headline has one")
+    parser.add_argument("--ledger", type=Path, default=ledger_of_this_code())
     parser.add_argument("--cores", type=int, nargs="+", default=sorted(os.sched_getaffinity(0)))
     options = parser.parse_args()
     if unknown := set(options.suites) - set(names):
@@ -93,9 +122,14 @@ def main() -> int:
     data_folder()
     island_de("doctor")
     met = []
-    for name in options.suites or names:
+    for name in options.suites or ["headline"]:
         print(f"\n## {name}\n", flush=True)
-        met += speed(name) if name in SPEED_SUITES else quality(name, options.seeds, options.ledger, options.cores)
+        if name == "headline":
+            met += headline_set(options.ledger, options.cores)
+        elif name in SPEED_SUITES:
+            met += speed(name)
+        else:
+            met += quality(name, options.seeds, options.ledger, options.cores)
     return int(not all(met))
 
 

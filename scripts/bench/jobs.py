@@ -1,5 +1,6 @@
 """One benchmark job: how it is run on its own cores, checked, and kept in a resumable ledger."""
 
+import hashlib
 import json
 import os
 import subprocess
@@ -37,6 +38,14 @@ class Job:
     @property
     def key(self) -> str:
         return json.dumps(asdict(self), sort_keys=True)
+
+
+Columns = dict[str, list[Job]]
+"""A suite's jobs, by the title of their column in its table."""
+
+
+def jobs_of(columns: Columns) -> list[Job]:
+    return [job for jobs in columns.values() for job in jobs]
 
 
 def _command(job: Job, path: Path, scratch: Path) -> list[str]:
@@ -101,8 +110,16 @@ def execute(job: Job, data: Path, cores: list[int]) -> dict:
         "seconds": [run.get("seconds") for run in runs],
         "simulation": runs[0].get("simulation"),
         "core_share": (usage.ru_utime + usage.ru_stime) / wall / len(cores),
+        "core_seconds": (time.monotonic() - started) * len(cores),
         "peak_megabytes": usage.ru_maxrss / 1024,
     }
+
+
+def ledger_of_this_code() -> Path:
+    """Named by the solver's source, so that the results of other code are never taken up."""
+    sources = sorted((SCRIPTS.parent / "island_de").rglob("*.py"))
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
+    return Path(f"benchmark-ledger-{digest[:10]}.jsonl")
 
 
 def read_ledger(path: Path) -> dict[str, dict]:

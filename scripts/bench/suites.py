@@ -9,7 +9,7 @@ import vrplib
 
 from bench import restocking
 from bench.fleets import Trips
-from bench.jobs import Job
+from bench.jobs import Columns, Job
 from bench.worth import GENERATIONS, ISLANDS, alone_title, islands_title
 
 US = "island-de"
@@ -50,33 +50,33 @@ class Suites:
             Job(solver, name, round(factor * stops, 2), seed, **rest) for seed in seeds for stops, name in instances
         ]
 
-    def x(self) -> dict[str, list[Job]]:
+    def x(self) -> Columns:
         hard = [pair for pair in self.instances("hard") if pair[1].startswith("hard/X-")]
         return {solver: self.timed(solver, sorted(self.instances("X") + hard), 0.05) for solver in (US, "ails")}
 
-    def x_others(self) -> dict[str, list[Job]]:
+    def x_others(self) -> Columns:
         """The peers that are far behind, on the jobs of `x`."""
         ours = self.x()[US]
         peers = {peer: [replace(job, solver=peer) for job in ours if job.seed == 1] for peer in _OTHER_PEERS}
         return {US: ours, **peers}
 
-    def xl(self) -> dict[str, list[Job]]:
+    def xl(self) -> Columns:
         return {solver: self.timed(solver, self.instances("XL"), 0.02) for solver in (US, "ails")}
 
-    def layouts(self) -> dict[str, list[Job]]:
+    def layouts(self) -> Columns:
         jobs = [(f"hard/{name}.vrp", seed) for seed in self.seeds for name in _REGULAR_LAYOUTS]
         return {US: [Job(US, name, 15.0, seed, options="--rounding exact") for name, seed in jobs]}
 
-    def tight_fleet(self) -> dict[str, list[Job]]:
+    def tight_fleet(self) -> Columns:
         return {US: [Job(US, "X/X-n469-k138.vrp", 5.0, seed, options="--max-vehicles 138") for seed in self.seeds]}
 
-    def x_long(self) -> dict[str, list[Job]]:
+    def x_long(self) -> Columns:
         return {solver: self.timed(solver, self.instances("X", 401), 0.25) for solver in (US, "hgs")}
 
-    def set_a(self) -> dict[str, list[Job]]:
+    def set_a(self) -> Columns:
         return {US: [Job(US, name, 1.0, runs=SET_A_RUNS, ranks=2) for _, name in self.instances("A")]}
 
-    def two_ranks(self) -> dict[str, list[Job]]:
+    def two_ranks(self) -> Columns:
         small = self.instances("X", SMALL_X)
         return {
             "one rank, t": self.timed(US, small, 0.05),
@@ -84,7 +84,7 @@ class Suites:
             "two ranks, t": self.timed(US, small, 0.05, ranks=2),
         }
 
-    def islands(self) -> dict[str, list[Job]]:
+    def islands(self) -> Columns:
         def jobs(count: int) -> Iterator[Job]:
             options = f"--islands {count} --generations {ISLAND_GENERATIONS}"
             for _, name in self.instances("X", SMALL_X)[::2]:
@@ -92,7 +92,7 @@ class Suites:
 
         return {f"{count} island{'s' * (count > 1)}": list(jobs(count)) for count in ISLAND_COUNTS}
 
-    def divided(self, names: list[str], counts: tuple[int, ...], multiples: tuple[int, ...]) -> dict[str, list[Job]]:
+    def divided(self, names: list[str], counts: tuple[int, ...], multiples: tuple[int, ...]) -> Columns:
         """So many simulated islands, beside one island with these multiples of their generations."""
         budgets = {islands_title(count): (count, GENERATIONS) for count in counts}
         budgets |= {alone_title(multiple): (1, multiple * GENERATIONS) for multiple in multiples}
@@ -105,32 +105,32 @@ class Suites:
             for title, (count, generations) in budgets.items()
         }
 
-    def worth_large(self) -> dict[str, list[Job]]:
+    def worth_large(self) -> Columns:
         return self.divided([GHENT, FLANDERS], (16,), (4, 16))
 
-    def worth_flanders(self) -> dict[str, list[Job]]:
+    def worth_flanders(self) -> Columns:
         return self.divided([FLANDERS], (64,), (4, 16, 64))
 
-    def worth_middling(self) -> dict[str, list[Job]]:
+    def worth_middling(self) -> Columns:
         names = ["XXL/Leuven1.vrp", "XXL/Leuven2.vrp", *(name for _, name in self.instances("XL", 5000))]
         return self.divided(names, (16,), (4, 16))
 
-    def worth_x(self) -> dict[str, list[Job]]:
+    def worth_x(self) -> Columns:
         return self.divided([name for stops, name in self.instances("X") if stops >= 500], (64,), (4, 16, 64))
 
-    def more_islands(self) -> dict[str, list[Job]]:
+    def more_islands(self) -> Columns:
         """The sizes at which islands form crews; `islands` has the smaller ones."""
         names = [name for stops, name in self.instances("X") if stops >= 400]
         return self.divided([*names, "XXL/Leuven1.vrp", "XXL/Leuven2.vrp", GHENT], ISLANDS, (1,))
 
-    def scaling(self) -> dict[str, list[Job]]:
+    def scaling(self) -> Columns:
         """The small instance is the noisiest and the quickest, so it gets four times the seeds."""
         small = replace(self, seeds=range(1, 4 * len(self.seeds) + 1))
         smaller = small.divided(["X/X-n251-k28.vrp"], ISLANDS, (1, *ISLANDS))
         larger = self.divided(["X/X-n1001-k43.vrp", FLANDERS], ISLANDS, (1, *ISLANDS))
         return {title: jobs + larger[title] for title, jobs in smaller.items()}
 
-    def topology(self) -> dict[str, list[Job]]:
+    def topology(self) -> Columns:
         budgets = {"classic": "--algorithm classic --population 40 --generations 5000", "memetic": "--generations 16"}
         return {
             f"{algorithm}, {topology}": [
@@ -141,44 +141,44 @@ class Suites:
             for topology in ("ring", "exponential")
         }
 
-    def two_ranks_large(self) -> dict[str, list[Job]]:
+    def two_ranks_large(self) -> Columns:
         return {
             "two ranks, 30 s": [Job(US, GHENT, 30.0, seed, ranks=2) for seed in self.seeds],
             "one rank, 54 s": [Job(US, GHENT, 54.0, seed) for seed in self.seeds],
         }
 
-    def huge(self) -> dict[str, list[Job]]:
+    def huge(self) -> Columns:
         return {US: [Job(US, TRENTINO, 100.0, seed) for seed in self.seeds]}
 
-    def ablation(self) -> dict[str, list[Job]]:
+    def ablation(self) -> Columns:
         small = self.instances("X", SMALL_X)
         return {US: self.timed(US, small, 0.05), "no DE step": self.timed(US, small, 0.05, options=NO_DIFFERENTIAL)}
 
-    def large(self) -> dict[str, list[Job]]:
+    def large(self) -> Columns:
         leuven = [Job(US, "XXL/Leuven1.vrp", 60.0, seed) for seed in self.seeds]
         return {US: [*leuven, Job(US, FLANDERS, 300.0, ranks=2)]}
 
-    def solomon(self) -> dict[str, list[Job]]:
+    def solomon(self) -> Columns:
         return {solver: self.timed(solver, self.instances("VRPTW", 100), 0.05) for solver in (US, "pyvrp")}
 
-    def windows(self) -> dict[str, list[Job]]:
+    def windows(self) -> Columns:
         larger = [pair for pair in self.instances("VRPTW") if pair[0] > 100]
         return {solver: self.timed(solver, larger, 0.05) for solver in (US, "pyvrp")}
 
-    def worth_windows(self) -> dict[str, list[Job]]:
+    def worth_windows(self) -> Columns:
         return self.divided([name for stops, name in self.instances("VRPTW") if stops == 1000][::2], (16,), (4, 16))
 
-    def fewest_vehicles(self) -> dict[str, list[Job]]:
+    def fewest_vehicles(self) -> Columns:
         jobs = [(f"VRPTW/{name}.vrp", seed) for seed in self.seeds for name in FEWEST_VEHICLES]
         return {US: [Job(US, name, 30.0, seed, options="--vehicle-cost 10000") for name, seed in jobs]}
 
-    def beside_pyvrp(self, folder: str) -> dict[str, list[Job]]:
+    def beside_pyvrp(self, folder: str) -> Columns:
         return {solver: self.timed(solver, self.instances(f"rich/{folder}"), 0.05) for solver in (US, "pyvrp")}
 
-    def open_routes(self) -> dict[str, list[Job]]:
+    def open_routes(self) -> Columns:
         return {US: [Job(US, name, 5.0, seed) for seed in self.seeds for _, name in self.instances("rich/OVRP")]}
 
-    def trips(self) -> dict[str, list[Job]]:
+    def trips(self) -> Columns:
         return {
             f"{trips.vehicles} vehicles of {trips.max_distance}": [
                 Job(US, "formats/CMT1.vrp", 10.0, seed, trips=trips) for seed in self.seeds
@@ -186,31 +186,31 @@ class Suites:
             for trips in CMT1_TRIPS
         }
 
-    def restocking_optima(self) -> dict[str, list[Job]]:
-        columns: dict[str, list[Job]] = {"fleet limit": [], "free fleet": []}
+    def restocking_optima(self) -> Columns:
+        columns: Columns = {"fleet limit": [], "free fleet": []}
         for name, vehicles in restocking.optima(self.data / "restocking"):
             options = f"{restocking.OPTIONS} --rounding exact{f' --max-vehicles {vehicles}' * bool(vehicles)}"
             job = Job(US, f"restocking/{name}.vrp", 5.0, runs=10, options=options)
             columns["fleet limit" if vehicles else "free fleet"].append(job)
         return columns
 
-    def restocking_a(self) -> dict[str, list[Job]]:
+    def restocking_a(self) -> Columns:
         jobs = [(name, seed) for seed in self.seeds for _, name in self.instances("A")]
         return {US: [Job(US, name, 5.0, seed, options=restocking.OPTIONS) for name, seed in jobs]}
 
-    def restocking_x(self) -> dict[str, list[Job]]:
+    def restocking_x(self) -> Columns:
         return {US: self.timed(US, self.instances("X", 300), 0.1, options=restocking.OPTIONS)}
 
-    def dethloff(self) -> dict[str, list[Job]]:
+    def dethloff(self) -> Columns:
         small = self.instances("vrpspd", DETHLOFF_STOPS)
         return {solver: self.timed(solver, small, 2 / DETHLOFF_STOPS) for solver in (US, "pyvrp")}
 
-    def vrpspd(self) -> dict[str, list[Job]]:
+    def vrpspd(self) -> Columns:
         larger = [pair for pair in self.instances("vrpspd") if pair[0] > DETHLOFF_STOPS]
         return {solver: self.timed(solver, larger, 0.05) for solver in (US, "pyvrp")}
 
 
-SUITES: dict[str, Callable[[Suites], dict[str, list[Job]]]] = {
+SUITES: dict[str, Callable[[Suites], Columns]] = {
     name.replace("_", "-"): getattr(Suites, name)
     for name in (
         *("x", "x_others", "x_long", "xl", "layouts", "tight_fleet"),

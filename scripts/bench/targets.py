@@ -68,7 +68,7 @@ def _mean_at_most(target: float, results: Results) -> Verdicts:
     yield f"a mean gap of {mean_gap(results[US]):.3f} %; target {target}", mean_gap(results[US]) <= target
 
 
-def _all_feasible(results: Results) -> Verdicts:
+def all_feasible(results: Results) -> Verdicts:
     yield "every routing is feasible", mean_gap(results[US]) < math.inf
 
 
@@ -188,7 +188,7 @@ def _beside_pyvrp(results: Results) -> Verdicts:
     names = [name for name, entries in results["pyvrp"].items() if max(gaps(entries)) < math.inf]
     ours, theirs = (mean_gap({name: results[each][name] for name in names}) for each in (US, "pyvrp"))
     yield _ratio(ours, theirs, f"pyvrp's on {len(names)} instances,", 0.6)
-    yield from _all_feasible(results)
+    yield from all_feasible(results)
 
 
 def _all_best_known(results: Results) -> Verdicts:
@@ -224,7 +224,7 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "x-others": _x_others,
     "xl": _xl,
     "layouts": partial(_mean_at_most, 0.5),
-    "tight-fleet": _all_feasible,
+    "tight-fleet": all_feasible,
     "x-long": _x_long,
     "set-a": _set_a,
     "two-ranks": _two_ranks,

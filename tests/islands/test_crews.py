@@ -38,11 +38,12 @@ def unbroken(*options, **program):
     return load("unbroken.h5")
 
 
-@pytest.mark.parametrize(("ranks", "topology"), [(3, "ring")])
-def test_any_number_of_ranks_gives_the_same_routes_and_traces(mpirun, ranks, topology):
-    mpirun.run(*STUDY, "--topology", topology, ranks=ranks)
-    assert len(set(load("study.h5")[0].runs[0].trace["best_fitness"][:, 1])) == 1
-    assert_same_runs(load("study.h5"), unbroken("--topology", topology))
+def test_any_number_of_ranks_gives_the_same_routes_and_traces(mpich, open_mpi):
+    expected = unbroken()
+    for mpirun in (mpich, open_mpi):
+        mpirun.run(*STUDY, "--overwrite", ranks=3)
+        assert len(set(load("study.h5")[0].runs[0].trace["best_fitness"][:, 1])) == 1
+        assert_same_runs(load("study.h5"), expected)
 
 
 @pytest.mark.parametrize(("most_chains", "topology"), [(9, "ring"), (2, "exponential")])

@@ -26,7 +26,8 @@ revoked() { local since=$EPOCHSECONDS; until ((EPOCHSECONDS > since + 1)); do sl
 again() { revoked; scontrol update JobId=1 StartTime=now; }
 checkpointed() { touch mark; until [[ results.h5.checkpoint -nt mark ]]; do sleep 0.1; done; }
 # These process ids are of the test's own cluster, which sees no others.
-kill_rank() { kill -KILL "$(grep -lzx SLURM_PROCID=1 /proc/[0-9]*/environ 2>/dev/null | cut -d/ -f3 | head -1)"; }
+rank() { grep -lzx "SLURM_PROCID=$1" /proc/[0-9]*/environ 2>/dev/null | cut -d/ -f3 | sort -n | tail -1; }
+kill_rank() { kill -KILL "$(rank 1)"; }
 """
 
 
@@ -88,13 +89,15 @@ def test_the_scripts_to_edit_by_hand(cluster, data):
 
 @pytest.mark.slurm
 def test_the_warning_before_the_time_limit_requeues_and_resumes(cluster):
-    """SLURM itself sends the warning; shortening the limit only brings it forward."""
+    """SLURM itself sends the warning. Shortening the limit brings it forward, and the ranks are paused until then."""
     printed = cluster("""
-        island-de submit --nodes 2 --ntasks 2 --time 20 -- example --runs 1 --time-limit 45 --checkpoint-interval 1
-        until [[ -e results.h5.checkpoint ]]; do sleep 0.2; done
+        island-de submit --nodes 2 --ntasks 2 --time 20 -- example --runs 1 --generations 300 --checkpoint-interval 0.3
+        checkpointed
+        kill -STOP $(rank 0) $(rank 1)
         scontrol update JobId=1 TimeLimit=2
-        until [[ $(squeue --noheader --format=%T) == PENDING || ! $(squeue --noheader) ]]; do sleep 0.2; done
-        revoked
+        until grep -Eq '^ShdPnd:[[:space:]]+0+200$' "/proc/$(rank 0)/status"; do sleep 0.2; done # SIGUSR1 has come.
+        kill -CONT $(rank 0) $(rank 1)
+        await 1 PENDING; revoked
         scontrol update JobId=1 TimeLimit=20 StartTime=now
     """)
     study = load("results.h5")
@@ -103,7 +106,7 @@ def test_the_warning_before_the_time_limit_requeues_and_resumes(cluster):
     assert re.search(r"resuming run 0 from its checkpoint at [1-9]\d? %", printed)
     assert study.finished, printed
     assert len(study.launches) == 2
-    assert (study[0].runs[0].trace["seconds"][:, 1] < 10).all()
+    assert study[0].runs[0].trace["generation"][:, [0, -1]].tolist() == [[0, 300]] * 2
 
 
 @pytest.mark.slurm

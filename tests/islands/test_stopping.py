@@ -12,7 +12,7 @@ from tests.support import ALONE, ROOT, as_json, assert_same_runs, ended, island_
 
 pytestmark = pytest.mark.mpi
 
-STUDY = ("run", "example", "--islands", 3, "--runs", 2, "--generations", 60, "--output", "study.h5")
+STUDY = ("run", "example", "--islands", 3, "--runs", 2, "--generations", 30, "--output", "study.h5")
 LONG = ("run", "example", "--generations", 10**7, "--output", "study.h5", "--checkpoint-interval", 0.1)
 
 

@@ -12,7 +12,7 @@ from island_de.islands.mpi.failure import SHARED_ERRORS, end_job
 from island_de.islands.mpi.launcher import detect_launch, hold_threads_to_one
 from island_de.islands.mpi.library import LaunchError, finish_mpi, start_mpi
 from island_de.islands.slurm.commands import mpi_plugin as mpi_plugin
-from island_de.islands.study.signals import Signals
+from island_de.islands.study.signals import Signals, ignore_requests_to_stop
 from island_de.problem.errors import InputError, StoppedError, describe_failure, rank_and_host
 from island_de.problem.wording import printable
 
@@ -41,6 +41,7 @@ def run_program(command: Callable[[], int], *, needs_all_ranks: bool) -> NoRetur
     status, message, is_shared = _outcome(command, launch.rank)
     if needs_all_ranks and launch.size != 1 and not is_shared:
         end_job(message, status, launch.rank)
+    ignore_requests_to_stop()
     with contextlib.suppress(OSError):
         sys.stdout.flush()
     if launch.rank == 0 and message:

@@ -8,7 +8,18 @@ from pathlib import Path
 import pytest
 
 from island_de import load
-from tests.support import ALONE, ROOT, as_json, assert_same_runs, ended, island_de, ranks_below, refusal, under_way
+from tests.support import (
+    ALONE,
+    ROOT,
+    as_json,
+    assert_same_runs,
+    ended,
+    island_de,
+    ranks_below,
+    refusal,
+    script,
+    under_way,
+)
 
 pytestmark = pytest.mark.mpi
 
@@ -84,3 +95,21 @@ def test_a_full_disk_leaves_the_file_whole():
     assert len(load("study.h5")[0].runs) == 2 + done.stderr.count(" finished: ")
     island_de(*study, "--runs", 99)
     assert load("study.h5").finished
+
+
+def test_a_signal_that_comes_as_the_ranks_end_changes_nothing(mpich):
+    late = script("""
+        import signal
+        from island_de.api import process
+        from island_de.cli.main import main
+
+        def finish_mpi(finish=process.finish_mpi):
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1):
+                signal.raise_signal(number)
+            return finish()
+
+        process.finish_mpi = finish_mpi
+        main()
+    """)
+    mpich.run("run", "example", "--runs", 1, "--generations", 1, ranks=2, **late)
+    assert load("results.h5").finished

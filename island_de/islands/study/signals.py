@@ -46,3 +46,9 @@ class Signals:
         if self._interrupts:
             self._interrupts = False
             raise Interruption
+
+
+def ignore_requests_to_stop() -> None:
+    """For a program that is ending anyway, and would lose its exit status."""
+    for number in _SIGNALS:
+        signal.signal(number, signal.SIG_IGN)

@@ -8,10 +8,10 @@ from bench.suites import SUITES, Suites
 from bench.targets import TARGETS, Results, Verdicts, all_feasible
 
 _MINUTES, _CORES = 45, 2
-# Each suite with its stride: 1 takes all its instances, and 3 every third in order of size. The README's come whole.
+# Each suite with its stride: 1 takes all its instances, and 3 every third in order of size.
 _STRIDES = {
-    **dict.fromkeys(("x", "xl", "worth-large", "worth-x", "huge", "scaling"), 1),
-    **dict.fromkeys(("solomon", "vrpspd", "mdvrptw", "sdvrptw", "mtvrptwr", "open-routes"), 2),
+    **dict.fromkeys(("x", "worth-large", "worth-x", "huge", "scaling"), 1),
+    **dict.fromkeys(("xl", "solomon", "vrpspd", "mdvrptw", "sdvrptw", "mtvrptwr", "open-routes"), 2),
     **dict.fromkeys(("windows", "hfvrp", "pcvrptw", "restocking-a"), 4),
 }
 

@@ -91,8 +91,3 @@ def fleet_optimum(instance, vehicle_cost=0.0):
         if trips <= (instance.max_vehicles or math.inf) and (instance.serve_most or math.inf not in prizes):
             outcomes.append((prizes.count(math.inf), cost + sum(prize for prize in prizes if prize < math.inf)))
     return min(outcomes, default=None)
-
-
-def search_finds(expected, found_in, generations):
-    """`found_in` gives the outcome of so many generations. Two are mostly enough, and then save the time of all."""
-    return found_in(2) == expected or found_in(generations) == expected

@@ -11,7 +11,7 @@ from island_de.evolution.settings import make_settings
 from island_de.problem.model.days import FleetRoutes
 from island_de.search.assignment import assigned_routes, marked_tour
 from island_de.search.model import Model
-from tests.evolution.brute_force import fleet_optimum, search_finds
+from tests.evolution.brute_force import fleet_optimum
 from tests.fleets import TIMED, UNTIMED, mixture, random_fleet
 
 DAYS = ("windows", "trips")
@@ -52,10 +52,7 @@ def outcome(instance, run):
 @pytest.mark.parametrize("seed", range(len(CASES)), ids=["+".join(rules) for rules in CASES])
 def test_the_search_finds_the_brute_force_optimum(seed):
     instance, vehicle_cost = random_fleet(seed, 5, CASES[seed]), 30 * (seed % 4 == 0)
-    expected = fleet_optimum(instance, vehicle_cost)
-    assert search_finds(
-        expected, lambda budget: outcome(instance, run_of(instance, budget, vehicle_cost=vehicle_cost)), 20
-    )
+    assert outcome(instance, run_of(instance, 20, vehicle_cost=vehicle_cost)) == fleet_optimum(instance, vehicle_cost)
 
 
 @pytest.mark.parametrize("always", [("scarce", "types"), ("gaps", "most"), ("gaps", "prizes"), ("windows", "gaps")])

@@ -1,5 +1,3 @@
-from functools import partial
-
 import numpy as np
 import pytest
 
@@ -9,22 +7,19 @@ from island_de.evolution.memetic.route_difference import better_parts, differenc
 from island_de.evolution.memetic.variation import make_trial
 from island_de.search.model import Model
 from island_de.search.routing import routes_from_tour, tour_from_routes
-from tests.evolution.brute_force import optimum, search_finds
+from tests.evolution.brute_force import optimum
 from tests.evolution.test_classic import algorithm_1
 from tests.support import RULES, random_instance
-
-
-def fitness_found(instance, generations, **options):
-    run = solve(instance, runs=1, generations=generations, **options).runs[0]
-    assert algorithm_1(run.vector, instance.stops) == run.routes
-    return run.fitness if run.feasible else None
 
 
 @pytest.mark.parametrize("rule", RULES)
 def test_the_brute_force_optimum_is_found(rule):
     for seed, stops in enumerate((3, 5, 6, 7, 8)):
         instance = random_instance(seed, stops, capacity=17 if "onboard" in rule else 24, **RULES[rule])
-        assert search_finds(pytest.approx(optimum(instance)), partial(fitness_found, instance), 30), seed
+        run = solve(instance, runs=1, generations=30).runs[0]
+        assert run.feasible
+        assert run.distance == pytest.approx(optimum(instance))
+        assert algorithm_1(run.vector, stops) == run.routes
 
 
 @pytest.mark.parametrize(
@@ -38,7 +33,8 @@ def test_the_brute_force_optimum_is_found(rule):
 def test_other_objectives_reach_their_optimum(options, fitness):
     for seed in range(6):
         instance = random_instance(seed, 7, asymmetric=seed % 2)
-        assert search_finds(pytest.approx(optimum(instance, fitness)), partial(fitness_found, instance, **options), 30)
+        found = solve(instance, runs=1, generations=30, **options).best.fitness
+        assert found == pytest.approx(optimum(instance, fitness))
 
 
 @pytest.mark.parametrize("rule", RULES)

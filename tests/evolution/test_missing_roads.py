@@ -2,14 +2,13 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
 
 from island_de import InputError, build_instance, check, read_instance, solve
 from island_de.formats.benchmarks.solution import read_solution
-from tests.evolution.brute_force import optimum, search_finds
+from tests.evolution.brute_force import optimum
 from tests.support import RULES, random_instance
 
 pytestmark = pytest.mark.filterwarnings("ignore:the routing drives", "error::RuntimeWarning")
@@ -42,13 +41,6 @@ def best_of(instance, generations=30, **options):
     return solve(instance, runs=1, generations=generations, **options).best
 
 
-def distance_found(instance, generations):
-    try:
-        return best.distance if (best := best_of(instance, generations)) else math.inf
-    except InputError:
-        return math.inf
-
-
 @pytest.mark.parametrize("marks", MARKS, ids=str)
 @pytest.mark.parametrize("rule", ["capacity", "fleet", "length", "simultaneous", "poisson-onboard"])
 def test_the_brute_force_optimum_is_found_or_there_is_none(rule, marks):
@@ -56,9 +48,12 @@ def test_the_brute_force_optimum_is_found_or_there_is_none(rule, marks):
     for seed, (stops, share) in enumerate([(4, 0.1), (6, 0.3), (7, 0.05), (7, 0.4), (7, 0.6)]):
         base = random_instance(seed, stops, capacity=17 if "onboard" in rule else 24, **RULES[rule])
         instance = thinned(base, share, marks, seed, symmetric=seed % 2)
-        expected = optimum(instance)
-        assert search_finds(pytest.approx(expected, rel=1e-13, abs=1e-6), partial(distance_found, instance), 60), seed
-        solved += expected < math.inf
+        try:
+            found = best.distance if (best := best_of(instance, 60)) else math.inf
+        except InputError:
+            found = math.inf
+        assert found == pytest.approx(optimum(instance), rel=1e-13, abs=1e-6), seed
+        solved += found < math.inf
     assert solved
 
 
@@ -126,4 +121,4 @@ def test_a_route_exactly_at_a_limit_is_found_and_one_just_past_it_is_not(limit):
             expected = optimum(instance)
             assert value < needed or expected == pytest.approx(sum(route.distance for route in routes))
             if expected < math.inf:
-                assert search_finds(pytest.approx(expected), partial(distance_found, instance), 30), (seed, value)
+                assert best_of(instance).distance == pytest.approx(expected), (seed, value)

@@ -14,9 +14,8 @@ def test_a_message_and_a_broadcast_above_2_gib_arrive_whole(open_mpi):
         from island_de.islands.mpi.world import World, wait_until
 
         world, arrived = World(MPI.COMM_WORLD), []
+        large = np.arange(2**28 + 5) if world.rank == 0 else None
         if world.rank == 0:
-            large = np.zeros(2**28 + 5)  # Pages that are never written take no memory.
-            large[:: 2**20 + 1], large[-1] = np.arange(256), 1
             world.send(1, large)
             world.send(1, "after it")
         else:

@@ -11,10 +11,7 @@ from tests.support import as_json, assert_same_runs, island_de, script
 
 pytestmark = pytest.mark.mpi
 
-BUDGETS = {
-    "classic": ("--generations", 500, "--migration-interval", 100),
-    "memetic": ("--generations", 12),
-}
+BUDGETS = {"classic": ("--generations", 500, "--migration-interval", 100), "memetic": ("--generations", 12)}
 
 
 def test_every_island_has_exactly_one_host():
@@ -26,11 +23,7 @@ def test_every_island_has_exactly_one_host():
 
 
 @pytest.mark.parametrize("algorithm", BUDGETS)
-@pytest.mark.parametrize(
-    ("mpirun", "islands", "ranks"),
-    [("mpich", 3, 2), ("open_mpi", 2, 5), ("mpich", 1, 3), ("open_mpi", 5, 3)],
-    indirect=["mpirun"],
-)
+@pytest.mark.parametrize(("islands", "ranks"), [(3, 2), (2, 5), (1, 3), (5, 3)])
 def test_any_number_of_ranks_gives_the_same_routes_and_traces(mpirun, algorithm, islands, ranks):
     study = ("run", "example", "addis-ababa", "--algorithm", algorithm, *BUDGETS[algorithm], "--runs", 3)
     study += ("--topology", "exponential") * (islands == 5)

@@ -107,6 +107,7 @@ def test_the_warning_before_the_time_limit_requeues_and_resumes(cluster):
     assert study.finished, printed
     assert len(study.launches) == 2
     assert study[0].runs[0].trace["generation"][:, [0, -1]].tolist() == [[0, 300]] * 2
+    assert (study[0].runs[0].trace["seconds"][:, 1] < 10).all()
 
 
 @pytest.mark.slurm

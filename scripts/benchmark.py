@@ -55,45 +55,40 @@ def run_jobs(jobs: list[Job], data: Path, ledger: Path, cores: list[int], ranks:
         list(pool.map(run, jobs))
 
 
-def run_what_is_due(jobs: list[Job], ledger: Path, cores: list[int]) -> None:
-    """The longest go first, so that the cores end together. A job that several suites share is run once."""
+def settled_entries(jobs: list[Job], ledger: Path, cores: list[int]) -> dict[Job, dict]:
+    """Runs what the ledger lacks, each job once, and the longest first so that the cores end together."""
     longest_first = sorted(dict.fromkeys(jobs), key=lambda job: -(job.seconds or math.inf))
     for ranks in (1, 2) * _ATTEMPTS:
         entries = read_ledger(ledger)
         due = [job for job in longest_first if job.ranks == ranks and not is_settled(job, entries)]
         run_jobs(due, data_folder(), ledger, cores, ranks)
+    entries = read_ledger(ledger)
+    return {job: entries[job.key] for job in jobs}
 
 
-def results_of(columns: Columns, ledger: Path) -> Results:
-    entries, results = read_ledger(ledger), {title: {} for title in columns}
+def judged(columns: Columns, entries: dict[Job, dict], targets: Callable[[Results], Verdicts]) -> list[bool]:
+    results: Results = {title: {} for title in columns}
     for title, jobs in columns.items():
         for job in jobs:
-            results[title].setdefault(job.instance, []).append(entries[job.key])
-    return results
-
-
-def judged(results: Results, targets: Callable[[Results], Verdicts]) -> list[bool]:
+            results[title].setdefault(job.instance, []).append(entries[job])
     print(f"{table(results)}\n")
     return [verdict(text, reached) for text, reached in targets(results)]
 
 
 def quality(name: str, seeds: int, ledger: Path, cores: list[int]) -> list[bool]:
     columns = SUITES[name](Suites(data_folder(), range(1, seeds + 1)))
-    run_what_is_due(jobs_of(columns), ledger, cores)
-    return judged(results_of(columns, ledger), TARGETS[name])
+    return judged(columns, settled_entries(jobs_of(columns), ledger, cores), TARGETS[name])
 
 
 def headline_set(ledger: Path, cores: list[int]) -> list[bool]:
     suites = headline.suites(data_folder())
-    jobs = list(dict.fromkeys(job for columns in suites.values() for job in jobs_of(columns)))
-    run_what_is_due(jobs, ledger, cores)
+    entries = settled_entries([job for columns in suites.values() for job in jobs_of(columns)], ledger, cores)
     met = []
     for name, columns in suites.items():
         print(f"\n### {name}\n")
-        met += judged(results_of(columns, ledger), headline.targets_of(name))
-    entries = read_ledger(ledger)
+        met += judged(columns, entries, headline.targets_of(name))
     print()
-    return [*met, verdict(*headline.duration([entries[job.key] for job in jobs]))]
+    return [*met, verdict(*headline.duration(list(entries.values())))]
 
 
 def lacking_for_link() -> list[str]:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from island_de.api.reading import check, read_instance, read_solution
-    from island_de.api.showing import export, plot, report
+    from island_de.api.showing import export, plot, report, scaling
     from island_de.api.solving import plan, solve
     from island_de.formats.benchmarks.solution import Solution
     from island_de.islands.study.listener import Improvement
@@ -37,12 +37,13 @@ __all__ = [
     "read_instance",
     "read_solution",
     "report",
+    "scaling",
     "solve",
 ]
 
 _HOMES = {
     "api.reading": ("check", "read_instance", "read_solution"),
-    "api.showing": ("export", "plot", "report"),
+    "api.showing": ("export", "plot", "report", "scaling"),
     "api.solving": ("plan", "solve"),
     "formats.benchmarks.solution": ("Solution",),
     "islands.study.listener": ("Improvement",),

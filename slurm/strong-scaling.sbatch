@@ -18,4 +18,4 @@ for ((ranks = 1; ranks <= SLURM_NTASKS; ranks *= 2)); do
     srun --mpi="$mpi" --kill-on-bad-exit --nodes="$nodes" --ntasks="$ranks" \
         island-de run --islands "$SLURM_NTASKS" --runs 3 --generations 100 --output "${files[-1]}" --resume "$@" || exit
 done
-island-de summary "${files[@]}"
+island-de scaling "${files[@]}"

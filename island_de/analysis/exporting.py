@@ -43,6 +43,12 @@ def require_replaceable(path: Path, kind: str | None, *, overwrite: bool) -> Non
     require_writable(path, overwrite=overwrite or is_own)
 
 
+def require_plottable(path: Path, *, overwrite: bool) -> None:
+    if path.suffix.lower() not in (".png", ".svg", ".pdf"):
+        raise InputError(f"--output must end in .png, .svg or .pdf, not {path.name!r}")
+    require_replaceable(path, "plot", overwrite=overwrite)
+
+
 def require_exportable(instance: Instance, path: Path, style: str, *, overwrite: bool) -> None:
     require_replaceable(path, "plan" if style == "html" else None, overwrite=overwrite)
     if style == "geojson":

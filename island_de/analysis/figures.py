@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from island_de.analysis.drawing import new_axes, rendered, styled
-from island_de.analysis.exporting import require_replaceable
+from island_de.analysis.exporting import require_plottable
 from island_de.analysis.plots import PlotOptions, Subject, draw, natural_size, subject_of, users_texts
 from island_de.formats.writing import write_file
 from island_de.problem.errors import InputError
@@ -32,9 +32,7 @@ class Frame:
         if self.size is not None:
             self._require_size(self.size)
         if self.output:
-            if self.output.suffix.lower() not in (".png", ".svg", ".pdf"):
-                raise InputError(f"--output must end in .png, .svg or .pdf, not {self.output.name!r}")
-            require_replaceable(self.output, "plot", overwrite=self.overwrite)
+            require_plottable(self.output, overwrite=self.overwrite)
 
     def _require_size(self, size: object) -> None:
         if self.axes:

@@ -8,12 +8,13 @@ from typing import Any
 from PIL import Image
 
 from island_de.analysis.drawing import new_axes, rendered, styled
-from island_de.analysis.entries import Entry, entries_of, itinerary_of
+from island_de.analysis.entries import Entry, entries_of, itinerary_of, with_a_run
 from island_de.analysis.pages import filled
 from island_de.analysis.plots import PlotOptions, Subject, draw, subject_of, users_texts
 from island_de.analysis.route_map import route_map
 from island_de.analysis.search_plots import FEWEST_BOXED_RUNS
 from island_de.analysis.summary import remarks, telling_statistics
+from island_de.analysis.usage import ACTIVITIES, rank_table, time_shares
 from island_de.formats.output.sheets import Sheets
 from island_de.problem.errors import InputError
 from island_de.results.records import Study
@@ -69,6 +70,7 @@ def _section(entries: list[Entry], tiles: str | None) -> dict[str, Any]:
         },
         "notes": results.problem["notes"],
         "plots": {caption: image for caption, image in plots.items() if image},
+        "work": [work for entry in entries if (work := _work(with_a_run(entry)))],
         "best": best,
         "measure": results.measure,
         "configuration": entries[0].configuration,
@@ -76,6 +78,14 @@ def _section(entries: list[Entry], tiles: str | None) -> dict[str, Any]:
         "sheets": itinerary and Sheets(itinerary),
         "map": itinerary and route_map(itinerary, tiles),
     }
+
+
+def _work(entry: Entry) -> dict[str, Any] | None:
+    if not (runs := [run for run in entry.results.runs if run.ranks]):
+        return None
+    shares = zip(ACTIVITIES, time_shares(runs), strict=True)
+    facts = runs[-1].derived | {activity: f"{share or 0:.0f} %" for activity, share in shares}
+    return {"configuration": entry.configuration, "facts": facts, "ranks": rank_table(runs)}
 
 
 def _search_plots(entries: list[Entry]) -> dict[str, str]:

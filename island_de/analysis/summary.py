@@ -183,7 +183,7 @@ def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
     names = ("run", "distance", "routes", "feasible", "fitness", "gap", "evaluations", "generations", "seconds")
     values = {name: getattr(run, name) for name in (*names, "first_feasible_seconds", "warnings")}
     values |= {"distance": finite(run.distance), "cost": finite(run.cost)}
-    values |= {"vehicles": run.vehicles, "unvisited": run.unvisited}
+    values |= {"vehicles": run.vehicles, "unvisited": run.unvisited, "ranks": run.ranks, "derived": run.derived}
     if results.measure == "cost" or ("horizon" in results.problem and run.feasible):
         instance, verdict = results.instance, check(results.instance, run.routes)
         values["vehicles"] = vehicles_of(instance, verdict)

@@ -3,11 +3,19 @@
 import os
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal, Never, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, Never, TypeAlias
 
 from island_de.analysis.entries import entries_of, itinerary_of, of_instance
-from island_de.analysis.exporting import BY_SUFFIX, exported, require_exportable, require_replaceable, style_of
+from island_de.analysis.exporting import (
+    BY_SUFFIX,
+    exported,
+    require_exportable,
+    require_plottable,
+    require_replaceable,
+    style_of,
+)
 from island_de.analysis.route_map import tile_address
+from island_de.analysis.scaling import Scaling, scaling_of
 from island_de.api.reading import FilePath
 from island_de.formats.output.itinerary import Itinerary
 from island_de.formats.writing import write_file
@@ -132,6 +140,33 @@ def report(
     require_flag("overwrite", overwrite)
     require_replaceable(path := path_of("output", output), "report", overwrite=overwrite)
     write_file(path, report_html(_studies(source), tile_address(tiles)))
+
+
+def scaling(
+    source: Results | Sequence[Results], output: FilePath | None = None, *, overwrite: bool = False, **unknown: Never
+) -> dict[str, Any]:
+    """Speed-up, efficiency and gap against ranks: the `points` and `warnings` that `island-de scaling --json` prints.
+
+    Parameters
+    ----------
+    source
+        A list of what `solve` or `load` returned, or of result files' paths, from different numbers of ranks.
+    output, overwrite
+        A .png, .svg or .pdf file for the plot, and whether to replace an existing one. An earlier plot is, in any case.
+    """
+    given_options(locals())
+    require_flag("overwrite", overwrite)
+    return plotted_scaling(source, None if output is None else path_of("output", output), overwrite=overwrite).as_json()
+
+
+def plotted_scaling(source: Results | Sequence[Results], path: Path | None, *, overwrite: bool) -> Scaling:
+    found = scaling_of(_studies(source))
+    if path:
+        from island_de.analysis.scaling_plot import scaling_picture
+
+        require_plottable(path, overwrite=overwrite)
+        write_file(path, scaling_picture(found.points, path.suffix.lower()[1:]))
+    return found
 
 
 def itinerary_in(source: Results | Verdict, instance: str | None, run: int | None) -> Itinerary:

@@ -58,6 +58,16 @@ def summary_of(studies: list[Study], style: str, paper_statistic: str | None) ->
     return Answer(_WRITERS[style](table), [], list(summary.remarks(entries)))
 
 
+def scaling_table(files: tuple[Path, ...], style: str, plot: Path, *, overwrite: bool) -> Answer:
+    from island_de.api.showing import plotted_scaling
+
+    found = plotted_scaling(files, plot, overwrite=overwrite)
+    remarks = [*(f"warning: {warning}" for warning in found.warnings), f"wrote {plot}"]
+    if style == "table":
+        return Answer(found.table().without(), [], remarks)
+    return Answer(found.as_json() if style == "json" else _WRITERS[style](found.table()), [], remarks)
+
+
 def saved_work(path: Path) -> str | None:
     runs, evaluations = progress_of(path)
     under_way = f"{counted(evaluations, 'evaluation')} in the last checkpoint"

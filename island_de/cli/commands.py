@@ -4,7 +4,7 @@ import click
 
 from island_de import __version__
 from island_de.api.terms import InputError
-from island_de.cli import check, compare, doctor, download, export, plan, plot, report, run, submit, summary
+from island_de.cli import check, compare, doctor, download, export, plan, plot, report, run, scaling, submit, summary
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -16,7 +16,7 @@ def commands() -> None:
     """
 
 
-for module in (plan, run, check, summary, report, plot, compare, export, submit, doctor, download):
+for module in (plan, run, check, summary, report, plot, compare, scaling, export, submit, doctor, download):
     commands.add_command(module.command)
 
 

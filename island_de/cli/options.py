@@ -46,6 +46,12 @@ def _click_option(option: Option) -> Callable[[Any], Any]:
 json_option = click.option(
     "--json", "as_json", is_flag=True, default=None, help="Print one JSON object and nothing else."
 )
+table_format_option = click.option(
+    "--format", "style", type=choice("table", "csv", "markdown", "latex", "json"), default="table", show_default=True
+)
+replace_plot_option = click.option(
+    "--overwrite", is_flag=True, help="Replace an existing file. An earlier plot is, in any case."
+)
 tiles_option = click.option(
     "--tiles", metavar="osm|URL", help="A street map behind the routes, which the page then loads from this server."
 )

@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from island_de.api.terms import InputError
-from island_de.cli.options import FILE, choice, one_run_options, result_files
+from island_de.cli.options import FILE, choice, one_run_options, replace_plot_option, result_files
 from island_de.cli.terminal import say
 
 KINDS = ("convergence", "routes", "islands", "diversity", "gaps", "time-to-target", "loads", "timeline")
@@ -28,7 +28,7 @@ _TO_AN_INCH = {"in": 1, "cm": 2.54, "mm": 25.4}
 @click.option(
     "--target-gap", type=float, metavar="PERCENT", help="For time-to-target.  [default: the median final gap]"
 )
-@click.option("--overwrite", is_flag=True, help="Replace an existing file. An earlier plot is, in any case.")
+@replace_plot_option
 @one_run_options
 def command(files: tuple[Path, ...], output: Path | None, size: str | None, **options: Any) -> None:
     """Draw one plot from result files."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from island_de.cli.options import choice, json_option, result_files
+from island_de.cli.options import choice, json_option, result_files, table_format_option
 from island_de.cli.terminal import echo, print_answer
 
 if TYPE_CHECKING:
@@ -14,9 +14,7 @@ if TYPE_CHECKING:
 
 @click.command("summary")
 @result_files
-@click.option(
-    "--format", "style", type=choice("table", "csv", "markdown", "latex", "json"), default="table", show_default=True
-)
+@table_format_option
 @click.option("--paper-table", is_flag=True, help="The shape of the paper's Table I: one row for each instance.")
 @click.option("--statistic", type=choice("best", "mean"), default="best", show_default=True, help="For --paper-table.")
 @click.option("--progress", is_flag=True, help="Only a line on the work that each file has saved, if any.")

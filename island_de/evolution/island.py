@@ -60,9 +60,23 @@ class Observation(NamedTuple):
     diversity: float
 
 
+class Derived(NamedTuple):
+    """What the memetic DE makes of its budget. The first two are of one crew, or without crews of one island."""
+
+    population: int
+    chains: int
+    crews: int
+    sectors: int
+    """Of each chain."""
+
+
 class Island(Protocol):
     generation: int
     evaluations: int
+
+    def prepare(self, budget: Budget) -> None:
+        """Takes its share of work that it has in common with other islands."""
+        return
 
     def evolve(self, generations: int, budget: Budget) -> None:
         """May stop short when the time is up, or to wait."""
@@ -75,6 +89,9 @@ class Island(Protocol):
         return False
 
     def observe(self) -> Observation: ...
+
+    def derived(self) -> Derived | None:
+        return None
 
     def has_feasible(self) -> bool: ...
 

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import h5py
 import numpy as np
 
+from island_de.evolution.island import Derived
 from island_de.formats.source import reading
 from island_de.problem.errors import InputError
 from island_de.problem.model.days import FleetRoutes
@@ -20,6 +21,7 @@ from island_de.problem.values import path_of
 from island_de.results.hdf5_values import read_attributes, require_ours
 from island_de.results.records import RUN_COLUMNS, Details, InstanceResults, Ready, Run, Study
 from island_de.results.stored_instance import read_instance
+from island_de.results.stored_ranks import read_ranks
 from island_de.results.trace import COLUMNS
 
 T = TypeVar("T")
@@ -157,4 +159,5 @@ def _read_run(group: h5py.Group, row: dict[str, Any], best_known: float | None, 
     )
     if math.isnan(row["first_feasible_seconds"]):
         row["first_feasible_seconds"] = None
-    return Run(**row, _details=details)
+    derived = {name: row.pop(name) for name in Derived._fields if name in row}
+    return Run(**row, ranks=read_ranks(group), derived=derived, _details=details)

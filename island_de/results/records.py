@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
@@ -39,6 +39,18 @@ class Details:
     trace: dict[str, np.ndarray]
 
 
+class RankUsage(TypedDict):
+    """Where one rank's time went in one run. Its seconds add up to the run's."""
+
+    rank: int
+    host: str
+    search_seconds: float
+    wait_seconds: float
+    exchange_seconds: float
+    other_seconds: float
+    bytes_sent: int
+
+
 @dataclass(frozen=True)
 class Ready:
     """Stands in for a reader when the value is at hand; unlike a lambda, it can be sent to another rank."""
@@ -70,6 +82,10 @@ class Run:
     cost: float = math.nan
     """What was minimised: the distance at each vehicle's rate, and any fixed costs, missed prizes and recourse."""
     unvisited: list[int] = field(default_factory=list)
+    ranks: list[RankUsage] = field(default_factory=list)
+    """Empty in a run from before format 3."""
+    derived: dict[str, int] = field(default_factory=dict)
+    """The memetic DE's population, chains, crews and sectors."""
 
     def describe(self) -> str:
         found = routing_summary(self.distance, self.cost, len(self.routes), len(self.unvisited), self.gap)

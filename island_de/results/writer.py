@@ -18,6 +18,7 @@ from island_de.results.reader import read_costs
 from island_de.results.records import RUN_COLUMNS, Run, columns_of, measure_of
 from island_de.results.statistics import statistics_of
 from island_de.results.stored_instance import write_instance
+from island_de.results.stored_ranks import write_ranks
 from island_de.results.twin_file import TwinFile
 
 
@@ -91,7 +92,8 @@ def _write_run(group: h5py.Group, run: Run) -> None:
     if isinstance(run.routes, FleetRoutes):
         write_array(group, "vehicles", np.array(run.vehicles, np.int64))
         write_array(group, "unvisited", np.array(run.unvisited, np.int32))
-    write_attributes(group, {"warnings": run.warnings or None})
+    write_attributes(group, {"warnings": run.warnings or None, **run.derived})
+    write_ranks(group, run.ranks)
     trace = group.create_group("trace")
     for name, values in run.trace.items():
         write_array(trace, name, values)

@@ -85,6 +85,7 @@ def test_the_scripts_to_edit_by_hand(cluster, data):
     for ranks in (2, 4):
         assert load(f"scaling-{ranks}.h5").launches[0]["ranks"] == ranks
         assert_same_runs(load(f"scaling-{ranks}.h5"), load("scaling-1.h5"))
+    assert Path("scaling.png").exists()
 
 
 @pytest.mark.slurm

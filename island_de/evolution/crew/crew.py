@@ -9,7 +9,7 @@ import numpy as np
 
 from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.division import FEWEST_SECTOR_ROUTES, LARGEST_SECTOR_STOPS, Division
-from island_de.evolution.island import Budget, Observation, State, random_source
+from island_de.evolution.island import Budget, Derived, Observation, State, random_source
 from island_de.evolution.memetic.budget_schedule import BudgetSchedule, generation_moves, planned_moves
 from island_de.evolution.memetic.fleet import within_fleet
 from island_de.evolution.memetic.population import Population
@@ -95,13 +95,16 @@ class Crew:
         member_index, turn, place, workers = self._post_of(island)
         routing = self.routing(member_index)
         at_once = min(workers, self._most_sectors(routing, workers, turn))
-        place, batches = (place + turn) % at_once, math.ceil(self.model.stops / at_once / LARGEST_SECTOR_STOPS)
+        place, batches = (place + turn) % at_once, self._batches(at_once)
         sweep, batch = divmod(turn, batches)
         wanted = range(batch * at_once, (batch + 1) * at_once)
         if member_index not in self._partitions:
             self._partitions[member_index] = self._partition(member_index, sweep, batches * at_once, wanted)
         sector = Sector(self.model, self._partitions[member_index], wanted[place], (place, at_once))
         return Assignment(member_index, sector, workers > at_once)
+
+    def _batches(self, sectors_at_once: int) -> int:
+        return math.ceil(self.model.stops / sectors_at_once / LARGEST_SECTOR_STOPS)
 
     def _post_of(self, island: int) -> tuple[int, int, int, int]:
         """Its member, how often that has been worked on, the island's place among its workers, and their count."""
@@ -153,6 +156,10 @@ class Crew:
         generation = self.moves / generation_moves(self.model.stops)
         self._stall.note(population.best_fitness(), generation, counts=not self.is_cooling)
         self.is_over = self._stall.is_over or any(each.out_of_time for each in contributions)
+
+    def derived(self) -> Derived:
+        schedule, workers = self.schedule, math.ceil(len(self.islands) / self.schedule.chains)
+        return Derived(schedule.population, schedule.chains, self.division.crews, workers * self._batches(workers))
 
     def observation(self) -> Observation:
         self._observation = self._observation or self.population.observe()

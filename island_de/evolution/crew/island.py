@@ -8,7 +8,7 @@ import numpy as np
 from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.crew import Crew
 from island_de.evolution.crew.epoch_work import EpochWork
-from island_de.evolution.island import Budget, Island, Observation, State, random_source
+from island_de.evolution.island import Budget, Derived, Island, Observation, State, random_source
 from island_de.evolution.memetic.adaptation import Adaptation
 from island_de.evolution.memetic.budget_schedule import generation_moves
 from island_de.evolution.memetic.improver import Improver
@@ -38,6 +38,10 @@ class CrewIsland(Island):
         self._guests: list[np.ndarray] = []
         self._epoch_work: EpochWork | None = None
         self._seconds_left, self._waiting = math.inf, False
+
+    def prepare(self, budget: Budget) -> None:
+        if self._epoch_work is None:
+            self._begin_epoch(budget)
 
     def evolve(self, generations: int, budget: Budget) -> None:
         """One step of this epoch's work. Generations pass as the crew's epochs do, or against the clock as moves do."""
@@ -99,6 +103,9 @@ class CrewIsland(Island):
 
     def observe(self) -> Observation:
         return self.crew.observation()
+
+    def derived(self) -> Derived:
+        return self.crew.derived()
 
     def has_feasible(self) -> bool:
         return self.crew.population.has_feasible()

@@ -4,7 +4,7 @@ import time
 
 import numpy as np
 
-from island_de.evolution.island import Budget, Island, Observation, State, random_source
+from island_de.evolution.island import Budget, Derived, Island, Observation, State, random_source
 from island_de.evolution.memetic.adaptation import Adaptation
 from island_de.evolution.memetic.budget_schedule import BudgetSchedule, generation_moves, planned_moves
 from island_de.evolution.memetic.combining import Combining
@@ -84,6 +84,9 @@ class MemeticIsland(Island):
 
     def observe(self) -> Observation:
         return self._population.observe()
+
+    def derived(self) -> Derived | None:
+        return Derived(self._schedule.population, self._schedule.chains, 0, 1) if self._schedule else None
 
     def has_feasible(self) -> bool:
         return self._population.has_feasible()

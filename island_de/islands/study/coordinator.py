@@ -34,6 +34,7 @@ from island_de.problem.errors import describe_failure
 from island_de.problem.model.instance import Instance
 from island_de.results.checkpoint import CheckpointDraft, Task
 from island_de.results.memory_store import MemoryStore
+from island_de.results.records import Run
 from island_de.results.store import Store
 
 
@@ -60,6 +61,7 @@ class Coordinator:
     def __init__(
         self,
         world: World,
+        hosts: list[str],
         instances: list[Instance],
         settings: Settings,
         store: Store | MemoryStore,
@@ -68,7 +70,7 @@ class Coordinator:
     ) -> None:
         self.failure: str | None = None
         self._world, self._instances, self._settings = world, instances, settings
-        self._store, self._interval, self._listener = store, interval, listener
+        self._hosts, self._store, self._interval, self._listener = hosts, store, interval, listener
         self._tasks = self._open_tasks()
         self._free = teams(world.size, settings.islands)[::-1]
         self._underway: dict[Task, _Underway] = {}
@@ -171,11 +173,13 @@ class Coordinator:
         if len(run.finished) == len(run.team):
             self._free.append(self._underway.pop(report.task).team)
             self._hand_out()
-            index, number = report.task
-            record = run_record(self._instances[index], self._settings, number, run.results)
-            self._store.add(index, record)
+            record = self._record(report.task, run.team, run.results)
+            self._store.add(report.task[0], record)
             if record.feasible:
                 self._announce(Improved(report.task, record.vector, standing(run.results)[1]), run)
+
+    def _record(self, task: Task, team: range, islands: dict[int, State]) -> Run:
+        return run_record(self._instances[task[0]], self._settings, task[1], islands, team, self._hosts)
 
     def _hand_out(self) -> None:
         while self._free and not self._stop_wanted and (task := next(self._tasks, None)):
@@ -230,7 +234,7 @@ class Coordinator:
         """The best of each instance."""
         best = dict(sorted(runs, key=lambda task: standing(runs[task]), reverse=True))
         records = {
-            index: run_record(self._instances[index], self._settings, number, runs[index, number])
+            index: self._record((index, number), self._underway[index, number].team, runs[index, number])
             for index, number in best.items()
         }
         self._store.save_unfinished(records, sum(map(evaluations_of, runs.values())))

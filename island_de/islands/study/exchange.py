@@ -7,6 +7,7 @@ from island_de.evolution.island import Budget
 from island_de.islands.study.gathering import Gathering, Group
 from island_de.islands.study.placement import host_of
 from island_de.islands.study.post import Post
+from island_de.islands.study.usage import EXCHANGE
 from island_de.problem.errors import RunError
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ class Exchange:
         """`islands` are those of one crew that this rank hosts."""
         self._islands, self._crew = islands, islands[0].crew
         first, last = (host_of(post.team, self._crew.islands[end], post.topology.islands) for end in (0, -1))
-        self._group = Group(post, range(first, last + 1))
+        self._group, self._meter = Group(post, range(first, last + 1)), post.meter
         self._roll_call: Gathering | None = None
         self._contributions: Gathering | None = None
         self._called = 0.0
@@ -33,15 +34,21 @@ class Exchange:
             ready = all(island.is_waiting() for island in self._islands)
             if not (self._are_all_ready(ready, budget) and ready):
                 return ready and self._prolong(budget)
-            parcel = (self._crew.fingerprint(), [island.contribution(budget) for island in self._islands])
-            self._contributions = self._gathering(_CONTRIBUTIONS, parcel)
+            with self._meter.on(EXCHANGE):
+                parcel = (self._crew.fingerprint(), [island.contribution(budget) for island in self._islands])
+                self._contributions = self._gathering(_CONTRIBUTIONS, parcel)
         return self.relay()
 
     def relay(self) -> bool:
         """Passes on what has come, and ends the epoch if that is all. It begins nothing, so it suits a pause."""
         if self._contributions is None or not self._contributions.advance():
             return False
-        fingerprints, contributions = zip(*self._contributions.parcels(), strict=True)
+        with self._meter.on(EXCHANGE):
+            self._end_epoch(self._contributions)
+        return True
+
+    def _end_epoch(self, gathered: Gathering) -> None:
+        fingerprints, contributions = zip(*gathered.parcels(), strict=True)
         if len(set(fingerprints)) > 1:
             raise RunError(
                 "the ranks' copies of a shared routing differ; use one kind of processor and one installation"
@@ -50,7 +57,6 @@ class Exchange:
         for island in self._islands:
             island.end_epoch()
         self._roll_call = self._contributions = None
-        return True
 
     def _are_all_ready(self, ready: bool, budget: Budget) -> bool:
         """Against the clock, no rank hands its work in before all can, so that it can go on with it meanwhile."""

@@ -9,6 +9,7 @@ from island_de.evolution.island import Budget, Island, State
 from island_de.evolution.settings import Settings
 from island_de.evolution.stall import Stall
 from island_de.islands.study.post import Post
+from island_de.islands.study.usage import EXCHANGE, SEARCH, reading_in
 from island_de.results.trace import Trace
 
 # Short enough to answer other ranks and signals promptly, long enough for Python's share to be small.
@@ -22,7 +23,7 @@ class Host:
         self._migrates = settings.islands > 1 and settings.migrants > 0
         self._trace = Trace(None if settings.time_limit else settings.generations, settings.islands)
         self._round_sent = self._round_taken = self._sent = self._accepted = self._judged = 0
-        self._seconds, self._first_feasible = 0.0, math.nan
+        self._seconds, self._first_feasible, self._usage = 0.0, math.nan, post.meter.reading()
         self._seconds_a_generation, self._stall = _SLICE_SECONDS, Stall(settings.stall_generations)
 
     def step(self, budget: Budget) -> bool:
@@ -33,8 +34,11 @@ class Host:
             return True
         if (self._migrates and budget.seconds_left() > 0 and not self._migrate()) or island.is_waiting():
             return False
+        with self._post.meter.on(EXCHANGE):
+            island.prepare(budget)
         generations, started = self._slice(budget), time.monotonic()
-        island.evolve(generations, budget)
+        with self._post.meter.on(SEARCH):
+            island.evolve(generations, budget)
         self._seconds_a_generation = max(1e-7, (time.monotonic() - started) / generations)
         return True
 
@@ -44,7 +48,8 @@ class Host:
         if stall.limit and self._judged < island.generation:
             stall.note(island.best_fitness(), island.generation, counts=island.may_stall())
             self._judged = island.generation
-        self.finished, self._seconds = stall.is_over or island.is_finished(budget), budget.elapsed()
+        self.finished = stall.is_over or island.is_finished(budget)
+        self._usage, self._seconds = self._post.meter.reading(), budget.elapsed()
         if self.finished and stall.limit:
             self._post.retire(self._index)
         if math.isnan(self._first_feasible) and island.has_feasible():
@@ -78,7 +83,8 @@ class Host:
             due = max([0, *self._inbox]) if self._settings.generations is None else round_ - 1
             if due > 0 and not self._post.is_in(self._index, due):
                 return False
-            self._accepted += self.island.admit(self._inbox.get(due, []))
+            with self._post.meter.on(EXCHANGE):
+                self._accepted += self.island.admit(self._inbox.get(due, []))
             for stale in [sent for sent in self._inbox if 0 < sent <= due]:
                 del self._inbox[stale]
             self._round_taken = round_
@@ -87,8 +93,9 @@ class Host:
 
     def _send(self, round_: int) -> None:
         if self._round_sent < round_:
-            migrants = self.island.emigrants(self._settings.migrants)
-            self._post.send_migrants(self._index, round_, migrants)
+            with self._post.meter.on(EXCHANGE):
+                migrants = self.island.emigrants(self._settings.migrants)
+                self._post.send_migrants(self._index, round_, migrants)
             self._round_sent, self._sent = round_, self._sent + len(migrants)
 
     def result(self) -> State:
@@ -96,8 +103,10 @@ class Host:
         keys, fitness, feasible = self.island.champion()
         return {
             "clock": np.array([self._seconds, self._first_feasible]),
+            "usage": np.array(self._usage),
             "samples": np.append(self._trace.table(), [] if self.finished else self._sample()),
             "champion": keys,
+            "derived": np.array(self.island.derived() or (), np.int64),
             "verdict": np.array([fitness, feasible], float),
         }
 
@@ -107,6 +116,7 @@ class Host:
             return self.result()
         return {f"island_{name}": values for name, values in self.island.state().items()} | {
             "clock": np.array([self._seconds, self._first_feasible]),
+            "usage": np.array(self._usage),
             "trace": self._trace.state(),
             "stall": np.append(self._stall.state(), self._judged),
             "migration": np.array([self._round_sent, self._round_taken, self._sent, self._accepted]),
@@ -116,6 +126,7 @@ class Host:
     def restore(self, state: State) -> None:
         self.island.restore(island_part(state))
         self._seconds, self._first_feasible = state["clock"].tolist()
+        self._usage = tuple(reading_in(state).tolist())
         self._trace.restore(state["trace"])
         self._round_sent, self._round_taken, self._sent, self._accepted = state["migration"].tolist()
         if "stall" in state:

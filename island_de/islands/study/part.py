@@ -15,6 +15,7 @@ from island_de.islands.study.exchange import Exchange
 from island_de.islands.study.gathering import hops_among
 from island_de.islands.study.host import Host, is_final, island_part
 from island_de.islands.study.post import Post
+from island_de.islands.study.usage import reading_in
 from island_de.islands.study.verdict import with_one_champion
 from island_de.search.model import Model
 
@@ -43,9 +44,10 @@ class Part:
         if saved is None:
             self._hosts = {index: Host(maker.make(index), index, settings, post) for index in post.inboxes}
         else:
-            spent = 0.0
+            spent, readings = 0.0, []
             for index, state in saved:
                 spent = max(spent, state["clock"][0])
+                readings.append(reading_in(state))
                 if is_final(state):
                     self._final[index] = state
                     if settings.stall_generations:
@@ -54,6 +56,7 @@ class Part:
                     self._hosts[index] = Host(maker.make_like(index, island_part(state)), index, settings, post)
                     self._hosts[index].restore(state)
             self._budget = replace(self._budget, started=time.monotonic() - spent)
+            post.meter.resume(readings)
         self._exchanges = [Exchange(islands, post) for islands in maker.crews.values()]
         self._turns = deque(self._hosts.values())
 

@@ -9,6 +9,7 @@ import numpy as np
 from island_de.islands.mpi.world import World
 from island_de.islands.study.placement import host_of, hosted
 from island_de.islands.study.topology import Topology
+from island_de.islands.study.usage import Meter
 from island_de.results.checkpoint import Task
 
 Inbox = dict[int, list[np.ndarray]]
@@ -38,7 +39,8 @@ class Post:
         self.rank, self.task, self.team, self.topology = world.rank, task, team, topology
         self.inboxes: dict[int, Inbox] = {island: {} for island in hosted(team, world.rank, topology.islands)}
         self.bundles: dict[tuple[int, ...], list[Bundle]] = {}
-        self._channel = world.letters
+        self._channel = channel = world.letters
+        self.meter = Meter(lambda: channel.bytes_sent, len(self.inboxes))
         self._sources: set[int] = set()
         self._targets: set[int] = set()
         self._markers_heard: Counter[int] = Counter()

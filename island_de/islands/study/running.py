@@ -69,7 +69,7 @@ def run_study(
             raise StoppedError("stopped by a signal during start-up; nothing is lost, and --resume starts again", path)
 
         if request and store:
-            coordinator = Coordinator(world, instances, settings, store, request.checkpoint_interval, listener)
+            coordinator = Coordinator(world, hosts, instances, settings, store, request.checkpoint_interval, listener)
         Worker(
             world, instances, settings, start, coordinator.handle if coordinator else lambda _: None, signals
         ).serve()

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
-from island_de.evolution.island import State
+from island_de.evolution.island import Derived, State
 from island_de.evolution.random_keys import tour_from_keys
 from island_de.evolution.settings import Settings
+from island_de.islands.study.usage import rank_usages
 from island_de.problem.checking.checker import Verdict, check
 from island_de.problem.errors import RunError
 from island_de.problem.model.days import FleetRoutes
@@ -55,7 +56,10 @@ def routes_of(instance: Instance, keys: np.ndarray) -> Routes:
     return assigned_routes(instance, tour_from_keys(keys, instance.nodes - 1, marked=instance.is_rich))
 
 
-def run_record(instance: Instance, settings: Settings, run: int, islands: dict[int, State]) -> Run:
+def run_record(
+    instance: Instance, settings: Settings, run: int, islands: dict[int, State], team: range, hosts: list[str]
+) -> Run:
+    """`hosts` has that of every rank."""
     states = [islands[index] for index in range(settings.islands)]
     best = _winner(islands)
     vector, (claimed, feasible) = states[best]["champion"], states[best]["verdict"]
@@ -88,5 +92,7 @@ def run_record(instance: Instance, settings: Settings, run: int, islands: dict[i
         cost=verdict.cost + settings.vehicle_cost * len(routes),
         unvisited=verdict.unvisited,
         warnings=verdict.warnings,
+        ranks=rank_usages(states, team, hosts),
+        derived=dict(zip(Derived._fields, np.asarray(states[0].get("derived", ())).tolist(), strict=False)),
         _details=Ready(Details(vector, trace)),
     )

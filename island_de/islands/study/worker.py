@@ -28,6 +28,7 @@ from island_de.islands.study.part import Part
 from island_de.islands.study.post import Post
 from island_de.islands.study.signals import Signals
 from island_de.islands.study.topology import make_topology
+from island_de.islands.study.usage import EXCHANGE, OTHER, WAIT
 from island_de.problem.errors import describe_failure
 from island_de.problem.model.instance import Instance, Routes
 from island_de.results.checkpoint import Task
@@ -70,7 +71,7 @@ class Worker:
                 self._take_part(order)
         self._world.send(0, Leaving())
 
-    def _listen(self, post: Post | None) -> None:
+    def _take_orders(self) -> None:
         if self._signals.received and not self._signal_passed_on:
             self._signal_passed_on = True
             self._world.send(0, Interrupted())
@@ -83,10 +84,16 @@ class Worker:
             else:
                 news.append((source, message))
         self._coordinate(news)
+
+    def _listen(self, post: Post | None) -> None:
+        self._take_orders()
         if post is not None:
-            if post.task == self._abandoned:
-                raise _Abandoned
-            post.collect()
+            self._collect(post)
+
+    def _collect(self, post: Post) -> None:
+        if post.task == self._abandoned:
+            raise _Abandoned
+        post.collect()
 
     def _wait_until(self, done: Callable[[], object], post: Post | None) -> None:
         patience = Patience()
@@ -131,19 +138,19 @@ class Worker:
 
     def _evolve(self, part: Part, post: Post, news_seconds: float) -> None:
         patience, next_news, next_routing = Patience(), 0.0, 0.0 if news_seconds < math.inf else math.inf
+        has_worked = True
         while not part.is_finished:
             if time.monotonic() > next_routing and (best := part.new_best()):
                 next_routing = time.monotonic() + news_seconds
                 self._world.send(0, Improved(post.task, *best))
-            if part.step():
-                patience.reset()
-            else:
-                patience.nap()
+            has_worked = self._work_or_wait(part, post, patience, OTHER if has_worked else WAIT)
             if self._world.rank == post.team[0] and time.monotonic() > next_news:
                 teams = self._world.size / len(post.team)
                 next_news = time.monotonic() + max(0.25, teams / _PROGRESS_MESSAGES_A_SECOND)
                 self._world.send(0, Progress(post.task, part.progress))
-            self._listen(post)
+            self._take_orders()
+            with post.meter.on(EXCHANGE if has_worked else WAIT):
+                self._collect(post)
             if self._orders and isinstance(order := self._orders[0], Pause | Finish):
                 self._orders.popleft()
                 if order.task == post.task:
@@ -155,6 +162,17 @@ class Worker:
                         return
         post.mark(final=True)
         self._world.send(0, Report(post.task, part.results()))
+
+    def _work_or_wait(self, part: Part, post: Post, patience: Patience, activity: int) -> bool:
+        """`activity` gets the time that the step does not claim for itself."""
+        with post.meter.on(activity):
+            has_worked = part.step()
+        if has_worked:
+            patience.reset()
+        else:
+            with post.meter.on(WAIT):
+                patience.nap()
+        return has_worked
 
     def _hand_in_states(self, part: Part, post: Post) -> None:
         part.come_to_rest(lambda done: self._wait_until(done, post))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from island_de.analysis.entries import comparable_values, file_labels
+from island_de.analysis.entries import comparable_values, file_labels, ordered_values
 from island_de.problem.errors import InputError
 from island_de.problem.options import RULE_NAMES
 from island_de.problem.wording import counted, listed
@@ -55,19 +55,20 @@ def holm(p_values: np.ndarray) -> np.ndarray:
 
 
 def compare(studies: list[Study], alpha: float) -> Comparison:
-    """Compares distances, or for a fleet costs. A run that is infeasible, or serves fewer stops, ranks last."""
+    """Compares distances, or for a fleet costs, after the stops served and the vehicles where those rank first."""
     labels = file_labels(studies)
     found = [{results.name: results for results in study.instances if results.runs} for study in studies]
     shared = {name: [each[name] for each in found] for name in found[0] if all(name in each for each in found)}
     if not shared:
         raise InputError("these files have no instance with finished runs in common")
-    samples = {name: _samples(group) for name, group in shared.items()}
+    samples = {name: _samples(ordered_values(group)) for name, group in shared.items()}
+    costs = {name: _samples(comparable_values(group)) for name, group in shared.items()}
     pairs = [(name, a, b) for name in shared for a, b in itertools.combinations(range(len(studies)), 2)]
     tests = [_rank_sum(samples[name][a], samples[name][b]) for name, a, b in pairs]
     adjusted = holm(np.array([p_value for p_value, _ in tests]))
     rows = []
     for (name, a, b), (p_value, effect), p_holm in zip(pairs, tests, adjusted.tolist(), strict=True):
-        medians = [m if np.isfinite(m := float(np.median(samples[name][side]))) else None for side in (a, b)]
+        medians = [m if np.isfinite(m := float(np.median(costs[name][side]))) else None for side in (a, b)]
         size = next(word for bound, word in _EFFECTS if abs(effect - 0.5) >= bound)
         verdict = (
             f"{labels[a if effect > 0.5 else b]} is better ({size} effect)" if p_holm < alpha else "no clear difference"
@@ -77,9 +78,9 @@ def compare(studies: list[Study], alpha: float) -> Comparison:
     return Comparison(rows, _overall(means, labels, alpha), _warnings(studies, labels, shared))
 
 
-def _samples(group: list[InstanceResults]) -> list[np.ndarray]:
+def _samples(files: list[list[float]]) -> list[np.ndarray]:
     """Equal routings may differ in the last digits of their sums, which must not break a tie."""
-    return [np.array([float(f"{value:.{_DIGITS}e}") for value in values]) for values in comparable_values(group)]
+    return [np.array([float(f"{value:.{_DIGITS}e}") for value in values]) for values in files]
 
 
 def _rank_sum(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:

@@ -32,11 +32,12 @@ def mean_diversity(results: InstanceResults, axis: str) -> tuple[np.ndarray, np.
     return on_common_axis([(run.trace[axis].mean(axis=0), run.trace["diversity"].mean(axis=0)) for run in results.runs])
 
 
-def seconds_to_reach(run: Run, target: float, measure: str) -> float:
+def seconds_to_reach(results: InstanceResults, run: Run, target: float) -> float:
     """Infinite if no island's best member was ever feasible and this short, or this cheap."""
-    # The fitness also has a price for each stop that --serve-most leaves out.
-    values = run.trace["distance"] if measure == "distance" else run.trace["best_fitness"]
-    bound = target if measure == "distance" else target + run.fitness - run.cost
+    measure, values, bound = results.measure, run.trace["distance"], target
+    if measure == "cost" or results.problem.get("vehicles_first"):
+        # The fitness also has a price for each stop that --serve-most leaves out, and for vehicles that rank first.
+        values, bound = run.trace["best_fitness"], target + run.fitness - getattr(run, measure)
     reached = (values <= bound * (1 + 1e-12)) & (run.trace["feasible"] != 0)
     if reached.any():
         return float(run.trace["seconds"][reached].min())

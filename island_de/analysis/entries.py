@@ -68,10 +68,27 @@ def _label(study: Study, differing: list[str]) -> str:
 
 
 def comparable_values(group: list[InstanceResults]) -> list[list[float]]:
-    """Each run's distance or cost on one instance; infinite if it is infeasible, or another run serves more stops."""
+    """Each run's distance or cost on one instance.
+
+    Infinite if it is infeasible, or if another run serves more stops or, where vehicles rank first, has fewer.
+    """
     ranks = [[results.rank(run) for run in results.runs] for results in group]
-    least = min((shortfall for each in ranks for shortfall, _ in each), default=0)
-    return [[value if shortfall == least else math.inf for shortfall, value in each] for each in ranks]
+    least = min((rank[:2] for each in ranks for rank in each), default=None)
+    return [[rank[2] if rank[:2] == least else math.inf for rank in each] for each in ranks]
+
+
+def ordered_values(group: list[InstanceResults]) -> list[list[float]]:
+    """The same, but a run that is only behind in stops or vehicles gets a finite value that keeps the order."""
+    ranks = [[results.rank(run) for run in results.runs] for results in group]
+    levels = sorted({rank[:2] for each in ranks for rank in each})
+    step = 1 + 2 * max((rank[2] for each in ranks for rank in each if rank[2] < math.inf), default=0)
+    return [[rank[2] + step * levels.index(rank[:2]) for rank in each] for each in ranks]
+
+
+def record_of(group: list[InstanceResults]) -> float | None:
+    """The best-known cost, unless vehicles rank first and the best runs here have another number than its routing."""
+    vehicles = min((results.rank(run)[:2] for results in group for run in results.runs), default=(0, 0))[1]
+    return group[0].best_known if group[0].problem.get("best_known_vehicles", vehicles) == vehicles else None
 
 
 def of_instance(entries: list[Entry], name: str | None) -> list[Entry]:

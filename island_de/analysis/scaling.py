@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean
 from typing import Any, NamedTuple
 
-from island_de.analysis.entries import comparable_values, file_labels
+from island_de.analysis.entries import comparable_values, file_labels, record_of
 from island_de.analysis.summary import Table
 from island_de.analysis.usage import ACTIVITIES, time_shares
 from island_de.problem.errors import InputError
@@ -104,7 +104,7 @@ def _points(sources: list[_Source]) -> list[Point]:
 def _gaps(group: list[InstanceResults]) -> list[float | None]:
     """The mean of each file; None if one of its runs cannot be compared by cost with the best."""
     values = comparable_values(group)
-    reference = group[0].best_known or min(map(min, values))
+    reference = record_of(group) or min(map(min, values))
     is_sound = 0 < reference < math.inf
     return [100 * (fmean(each) / reference - 1) if is_sound and max(each) < math.inf else None for each in values]
 
@@ -120,8 +120,10 @@ def _warnings(name: str, group: list[InstanceResults]) -> list[str]:
     settings = sorted({each for results in group for each in results.settings} - {*_BUDGET, "runs", "seed"})
     if others := differing(settings, "settings") + differing([*RULE_NAMES, "fingerprint"], "problem"):
         warnings.append(f"on {name} the files differ in more than their ranks: {listed(others)}")
-    if not group[0].best_known:
-        warnings.append(f"{name} has no best-known cost, so its gaps are to the best run in these files")
+    if not record_of(group):
+        warnings.append(
+            f"{name} has no best-known cost to compare with, so its gaps are to the best run in these files"
+        )
     if None in _gaps(group):
         warnings.append(f"on {name}, a file has no gap if one of its runs is infeasible or otherwise not comparable")
     return warnings

@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 
 from island_de.analysis import curves
 from island_de.analysis.colours import colour
-from island_de.analysis.entries import Entry, comparable_values
+from island_de.analysis.entries import Entry, comparable_values, record_of
 from island_de.problem.errors import InputError
 from island_de.problem.wording import counted, number
 from island_de.results.records import InstanceResults, Run
@@ -53,9 +53,11 @@ def legend(axes: Axes, where: str, title: str | None = None) -> None:
 def plot_convergence(axes: Axes, entries: list[Entry], axis: str, *, as_gap: bool = False) -> None:
     results = entries[0].results
     plain = all(e.results.settings["fitness"] == "distance" and not e.results.settings["vehicle_cost"] for e in entries)
+    plain &= not any(entry.results.problem.get("vehicles_first") for entry in entries)
     if as_gap:
         if not plain or any(entry.results.problem.get("serve_most") for entry in entries):
-            raise InputError("--gap needs a fitness that is the cost: no fit1, fit2, --vehicle-cost or --serve-most")
+            others = "fit1, fit2, --vehicle-cost, --serve-most or --vehicles-first"
+            raise InputError(f"--gap needs a fitness that is the cost: no {others}")
         _convergence_of_gaps(axes, entries, axis)
         return
     if plain and results.best_known:
@@ -125,7 +127,7 @@ def _comparable(entries: list[Entry]) -> list[np.ndarray]:
 
 
 def reference_distance(entries: list[Entry]) -> tuple[float, str]:
-    if known := entries[0].results.best_known:
+    if known := record_of([entry.results for entry in entries]):
         return known, "best known"
     found = [float(value) for values in _comparable(entries) for value in values if value < np.inf]
     if not found:
@@ -167,7 +169,7 @@ def plot_time_to_target(axes: Axes, entries: list[Entry], target_gap: float | No
     medians = [float(np.median(values[values < np.inf])) for values in found if (values < np.inf).any()]
     target = max(medians, default=reference) if target_gap is None else reference * (1 + target_gap / 100)
     for index, (entry, values) in enumerate(zip(entries, found, strict=True)):
-        times = np.array([curves.seconds_to_reach(run, target, entry.results.measure) for run in entry.results.runs])
+        times = np.array([curves.seconds_to_reach(entry.results, run, target) for run in entry.results.runs])
         times = np.sort(np.where(values < np.inf, times, np.inf))
         reached, end = times[np.isfinite(times)], max(run.seconds for run in entry.results.runs)
         shares = 100 * np.append(np.arange(len(reached) + 1), len(reached)) / len(times)

@@ -10,7 +10,7 @@ from island_de.analysis.entries import Entry
 from island_de.formats.output.plan_facts import cost_line, cost_parts, left_out, left_out_lines, route_facts
 from island_de.problem.checking.buses import buses_of, vehicles_of
 from island_de.problem.checking.checker import check
-from island_de.problem.wording import finite, listed, number
+from island_de.problem.wording import counted, finite, listed, number
 from island_de.results.records import InstanceResults, Run
 
 Cell = str | float | None
@@ -40,6 +40,8 @@ _OF_SEVERAL_RUNS = (
     "mean fitness",
     "routes mean",
     "routes max",
+    "vehicles mean",
+    "runs with the fewest",
 )
 
 
@@ -58,6 +60,12 @@ class Table:
 def statistics_table(entries: list[Entry]) -> Table:
     """Distances, or costs, over the feasible runs: one row for each instance and configuration."""
     columns = dict(_STATISTICS)
+    if any(entry.results.problem.get("vehicles_first") for entry in entries):
+        columns |= {
+            "vehicles_min": "vehicles min",
+            "vehicles_mean": "vehicles mean",
+            "level_runs": "runs with the fewest",
+        }
     if any(
         entry.results.settings["fitness"] != "distance" or entry.results.settings["vehicle_cost"] for entry in entries
     ):
@@ -130,11 +138,27 @@ def remarks(entries: list[Entry]) -> list[str]:
             lines.append(
                 f"{results.name}: the runs serve different numbers of stops, so the cheapest need not be the best"
             )
+        lines += [f"{results.name}: {line}" for line in _on_vehicles(results)]
         lines += result_warnings(results)
         lines += [f"{results.name}: {note}" for note in results.problem["notes"] if "synthetic" in note]
     if any(note.startswith("warning: the best-known") for entry in entries for note in entry.results.problem["notes"]):
         lines.append("some gaps are approximate: their best-known cost was computed another way")
     return list(dict.fromkeys(lines))
+
+
+def _on_vehicles(results: InstanceResults) -> list[str]:
+    """Where vehicles rank first."""
+    figures, record, lines = results.statistics, results.problem.get("best_known_vehicles"), []
+    if (fewest := figures.get("vehicles_min")) is None:
+        return []
+    if figures["level_runs"] != figures["feasible_runs"]:
+        lines.append(f"the {results.measure}s are of the runs with {counted(int(fewest), 'vehicle')} alone")
+    if record and record != fewest:
+        side = "more" if fewest > record else "fewer"
+        lines.append(
+            f"the best run has {counted(int(abs(fewest - record)), 'vehicle')} {side} than the record, so it has no gap"
+        )
+    return lines
 
 
 def result_warnings(results: InstanceResults) -> list[str]:

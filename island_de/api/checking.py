@@ -64,7 +64,7 @@ def findings(
         "warnings": warnings,
         "stated_cost": solution.cost,
         "rounding": instance.distances.rounding,
-        "gap": instance.gap(verdict.cost) if verdict.feasible else None,
+        "gap": verdict.gap,
         "buses": buses_of(instance, verdict),
         "routes": _routes(instance, verdict, options.get("simulate"), options.get("seed", 1)),
     }

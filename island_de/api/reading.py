@@ -38,6 +38,7 @@ def read_instance(
     max_vehicles: int | None = None,
     open_routes: bool | None = None,
     serve_most: bool | None = None,
+    vehicles_first: bool | None = None,
     rounding: Literal["nearest", "exact", "dimacs"] | None = None,
     max_length: float | None = None,
     service_time: float | None = None,
@@ -75,6 +76,8 @@ def read_instance(
         What one vehicle carries, and the most routes allowed.
     open_routes, serve_most
         Whether routes end at their last stop; whether to serve as many stops as possible if not all fit.
+    vehicles_first
+        Whether a routing with fewer vehicles is better, whatever it costs.
     rounding
         Of distances: to whole numbers, not at all, or down to one decimal.
     max_length, service_time

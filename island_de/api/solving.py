@@ -58,6 +58,7 @@ def solve(
     max_vehicles: int | None = None,
     open_routes: bool | None = None,
     serve_most: bool | None = None,
+    vehicles_first: bool | None = None,
     rounding: Literal["nearest", "exact", "dimacs"] | None = None,
     max_length: float | None = None,
     service_time: float | None = None,
@@ -109,7 +110,7 @@ def solve(
         The DE's size on each island, its F and C, and False to switch the memetic DE's step off.
     penalty, initialisation
         For the classic DE: the distance added for each unit of overload, and its first vectors.
-    capacity, max_vehicles, open_routes, serve_most, rounding, max_length, service_time, load_rule
+    capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         Change the problem, as in `read_instance`.
     demand, service_level, recourse, speed, dwell, horizon, max_duration, depart
         Likewise.
@@ -169,6 +170,7 @@ def plan(
     max_vehicles: int | None = None,
     open_routes: bool | None = None,
     serve_most: bool | None = None,
+    vehicles_first: bool | None = None,
     rounding: Literal["nearest", "exact", "dimacs"] | None = None,
     max_length: float | None = None,
     service_time: float | None = None,
@@ -212,7 +214,7 @@ def plan(
         The seconds of the search, by default from the number of stops; how many cores it uses; and its seed.
     initial, vehicle_cost, preset, progress, comm
         As in `solve`. Under mpirun the ranks are the cores, rank 0 writes the files, and each rank gets the plan.
-    capacity, max_vehicles, open_routes, serve_most, rounding, max_length, service_time, load_rule
+    capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         As in `read_instance`.
     demand, service_level, recourse, speed, dwell, horizon, max_duration, depart
         Likewise.

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from island_de.evolution.crew.division import LARGEST_SECTOR_STOPS, Division, divide
+from island_de.evolution.crew.division import Division, divide
 from island_de.evolution.island import Budget, Island, State
 from island_de.evolution.memetic.budget_schedule import planned_moves
 from island_de.evolution.settings import Settings
@@ -39,15 +39,7 @@ class IslandMaker:
             from island_de.evolution.savings_island import SavingsIsland
 
             return SavingsIsland(model, settings)
-        from island_de.evolution.memetic.reduction import wants_fewer_vehicles
-        from island_de.evolution.memetic.selection import Judge
-
-        moves = planned_moves(self._budget, model)
-        # A sector cannot free a vehicle by itself, so islands that are to do so each take the whole routing.
-        is_whole = model.stops <= LARGEST_SECTOR_STOPS and wants_fewer_vehicles(
-            Judge(model, settings.fitness, settings.vehicle_cost), self._first
-        )
-        return self._memetic(index, None if is_whole else divide(model, settings, moves, self._first.routes))
+        return self._memetic(index, divide(model, settings, planned_moves(self._budget, model), self._first.routes))
 
     def make_like(self, index: int, state: State) -> Island:
         """An island that can restore this state. A run keeps the division of work with which it began."""

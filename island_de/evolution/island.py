@@ -14,6 +14,8 @@ State = dict[str, np.ndarray]
 _CLOCK_LEAD = 0.05
 # A run that ends after N generations without improvement plans for at most so many times N, or it would end hot.
 _PLANNED_STALLS = 5
+# Against the clock, an island takes at least so many steps, however slow its moves are, unless they would be shorter.
+_FEWEST_STEPS, _SHORTEST_STEP_SECONDS = 16, 0.01
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,11 @@ class Budget:
 
     def seconds_left(self) -> float:
         return math.inf if self.seconds is None else self.seconds - self.elapsed()
+
+    def seconds_for_a_step(self) -> float:
+        if self.seconds is None or self.generations is not None:
+            return self.seconds_left()
+        return min(self.seconds_left(), max(_SHORTEST_STEP_SECONDS, self.seconds / self.sharers / _FEWEST_STEPS))
 
     def is_spent(self, generation: int) -> bool:
         return (self.generations is not None and generation >= self.generations) or self.seconds_left() <= 0

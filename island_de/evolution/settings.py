@@ -55,6 +55,10 @@ class Settings(SearchOptions):
             raise InputError(f"--algorithm {self.algorithm} cannot plan for {rules}; use memetic")
         if instance.may_leave_out and self.fitness != "distance":
             raise InputError(f"--fitness {self.fitness} goes by the number of routes, and so cannot leave stops out")
+        if instance.vehicles_first and self.algorithm != "memetic":
+            raise InputError(f"--algorithm {self.algorithm} cannot plan for --vehicles-first; use memetic")
+        if instance.vehicles_first and self.fitness != "distance":
+            raise InputError(f"--fitness {self.fitness} and --vehicles-first are two rankings; choose one")
         if self.algorithm != "classic":
             return self
         population = 5 * (instance.stops + 1)

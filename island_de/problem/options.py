@@ -41,6 +41,7 @@ class ProblemOptions:
     max_duration: float | None = option("MINUTES", "Of each route, which may start late.", POSITIVE)
     open_routes: bool | None = option(None, "Routes end at their last stop.", has_negative=True)
     serve_most: bool | None = option(None, "If not all stops fit, serve as many as possible.", has_negative=True)
+    vehicles_first: bool | None = option(None, "Use the fewest vehicles, and then cost least.", has_negative=True)
     depart: Departure | None = option(None, "Latest wastes least time waiting.  [default: latest]")
 
 

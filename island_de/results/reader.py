@@ -16,10 +16,12 @@ import numpy as np
 from island_de.evolution.island import Derived
 from island_de.formats.source import reading
 from island_de.problem.errors import InputError
-from island_de.problem.model.days import FleetRoutes
+from island_de.problem.model.days import FleetRoutes, vehicles_used
+from island_de.problem.model.instance import Routes
 from island_de.problem.values import path_of
 from island_de.results.hdf5_values import read_attributes, require_ours
 from island_de.results.records import RUN_COLUMNS, Details, InstanceResults, Ready, Run, Study
+from island_de.results.statistics import gap_in
 from island_de.results.stored_instance import read_instance
 from island_de.results.stored_ranks import read_ranks
 from island_de.results.trace import COLUMNS
@@ -123,40 +125,44 @@ def _read_study(path: Path, file: h5py.File) -> Study:
     return Study(path, _read_settings(file), [json.loads(text) for text in file["launches"].asstr()[()]], instances)
 
 
-def read_costs(group: h5py.Group) -> np.ndarray:
-    """Of an instance's runs. Format 1 has no such column."""
+def read_column(group: h5py.Group, name: str) -> np.ndarray:
+    """Of an instance's runs. Format 1 has no costs, and format 2 no count of vehicles."""
     table = group["results"]
-    if "cost" in table:
-        return np.asarray(table["cost"][()])
-    return np.asarray(table["distance"][()] + group["settings"].attrs["vehicle_cost"] * table["routes"][()])
+    if name == "cost" and name not in table:
+        return np.asarray(table["distance"][()] + group["settings"].attrs["vehicle_cost"] * table["routes"][()])
+    if name == "vehicles_used" and name not in table:
+        return np.array([vehicles_used(_read_routes(group[f"runs/{run}"])) for run in table["run"][()]], np.int64)
+    return np.asarray(table[name][()])
 
 
 def _read_results(group: h5py.Group, later: Callable[..., Any]) -> InstanceResults:
     problem, runs, unfinished = read_attributes(group), [], None
     best_known, settings = problem.get("best_known"), _read_settings(group)
-    columns = (read_costs(group) if name == "cost" else group["results"][name][()] for name in RUN_COLUMNS)
+    columns = (read_column(group, name) for name in RUN_COLUMNS)
     for values in zip(*(column.tolist() for column in columns), strict=True):
         row = dict(zip(RUN_COLUMNS, values, strict=True))
         run = group[f"runs/{row['run']}"]
-        runs.append(_read_run(run, row, best_known, functools.partial(later, run.name, _read_details)))
+        runs.append(_read_run(run, row, problem, functools.partial(later, run.name, _read_details)))
     if "unfinished" in group:
         # The next checkpoint replaces it, so it is read whole.
         run = group["unfinished"]
-        unfinished = _read_run(run, {"finished": False}, best_known, Ready(_read_details(run)))
+        unfinished = _read_run(run, {"finished": False}, problem, Ready(_read_details(run)))
     instance = functools.partial(later, group.name, read_instance)
     return InstanceResults(problem["name"], best_known, settings, problem, runs, instance, unfinished)
 
 
-def _read_run(group: h5py.Group, row: dict[str, Any], best_known: float | None, details: Callable[[], Details]) -> Run:
-    row, tour = row | read_attributes(group), group["tour"][()]
-    row["routes"] = [route[:-1].tolist() for route in np.split(tour, np.flatnonzero(tour == 0)[:-1] + 1) if len(route)]
+def _read_routes(group: h5py.Group) -> Routes:
+    tour = group["tour"][()]
+    routes = [route[:-1].tolist() for route in np.split(tour, np.flatnonzero(tour == 0)[:-1] + 1) if len(route)]
+    return FleetRoutes(routes, group["vehicles"][()].tolist()) if "vehicles" in group else routes
+
+
+def _read_run(group: h5py.Group, row: dict[str, Any], problem: dict[str, Any], details: Callable[[], Details]) -> Run:
+    row = row | read_attributes(group) | {"routes": _read_routes(group)}
     if is_rich := "vehicles" in group:
-        row["routes"] = FleetRoutes(row["routes"], group["vehicles"][()].tolist())
         row["unvisited"] = group["unvisited"][()].tolist()
-    row["feasible"] = bool(row["feasible"])
-    row["gap"] = (
-        100 * (row["cost" if is_rich else "distance"] / best_known - 1) if best_known and row["feasible"] else None
-    )
+    row["feasible"], vehicles = bool(row["feasible"]), row.pop("vehicles_used", None)
+    row["gap"] = gap_in(problem, row["cost" if is_rich else "distance"], vehicles) if row["feasible"] else None
     if math.isnan(row["first_feasible_seconds"]):
         row["first_feasible_seconds"] = None
     derived = {name: row.pop(name) for name in Derived._fields if name in row}

@@ -1,7 +1,7 @@
 """What a study found: its instances, their runs, and each run's trace."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, TypedDict
 
 import numpy as np
 
+from island_de.problem.model.days import vehicles_used
 from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.wording import counted, routing_summary
-from island_de.results.statistics import Statistics, statistics_of
+from island_de.results.statistics import Statistics, measure_of, statistics_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,6 +29,7 @@ RUN_COLUMNS = {
     "first_feasible_seconds": np.float64,
     "best_island": np.int64,
     "cost": np.float64,
+    "vehicles_used": np.int64,
 }
 
 
@@ -99,6 +101,10 @@ class Run:
         """Each route's vehicle, from 0. A vehicle's routes are in driving order."""
         return list(getattr(self.routes, "vehicles", range(len(self.routes))))
 
+    @property
+    def vehicles_used(self) -> int:
+        return vehicles_used(self.routes)
+
     @cached_property
     def _loaded(self) -> Details:
         return self._details()
@@ -160,7 +166,7 @@ class InstanceResults:
 
     @cached_property
     def statistics(self) -> Statistics:
-        return statistics_of(self.arrays, self.best_known, self.measure)
+        return statistics_of(self.arrays, self.problem)
 
     @property
     def measure(self) -> str:
@@ -174,9 +180,12 @@ class InstanceResults:
         prizes = self.instance.prizes
         return len(run.unvisited) if prizes is None else int(np.isinf(prizes[run.unvisited]).sum())
 
-    def rank(self, run: Run | None) -> tuple[float, float]:
+    def rank(self, run: Run | None) -> tuple[float, float, float]:
         """Orders runs from the best, whatever their fitness function."""
-        return (self.shortfall(run), getattr(run, self.measure)) if run and run.feasible else (math.inf, math.inf)
+        if not (run and run.feasible):
+            return math.inf, math.inf, math.inf
+        vehicles = run.vehicles_used if self.problem.get("vehicles_first") else 0
+        return self.shortfall(run), vehicles, getattr(run, self.measure)
 
     @property
     def best(self) -> Run | None:
@@ -220,16 +229,12 @@ class Study:
             for results in self.instances
             for run in results.runs
         ]
-        return pd.DataFrame(rows, columns=["instance", *RUN_COLUMNS, "gap"])
+        return pd.DataFrame(rows, columns=["instance", *list(RUN_COLUMNS)[:-1], "gap", "vehicles_used"])
 
     def statistics_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
         return pd.DataFrame([{"instance": r.name, "best_known": r.best_known, **r.statistics} for r in self.instances])
-
-
-def measure_of(problem: Mapping[str, Any]) -> str:
-    return "cost" if "rich_rules" in problem or "recourse" in problem else "distance"
 
 
 def _best_of(runs: Iterable[Run | None]) -> Run | None:

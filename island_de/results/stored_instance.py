@@ -22,7 +22,7 @@ _AMOUNTS = ("delivery", "pickup", "service")
 _TIMES = ("earliest", "latest", "service", "releases")
 _TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock", "grace")
 _RICH = ("depots", "open_routes", "serve_most", "published_scale")
-_UNLESS_USUAL = {"has_default_level": False, "published_scale": 1.0, "depart": "latest"}
+_UNLESS_USUAL = {"has_default_level": False, "published_scale": 1.0, "depart": "latest", "vehicles_first": False}
 _PLAIN = (
     "name",
     *(name for name in FIELD_OPTIONS if name not in (*_RICH, *_UNLESS_USUAL)),
@@ -71,6 +71,7 @@ def describe(instance: Instance) -> dict[str, Any]:
     if instance.is_rich:
         about |= {name: getattr(instance, name) for name in (*_RICH, "rich_rules")}
     about |= {name: value for name, usual in _UNLESS_USUAL.items() if (value := getattr(instance, name)) != usual}
+    about |= {"best_known_vehicles": instance.best_known_vehicles}
     about |= {"depart": instance.depart} if instance.timing else {}
     about |= {"rounding_scale": distances.rounding_scale} if distances.rounding_scale != 1 else {}
     about |= asdict(instance.timetable) if instance.timetable else {}
@@ -122,6 +123,7 @@ def read_instance(group: h5py.Group) -> Instance:
         single_demand=bool(about["single_demand"]),
         names=tuple(group["names"].asstr()[()]) if "names" in group else None,
         other_columns={row[0]: tuple(row[1:]) for row in others},
+        fewest_known=(about["best_known_vehicles"], about["best_known"]) if "best_known_vehicles" in about else None,
         notes=tuple(about["notes"]),
         prizes=group["prizes"][()] if "prizes" in group else None,
         vehicle_types=tuple(map(_vehicle_type, _read_texts(group, "vehicle_types"))),

@@ -14,8 +14,8 @@ from island_de.evolution.settings import Settings
 from island_de.problem.model.days import FleetRoutes
 from island_de.problem.model.instance import Instance
 from island_de.results.hdf5_values import FORMAT_VERSIONS, LIBVER, mark, write_array, write_attributes
-from island_de.results.reader import read_costs
-from island_de.results.records import RUN_COLUMNS, Run, columns_of, measure_of
+from island_de.results.reader import read_column
+from island_de.results.records import RUN_COLUMNS, Run, columns_of
 from island_de.results.statistics import statistics_of
 from island_de.results.stored_instance import write_instance
 from island_de.results.stored_ranks import write_ranks
@@ -38,7 +38,7 @@ class ResultWriter:
                 group.create_group("runs")
                 for name, kind in RUN_COLUMNS.items():
                     group.create_dataset(f"results/{name}", (0,), kind, maxshape=(None,), chunks=(64,))
-                write_attributes(group.create_group("statistics"), statistics_of(columns_of([]), None))
+                write_attributes(group.create_group("statistics"), statistics_of(columns_of([]), {}))
 
     def record_resumption(self, runs: int, launch: dict[str, Any]) -> None:
         with self._open("r+") as file:
@@ -46,8 +46,8 @@ class ResultWriter:
             for group in (file, *file["instances"].values()):
                 group["settings"].attrs.modify("runs", runs)
             for group in file["instances"].values():
-                if "cost" not in group["results"]:
-                    group["results"].create_dataset("cost", data=read_costs(group), maxshape=(None,), chunks=(64,))
+                for name in RUN_COLUMNS.keys() - group["results"].keys():
+                    group["results"].create_dataset(name, data=read_column(group, name), maxshape=(None,), chunks=(64,))
             file["launches"].resize((len(file["launches"]) + 1,))
             file["launches"][-1] = json.dumps(launch)
 
@@ -59,11 +59,12 @@ class ResultWriter:
                 for run in new:
                     _write_run(group.create_group(f"runs/{run.run}"), run)
                 columns = _extend_table(group["results"], columns_of([run.row() for run in new]))
-                for name, value in statistics_of(
-                    columns, group.attrs.get("best_known"), measure_of(group.attrs)
-                ).items():
+                figures = group["statistics"].attrs
+                for name, value in statistics_of(columns, group.attrs).items():
                     if value is not None:
-                        group["statistics"].attrs.modify(name, value)
+                        figures.modify(name, value)
+                    elif name in figures:
+                        del figures[name]
                 if "unfinished" in group and group["unfinished"].attrs["run"] in columns["run"]:
                     del group["unfinished"]
 

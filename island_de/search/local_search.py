@@ -10,13 +10,15 @@ from island_de.search.marks import with_kinds
 from island_de.search.metric import distances_from
 from island_de.search.model import Model
 from island_de.search.moves.annealing import CoolingSchedule, anneal
-from island_de.search.plan import FIXED_COST, Plan
+from island_de.search.moves.work import USUAL_WORK_A_MOVE, work_of_cutting
+from island_de.search.plan import FIXED_COST, WORK, Plan
 from island_de.search.random import new_stream
 from island_de.search.region.cutting import cut_out
 from island_de.search.region.folding import free_stops, unfold
 from island_de.search.region.region import Region
 from island_de.search.region.terms import Scale, set_vehicles, spare_vehicles
-from island_de.search.routing import Routing
+from island_de.search.routing import UNROUTED, Routing
+from island_de.search.rules.fleet import DAYS, TRIPS
 from island_de.search.rules.record import Forbids
 from island_de.search.rules.recourse_exact import turn_for_the_better
 from island_de.search.shedding import without_offending_stops
@@ -31,6 +33,8 @@ _FAR_ROUTE_SHARE = 0.5
 _FIRST_WEIGHT, _LOWEST_WEIGHT, _HIGHEST_WEIGHT = 5.0, 1e-3, 1e6
 # A weight that no prize outweighs.
 _FORBIDDING_WEIGHT = 1e12
+# In a dense cluster, a growing prize counts in these parts of a round trip, as it must pay for a visit from elsewhere.
+_LEGS_A_ROUND_TRIP = 25
 
 
 class Effort(NamedTuple):
@@ -44,10 +48,17 @@ class Effort(NamedTuple):
     weight_step: float = 0.02
     """A large step swings the search in and out of feasibility, which shakes a routing much as heat does."""
     feasible_share: float = 0.3
+    work: float = math.inf
+    seconds: float = math.inf
+    """The search cools faster, with fewer moves, if it would pass either of these."""
+    stops: int | None = None
+    """Of the region, if it is not to have the usual size."""
+    is_strict: bool = False
+    """No gain in cost pays for any excess. The weights that other searches have learnt stay as they are."""
 
 
 class GrowingPrizes(NamedTuple):
-    """Lets the search leave stops out. It then breaks no rule, and ends as soon as all stops are served."""
+    """Lets a strict search leave stops out. It ends as soon as all stops are served."""
 
     values: np.ndarray
     """For each stop, in typical legs. The search adds `growth` for each move that leaves the stop out."""
@@ -57,6 +68,8 @@ class GrowingPrizes(NamedTuple):
 class LocalSearch:
     def __init__(self, model: Model) -> None:
         self.model, self.moves = model, 0
+        self.work = self.cutting_work = 0.0
+        """All that it has done, and the part of it that went to regions rather than moves."""
         self.moves_had = np.zeros(model.stops + 1)
         """The moves that each stop has had."""
 
@@ -89,40 +102,47 @@ class LocalSearch:
         Moves start from the stops in `focus`, or from any free stop. `vehicle_cost` adds to the cost of every trip.
         """
         model, pending = self.model, self.model.pending(routing) if pending is None else pending
-        free, taken = self._freed(routing, pending, wanted, None if prizes else focus, prizes is not None, rng)
-        # A fleet counts its trips in the search, so even at their limit a route may move to another kind of vehicle.
+        if prizes:
+            # Optional stops would compete for the room that is to be made.
+            wanted = wanted[routing.route_of[wanted] != UNROUTED]
+        free, taken = self._freed(routing, pending, wanted, focus, effort.stops, rng)
+        # A fleet counts its vehicles in the search, so even at their limit a route may move to another kind.
         has_kinds = model.rules.fleet is not None and len(model.rules.fleet.counts) > 1
-        least = int(not taken.any() or (has_kinds and max_routes is None))
-        room = max(least, (max_routes or model.max_routes) - routing.routes)
+        more = max(int(not taken.any()), (max_routes or model.max_routes) - routing.routes)
+        room = max(more, int(has_kinds and (max_routes is None or model.vehicle_worth > 0)))
         kinds = np.append(routing.vehicles[taken], spare_vehicles(model, routing, int(wanted[0]), room, rng))
         if not (len(kinds) and free.any()):
-            self.moves += effort.moves
+            self.moves, self.work = self.moves + effort.moves, self.work + effort.moves * USUAL_WORK_A_MOVE
             return routing
-        region, plan, move, tour = cut_out(model, routing.tour_of(taken), free, kinds)
+        region, plan, move, tour = cut_out(model, routing.tour_of(taken), free, kinds, has_prizes=prizes is not None)
         nodes, scale = region.nodes, set_vehicles(model, region, plan, kinds, vehicle_cost)
         if focus is not None and len(focused := np.flatnonzero((free & focus)[nodes])):
             region = region._replace(centres=focused)
         leg = _typical_leg(region, tour)
         if arcs := region.rules.forbidden_arcs:
             arcs.begin(tour, _leaves_stops_out(region, scale, tour), leg, rng)
-        schedule = self._schedule(region, plan, scale, leg, effort)
+        cutting = work_of_cutting(model.stops, len(nodes))
+        schedule = self._schedule(region, plan, scale, leg, effort._replace(work=max(1.0, effort.work - cutting)))
         if fleet := region.rules.fleet:
-            fleet.trips[-1] = max(0, model.max_trips - routing.trips) + routing.trip_counts[taken].sum()
+            fleet.spare[TRIPS] = max(0, model.max_trips - routing.trips) + routing.trip_counts[taken].sum()
+            fleet.spare[DAYS] = more + np.count_nonzero(taken) if max_routes else len(kinds)
             region = region._replace(round_trips=scale.round_trips)
         self._set_weights(plan, region, schedule, scale)
+        step = max(leg, float(np.median(region.round_trips)) / _LEGS_A_ROUND_TRIP) if prizes else leg
         if region.unassigned:
-            values, growth = (prizes.values[nodes] * leg, prizes.growth * leg) if prizes else (scale.prizes, 0.0)
+            values, growth = (prizes.values[nodes] * step, prizes.growth * step) if prizes else (scale.prizes, 0.0)
             region = region._replace(unassigned=region.unassigned._replace(prizes=values, growth=growth))
-        if prizes:
+        if effort.is_strict:
             weight = plan.weights[:] = schedule.lowest_weight * _FORBIDDING_WEIGHT / _LOWEST_WEIGHT
-            schedule = schedule._replace(keep_from=effort.moves, lowest_weight=weight, highest_weight=weight)
+            schedule = schedule._replace(lowest_weight=weight, highest_weight=weight)
         best = np.zeros(plan.stops.shape[1] + plan.routes, np.int32)
         moves = anneal(region, plan, move, schedule, new_stream(rng), tour, best)
         if prizes and region.unassigned:
-            prizes.values[nodes] = region.unassigned.prizes / leg
-        else:
+            prizes.values[nodes] = region.unassigned.prizes / step
+        if not effort.is_strict:
             self.log_weights[nodes] = np.log(plan.weights[plan.route_of] / scale.unit)
         self.moves += max(1, moves)
+        self.work, self.cutting_work = self.work + cutting + int(move.counts[WORK]), self.cutting_work + cutting
         self.moves_had[nodes[region.centres]] += moves / len(region.centres)
         unfolded = unfold(best, nodes, region.pinned, routing.successor)
         if model.rules.recourse and model.rules.recourse.is_reversible:
@@ -138,19 +158,20 @@ class LocalSearch:
         pending: np.ndarray,
         wanted: np.ndarray,
         focus: np.ndarray | None,
-        is_reducing: bool,
+        size: int | None,
         rng: np.random.Generator,
     ) -> tuple[np.ndarray, np.ndarray]:
         model, fleet = self.model, self.model.rules.fleet
         whole_up_to = _WHOLE_ROUTE_STOPS if Forbids.FOLDING not in model.rule_set.forbids else model.stops
-        stops = _REGION_STOPS if model.rules.windows is None or is_reducing else _TIMED_REGION_STOPS
-        stops = stops if focus is None else min(stops, 60 + 2 * int(focus.sum()))
+        stops = _REGION_STOPS if model.rules.windows is None else _TIMED_REGION_STOPS
+        stops = size or (stops if focus is None else min(stops, 60 + 2 * int(focus.sum())))
+        routes = _REGION_ROUTES * max(stops, _REGION_STOPS) // _REGION_STOPS
         if fleet and routing.routes:
             # The vehicle that is needed here may be at work far away.
             is_needed = len(fleet.counts) > 1 and (routing.excess > 0 or rng.random() < _FAR_ROUTE_SHARE)
             far = routing.tour[routing.starts[rng.integers(routing.routes, size=1)]]
             wanted = np.insert(wanted, min(len(wanted), stops // 8) if is_needed else len(wanted), far)
-        return free_stops(routing, model.anchors, pending, wanted, stops, _REGION_ROUTES, whole_up_to)
+        return free_stops(routing, model.anchors, pending, wanted, stops, routes, whole_up_to)
 
     def _set_weights(self, plan: Plan, region: Region, schedule: CoolingSchedule, scale: Scale) -> None:
         first, known = schedule.highest_weight * _FIRST_WEIGHT / _HIGHEST_WEIGHT, self.log_weights[region.nodes[1:]]
@@ -166,9 +187,11 @@ class LocalSearch:
         tempting = float(np.median(prizes)) * len(region.nodes) / plan.routes if prizes.any() else 0.0
         return CoolingSchedule(
             moves=effort.moves,
+            work=effort.work,
+            seconds=effort.seconds,
             first_temperature=effort.first_temperature * leg,
             last_temperature=effort.last_temperature * leg,
-            keep_from=int(effort.keep_from * effort.moves),
+            keep_from=effort.keep_from,
             lowest_weight=_LOWEST_WEIGHT * round_trip / capacity,
             highest_weight=_HIGHEST_WEIGHT * max(round_trip, tempting) / capacity,
             weight_step=effort.weight_step,

@@ -8,6 +8,7 @@ import numpy as np
 
 from island_de.problem.checking.validation import fewest_vehicles
 from island_de.problem.model.distances import EARTH_RADIUS_KM
+from island_de.problem.model.fitness import vehicle_worth
 from island_de.problem.model.instance import Instance
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.positions import positions_of
@@ -32,6 +33,8 @@ class Model:
         """Depots beyond the first count as stops that are never routed."""
         self.max_trips = min(instance.max_vehicles or self.stops, self.stops)
         self.fewest_routes = fewest_vehicles(instance)
+        self.vehicle_worth = vehicle_worth(instance, vehicle_cost)
+        """What the fitness counts for each route if vehicles rank first, and otherwise 0."""
         self._distances, self.metric = instance.distances, make_metric(instance.distances, self.stops + 1)
         self.huge, self.rule_set = instance.huge_length, RuleSet(instance)
         self.rules = self.rule_set.made(instance, self.metric, vehicle_cost)
@@ -57,6 +60,11 @@ class Model:
     @cached_property
     def max_routes(self) -> int:
         return self.max_trips if self.rules.fleet is None else min(self.max_trips, int(self.rules.fleet.counts.sum()))
+
+    @property
+    def fewest_vehicles(self) -> int:
+        """A lower bound. `fewest_routes` is that on trips."""
+        return math.ceil(self.fewest_routes / (self.rules.fleet.max_trips.max() if self.rules.fleet else 1))
 
     @cached_property
     def dearest_way(self) -> float:
@@ -84,6 +92,10 @@ class Model:
         """The stops that must be served, and are not."""
         unrouted = np.flatnonzero(routing.route_of[1:] == UNROUTED) + 1
         return unrouted[self.prizes[unrouted] == np.inf]
+
+    def lacks_required_stops(self, routing: Routing) -> bool:
+        """Of those that must be served if they can be."""
+        return bool((self.prizes[routing.route_of == UNROUTED] > self.highest_prize).any())
 
     @cached_property
     def neighbours(self) -> np.ndarray:

@@ -83,10 +83,12 @@ class Move(NamedTuple):
     scratch: Int32s
     kept: Int64s
     """For each penalty, the moves since the weights last changed that left none of its excess."""
+    clock: Int64s
+    """Room to read the clock into."""
 
 
 # The entries of `Move.counts`.
-TOUCHED, REMOVED, INSERTIONS = range(3)
+TOUCHED, REMOVED, INSERTIONS, WORK = range(4)
 
 
 class Layout(NamedTuple):
@@ -119,7 +121,7 @@ def empty_plan(layout: Layout, terminals: np.ndarray, first_terminal: int, capac
         last_positions=np.zeros(nodes, np.uint16),
     )
     move = Move(
-        counts=np.zeros(3, np.int64),
+        counts=np.zeros(WORK + 1, np.int64),
         touched=np.zeros(routes, np.uint16),
         is_touched=np.zeros(routes, np.bool_),
         tried_at=np.zeros(routes, np.int64),
@@ -129,6 +131,7 @@ def empty_plan(layout: Layout, terminals: np.ndarray, first_terminal: int, capac
         sort_keys=np.zeros(nodes),
         scratch=np.zeros(longest + 3, np.int32),
         kept=np.zeros(layout.penalties, np.int64),
+        clock=np.zeros(2, np.int64),
     )
     return plan, move
 

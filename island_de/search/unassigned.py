@@ -7,10 +7,11 @@ import numpy as np
 from island_de.search.compiling import inlined
 from island_de.search.compiling.declared import Bools, Floats, Int64s, UInt16s2
 from island_de.search.plan import REMOVED, Move
-from island_de.search.random import uniform
+from island_de.search.random import below, uniform
 
-# The rows of `Unassigned.stops`: those that the move under way tries again, and those that it leaves out.
-_RECALLED, _LEFT_OUT = range(2)
+# The rows of `Unassigned.stops`: those that the move under way tries again, those that it leaves out and, if prizes
+# grow, all that are unassigned.
+_RECALLED, _LEFT_OUT, _POOL = range(3)
 # The last entry of `Unassigned.counts`.
 _UNASSIGNED = 2
 # A move tries up to so many of the unassigned stops near its centre.
@@ -33,7 +34,7 @@ class Unassigned(NamedTuple):
 
 def none_unassigned(nodes: int) -> Unassigned:
     """All must be served, until the prizes are replaced."""
-    stops, counts = np.zeros((2, nodes), np.uint16), np.zeros(3, np.int64)
+    stops, counts = np.zeros((3, nodes), np.uint16), np.zeros(3, np.int64)
     return Unassigned(np.full(nodes, np.inf), 0.0, np.zeros(nodes, bool), stops, counts, np.zeros(1))
 
 
@@ -70,16 +71,19 @@ def hope(unassigned: Unassigned | None, stream: np.ndarray) -> float:
 
 @inlined
 def recall(unassigned: Unassigned | None, move: Move, near: np.ndarray, stream: np.ndarray) -> None:
-    """Gives them another try, with the stops that the move has removed: all if prizes grow, else some `near`."""
+    """Gives some of those `near` another try with the removed stops; if prizes grow, also one from anywhere."""
     if unassigned is not None:
-        if unassigned.growth == 0 and unassigned.counts[_UNASSIGNED] > 0:
+        counts = unassigned.counts
+        if counts[_UNASSIGNED] > 0:
             most = 1 + uniform(stream) * _MOST_RECALLED
+            other = unassigned.stops[_POOL, below(stream, counts[_UNASSIGNED])] if unassigned.growth > 0 else 0
+            unassigned.stops[_RECALLED, 0], counts[_RECALLED] = other, other > 0
             for stop in near:
-                if stop == 0 or unassigned.counts[_RECALLED] >= most:
+                if stop == 0 or counts[_RECALLED] >= most:
                     break
-                if unassigned.is_unassigned[stop]:
-                    unassigned.stops[_RECALLED, unassigned.counts[_RECALLED]] = stop
-                    unassigned.counts[_RECALLED] += 1
+                if unassigned.is_unassigned[stop] and stop != other:
+                    unassigned.stops[_RECALLED, counts[_RECALLED]] = stop
+                    counts[_RECALLED] += 1
         for at in range(unassigned.counts[_RECALLED]):
             move.removed[move.counts[REMOVED]] = unassigned.stops[_RECALLED, at]
             move.counts[REMOVED] += 1
@@ -104,6 +108,17 @@ def change_in_prizes(unassigned: Unassigned | None) -> float:
 
 
 @inlined
+def _update_pool(unassigned: Unassigned) -> None:
+    """The recalled stops are marked as assigned by now, and those left out are not yet marked."""
+    stops, size = unassigned.stops, 0
+    for at in range(unassigned.counts[_UNASSIGNED]):
+        stops[_POOL, size] = stop = stops[_POOL, at]
+        size += unassigned.is_unassigned[stop]
+    for at in range(unassigned.counts[_LEFT_OUT]):
+        stops[_POOL, size + at] = stops[_LEFT_OUT, at]
+
+
+@inlined
 def conclude(unassigned: Unassigned | None, accepted: bool) -> bool:
     """Ends a move. Returns whether prizes grow and yet no stop is left out, which ends the search."""
     if unassigned is None:
@@ -113,13 +128,12 @@ def conclude(unassigned: Unassigned | None, accepted: bool) -> bool:
         unassigned.missed[0] += change_in_prizes(unassigned) if unassigned.growth == 0 else 0.0
         for at in range(counts[_RECALLED]):
             unassigned.is_unassigned[unassigned.stops[_RECALLED, at]] = False
+        if unassigned.growth > 0:
+            _update_pool(unassigned)
+        for at in range(counts[_LEFT_OUT]):
+            unassigned.is_unassigned[unassigned.stops[_LEFT_OUT, at]] = True
         counts[_UNASSIGNED] += counts[_LEFT_OUT] - counts[_RECALLED]
-        counts[_RECALLED] = counts[_LEFT_OUT]
-        for at in range(counts[_RECALLED]):
-            unassigned.stops[_RECALLED, at] = unassigned.stops[_LEFT_OUT, at]
-            unassigned.is_unassigned[unassigned.stops[_RECALLED, at]] = True
-    counts[_LEFT_OUT] = 0
-    counts[_RECALLED] *= unassigned.growth > 0
-    for at in range(counts[_RECALLED]):
-        unassigned.prizes[unassigned.stops[_RECALLED, at]] += unassigned.growth
+    counts[_LEFT_OUT] = counts[_RECALLED] = 0
+    for at in range(counts[_UNASSIGNED] if unassigned.growth > 0 else 0):
+        unassigned.prizes[unassigned.stops[_POOL, at]] += unassigned.growth
     return unassigned.growth > 0 and counts[_UNASSIGNED] == 0

@@ -75,19 +75,25 @@ def _cheapest_days(instance, vehicle):
 
 
 def fleet_optimum(instance, vehicle_cost=0.0):
-    """The fewest stops without a prize that stay out, and the least cost with so few. None if nothing is feasible."""
-    plans = {(frozenset(), 0): 0.0}
+    """The fewest stops without a prize that stay out, and the least cost with so few. None if nothing is feasible.
+
+    If vehicles rank first, the fewest of those stand in between.
+    """
+    plans = {(frozenset(), 0, 0): 0.0}
     for numbers in instance.fleet.kinds.values():
         days = _cheapest_days(instance, numbers[0][0])
         for _ in itertools.chain(*numbers):
-            for ((served, trips), cost), ((more, own), added) in itertools.product(list(plans.items()), days.items()):
+            for ((served, trips, used), cost), ((more, own), added) in itertools.product(
+                list(plans.items()), days.items()
+            ):
                 if not served & more:
-                    key = served | more, trips + own
+                    key = served | more, trips + own, used + instance.vehicles_first
                     plans[key] = min(cost + added + vehicle_cost * own, plans.get(key, math.inf))
     outcomes = []
-    for (served, trips), cost in plans.items():
+    for (served, trips, used), cost in plans.items():
         out = set(range(instance.depots, instance.nodes)) - served
         prizes = [math.inf if instance.prizes is None else instance.prizes[stop] for stop in out]
         if trips <= (instance.max_vehicles or math.inf) and (instance.serve_most or math.inf not in prizes):
-            outcomes.append((prizes.count(math.inf), cost + sum(prize for prize in prizes if prize < math.inf)))
+            cost += sum(prize for prize in prizes if prize < math.inf)
+            outcomes.append((prizes.count(math.inf), *[used] * instance.vehicles_first, cost))
     return min(outcomes, default=None)

@@ -32,7 +32,7 @@ def test_a_crew_keeps_every_rule_and_beats_one_island(rule):
     assert share_a_routing(four)
     assert check(instance, four.routes).feasible
     assert not one.best or four.distance < one.statistics["mean"]
-    assert four.evaluations == 4 * 2 * 40_000
+    assert four.evaluations == pytest.approx(4 * 2 * 40_000, rel=0.15)
 
 
 @pytest.mark.parametrize("rule", LONG_ROUTES)

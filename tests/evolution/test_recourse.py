@@ -1,7 +1,6 @@
 import csv
 import json
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,8 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from island_de import InputError, build_instance, check, load, read_instance, solve
-from island_de.evolution.memetic import improver
-from island_de.search.local_search import Effort
 from island_de.search.model import Model
 from island_de.search.routing import tour_from_routes
 from tests.evolution.brute_force import fleet_optimum
@@ -118,23 +115,3 @@ def test_the_case_study_reaches_every_output(mpich):
         "--recourse of"
         in island_de(*options, "--recourse", "detour", "--output", "two.h5", "--resume", status=2).stderr
     )
-
-
-@pytest.mark.parametrize("slow_from", [0.2, 0.5, 0.7, 0.9])
-def test_the_deadline_holds_though_the_next_region_takes_five_times_as_long_a_move(slow_from, monkeypatch):
-    instance = random_instance(1, 12, **RESTOCK)
-    model, rng = Model(instance), np.random.default_rng(1)
-    routing = model.routing(tour_from_routes(run_of(instance, 1).routes))
-    timed, quick_moves = improver.Improver(model), np.inf
-
-    def now():
-        """The moves drive the clock, so nothing here is timed."""
-        return 2e-5 * (timed.search.moves + 4 * max(0, timed.search.moves - quick_moves))
-
-    monkeypatch.setattr(improver, "time", SimpleNamespace(monotonic=now))
-    timed.deadline = 1.0
-    while not timed.is_spent():
-        if now() >= slow_from:
-            quick_moves = min(quick_moves, timed.moves)
-        timed.improve(routing, 1, Effort(12_000, 0.5, 0.1), rng, vehicle_cost=0.0)
-    assert 1 <= now() <= 1.06

@@ -69,9 +69,9 @@ def test_taking_out_a_vehicle_goes_on_after_a_checkpoint_as_if_unbroken():
     instance, budget = random_instance(1, 60, capacity=99, windows=100), Budget(8, None, 0)
     settings = make_settings({"vehicle_cost": 1e4})
     unbroken, restored = (IslandMaker(Model(instance), settings, 0, None, budget).make(0) for _ in "ab")
-    unbroken.evolve(3, budget)
+    unbroken.evolve(1, budget)
     assert len(unbroken.state()["reduction_partial"])
     restored.restore(unbroken.state())
     for island in (unbroken, restored):
-        island.evolve(5, budget)
+        island.evolve(7, budget)
     np.testing.assert_equal(restored.state(), unbroken.state())

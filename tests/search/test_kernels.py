@@ -70,3 +70,26 @@ def test_a_large_model_holds_no_matrix():
     model = Model(build_instance(coordinates=points, demand=[0] + [1] * 5000, capacity=10))
     assert model.metric.matrix.size == 0
     assert model.neighbours.shape[1] <= 64
+
+
+@pytest.mark.parametrize("options", [{}, {"poisson": True, "recourse": "restock"}], ids=["plain", "recourse"])
+@pytest.mark.parametrize("limit", [{"seconds": 0.02}, {"work": 2e6}])
+def test_a_search_cools_within_its_seconds_or_its_work(options, limit):
+    """It would take hours to make all its moves, and at its first temperature it would stay far from the optimum."""
+    model, rng = Model(random_instance(1, 12, **options)), np.random.default_rng(1)
+    start, search = model.routing(tour_from_routes([[stop] for stop in range(1, 13)])), LocalSearch(model)
+    result = search.improve(start, search.around(1), Effort(10**11, 50, 0.01, 0.9, **limit), rng)
+    assert result.excess == 0
+    assert result.cost < start.cost
+    assert "work" not in limit or search.work == pytest.approx(limit["work"], rel=0.02)
+
+
+def test_a_search_with_time_to_spare_is_repeatable():
+    model = Model(random_instance(1, 30))
+    start, search = model.routing(tour_from_routes([[stop] for stop in range(1, 31)])), LocalSearch(model)
+
+    def searched(seconds):
+        effort = Effort(3000, 5, 0.1, 0.5, seconds=seconds)
+        return LocalSearch(model).improve(start, search.around(1), effort, np.random.default_rng(1)).tour.tolist()
+
+    assert searched(1000.0) == searched(np.inf) != searched(1e-9)

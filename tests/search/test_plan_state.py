@@ -59,7 +59,7 @@ class Bench:
         unit = set_vehicles(self.model, region, plan, self.kinds, 7.0).unit
         plan.weights[:] = self.weights * unit
         if region.rules.fleet:
-            region.rules.fleet.trips[-1] = 999
+            region.rules.fleet.spare[:] = 999
         return region, plan, move, tour, unit
 
     def routes(self):

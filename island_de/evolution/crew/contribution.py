@@ -11,20 +11,25 @@ from island_de.search.sectors.changes import Change
 class Contribution(NamedTuple):
     member_index: int
     changes: list[Change]
-    weighted_stops: np.ndarray
-    log_weights: np.ndarray
+    stops: np.ndarray
+    learnt: np.ndarray
+    """Their penalty weights, as logarithms; or while vehicles are taken out, the growth of their prizes."""
+    moves: int
+    work: float
+    """Of those moves alone."""
     progress: float
     """With `out_of_time`, this island's view of the budget. The crew goes by the furthest."""
     out_of_time: bool
 
     def __reduce__(self) -> tuple[Any, ...]:
         """All arrays go as one: every rank unpacks every contribution, and pickle is slow for each array."""
-        arrays = [self.weighted_stops, self.log_weights.view(np.int32)]
+        arrays = [self.stops, self.learnt.view(np.int32)]
         arrays += [array for each in self.changes for array in (each.dropped, each.routes, each.segments)]
         cuts = np.cumsum([0, *map(len, arrays)]).tolist()
         gains = [(float(each.excess), float(each.cost), each.trips) for each in self.changes]
         content = np.concatenate(arrays, dtype=np.int32).tobytes()
-        return _unpacked, (self.member_index, gains, cuts, content, float(self.progress), bool(self.out_of_time))
+        figures = int(self.moves), float(self.work), float(self.progress), bool(self.out_of_time)
+        return _unpacked, (self.member_index, gains, cuts, content, figures)
 
 
 def _unpacked(
@@ -32,10 +37,9 @@ def _unpacked(
     gains: list[tuple[float, float, int]],
     cuts: list[int],
     content: bytes,
-    progress: float,
-    late: bool,
+    figures: tuple[int, float, float, bool],
 ) -> Contribution:
     numbers = np.frombuffer(content, np.int32)
-    stops, weights, *arrays = [numbers[start:end] for start, end in pairwise(cuts)]
+    stops, learnt, *arrays = [numbers[start:end] for start, end in pairwise(cuts)]
     changes = [Change(*gain, *arrays[3 * at : 3 * at + 3]) for at, gain in enumerate(gains)]
-    return Contribution(member_index, changes, stops, weights.view(np.float32), progress, late)
+    return Contribution(member_index, changes, stops, learnt.view(np.float32), *figures)

@@ -9,7 +9,9 @@ import numpy as np
 
 from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.division import FEWEST_SECTOR_ROUTES, LARGEST_SECTOR_STOPS, Division
+from island_de.evolution.crew.reduction import SharedReduction
 from island_de.evolution.island import Budget, Derived, Observation, State, random_source
+from island_de.evolution.memetic.attempt import MOVES_A_STOP
 from island_de.evolution.memetic.budget_schedule import BudgetSchedule, generation_moves, planned_moves
 from island_de.evolution.memetic.fleet import within_fleet
 from island_de.evolution.memetic.population import Population
@@ -17,6 +19,7 @@ from island_de.evolution.memetic.selection import Judge
 from island_de.evolution.settings import Settings
 from island_de.evolution.stall import Stall
 from island_de.search.model import Model
+from island_de.search.moves.work import USUAL_WORK_A_MOVE, WITH_CUTTING
 from island_de.search.routing import Routing
 from island_de.search.sectors.changes import Change, add_changes
 from island_de.search.sectors.partition import Partition, partition
@@ -56,12 +59,16 @@ class Crew:
         self.schedule = BudgetSchedule.planned(model.stops, division.moves * len(islands), settings.population)
         if division.sectors > 1 and settings.population is None:
             self.schedule = self.schedule.with_chains(max(1, round(len(islands) / division.sectors)))
-        first = within_fleet(model, first, random_source(*self._seed))
-        self.population = Population(Judge(model, settings.fitness, settings.vehicle_cost), first)
-        self.population.members = [first] * self.schedule.population
+        fitted = within_fleet(model, first, random_source(*self._seed))
+        self.population = Population(Judge(model, settings.fitness, settings.vehicle_cost), fitted)
+        self.population.members = [fitted] * self.schedule.population
+        self.reduction = SharedReduction(self.population, first, len(islands))
         self.log_weights = np.full((self.schedule.chains, self.model.stops + 1, model.penalties), np.nan, np.float32)
         self.epoch = self.moves = 0
         self.progress, self.is_over, self._stall = 0.0, False, Stall(settings.stall_generations)
+        self.is_reducing = self.reduction.is_due(0.0, self.schedule.population)
+        self.work_a_move = USUAL_WORK_A_MOVE
+        """In the last epoch. Under a generation budget each island gets the same work, and so takes equally long."""
         # These are worked out once an epoch, however many of the crew's islands this rank hosts.
         self._partitions: dict[int, Partition] = {}
         self._observation: Observation | None = None
@@ -69,7 +76,7 @@ class Crew:
 
     @property
     def is_cooling(self) -> bool:
-        return self.schedule.is_cooling(self.progress)
+        return self.schedule.is_cooling(self.reduction.rest(self.progress))
 
     @property
     def epoch_moves(self) -> int:
@@ -79,6 +86,8 @@ class Crew:
         shortest = _SHORTEST_EPOCH if self.is_cooling and self.population.has_feasible() else _SHORTEST_DE_EPOCH
         sector_stops = stops / max(1, len(self.islands) / chains)
         wanted = max(shortest, _MOVES_A_CHAIN * chains, _MOVES_A_STOP * sector_stops)
+        if self.is_reducing:
+            wanted = max(_SHORTEST_EPOCH, MOVES_A_STOP * stops / self.reduction.sectors)
         wanted = max(wanted, min(wanted * len(self.islands) / _SMALL_CREW, self.division.moves / _FEWEST_EPOCHS))
         left = work - self.moves % work
         return math.ceil(left / max(1, round(left / wanted)))
@@ -89,6 +98,9 @@ class Crew:
 
     def routing(self, member_index: int) -> Routing:
         return self.population.best if member_index == BEST else self.population.members[member_index]
+
+    def sector_to_reduce(self, island: int) -> Sector:
+        return self.reduction.sector(island - self.islands[0], random_source(*self._seed, self.epoch, 0, 0))
 
     def assignment(self, island: int) -> Assignment:
         """Where there are more sectors than islands, a sweep over them all takes several epochs."""
@@ -134,14 +146,28 @@ class Crew:
         return workers
 
     def add(self, contributions: list[Contribution]) -> None:
-        population, schedule, penalties = self.population, self.schedule, self.model.penalties
         self.moves += self.epoch_moves
+        if moves := sum(each.moves for each in contributions):
+            self.work_a_move = WITH_CUTTING * sum(each.work for each in contributions) / moves
+        progress, population = max(self.progress, *(each.progress for each in contributions)), self.population
+        if self.is_reducing:
+            self.reduction.add(contributions, progress, random_source(*self._seed, self.epoch, 0, 1))
+        else:
+            self._add_to_members(contributions)
+        self.epoch, self._partitions, self._observation, self._emigrants = self.epoch + 1, {}, None, {}
+        self.progress, self.is_reducing = progress, self.reduction.is_due(progress, self.schedule.population)
+        generation = self.moves / generation_moves(self.model.stops)
+        self._stall.note(population.best_fitness(), generation, counts=not self.is_cooling)
+        self.is_over = self._stall.is_over or any(each.out_of_time for each in contributions)
+
+    def _add_to_members(self, contributions: list[Contribution]) -> None:
+        population, schedule = self.population, self.schedule
         changes: dict[int, list[Change]] = {}
         for each in contributions:
             changes.setdefault(each.member_index, []).extend(each.changes)
-            self.log_weights[each.member_index % schedule.chains, each.weighted_stops] = each.log_weights.reshape(
-                -1, penalties
-            )
+            weights = each.learnt.reshape(-1, self.model.penalties)
+            self.log_weights[each.member_index % schedule.chains, each.stops] = weights
+        cooled = self.reduction.rest(self.progress) / schedule.cooling_share
         for member_index, some in changes.items():
             before = self.routing(member_index)
             after = add_changes(self.model, before, some)
@@ -150,12 +176,7 @@ class Crew:
             population.remember(after)
             if member_index != BEST:
                 population.members[member_index] = after
-                population.keep_earlier_state(member_index, schedule.chains, self.progress / schedule.cooling_share)
-        self.epoch, self._partitions, self._observation, self._emigrants = self.epoch + 1, {}, None, {}
-        self.progress = max(self.progress, *(each.progress for each in contributions))
-        generation = self.moves / generation_moves(self.model.stops)
-        self._stall.note(population.best_fitness(), generation, counts=not self.is_cooling)
-        self.is_over = self._stall.is_over or any(each.out_of_time for each in contributions)
+                population.keep_earlier_state(member_index, schedule.chains, cooled)
 
     def derived(self) -> Derived:
         schedule, workers = self.schedule, math.ceil(len(self.islands) / self.schedule.chains)
@@ -184,7 +205,8 @@ class Crew:
             "shared_tours": tours,
             "shared_tour_sizes": tour_sizes,
             "shared_log_prices": self.log_weights.flatten(),
-        }
+            "shared_work_a_move": np.array([self.work_a_move]),
+        } | {f"shared_{name}": values for name, values in self.reduction.state().items()}
 
     def restore(self, state: State) -> None:
         (self.epoch, self.moves), [self.progress] = state["shared_counters"].tolist(), state["shared_progress"].tolist()
@@ -192,3 +214,6 @@ class Crew:
         self.population.restore(state["shared_tours"], state["shared_tour_sizes"])
         weights = self.model.restored_weights(state["shared_log_prices"], self.log_weights[..., 0].size)
         self.log_weights[:] = weights.reshape(self.log_weights.shape)
+        self.work_a_move = float(state.get("shared_work_a_move", [USUAL_WORK_A_MOVE])[0])
+        self.reduction.restore({name.removeprefix("shared_"): values for name, values in state.items()})
+        self.is_reducing = self.reduction.is_due(self.progress, self.schedule.population)

@@ -37,7 +37,7 @@ class EpochWork:
         chain = self.member_index + crew.islands[0] // len(crew.islands) * schedule.chains
         self._cooling = Cooling(schedule, judge, improver, chain, whole.trips)
         self._combining = Combining(schedule, self._population, improver, adaptation, crew.settings.differential)
-        if self.member_index == BEST and not self.is_empty:
+        if self.member_index == BEST and not self.is_done:
             # The first member is the target, and the others only supply the DE's differences.
             members = self._population.members
             members += [sector.restricted(member.marked) for member in crew.population.members]
@@ -46,7 +46,7 @@ class EpochWork:
                 members.append(guest)
 
     @property
-    def is_empty(self) -> bool:
+    def is_done(self) -> bool:
         return bool(self.sector.anchors[1:].all())
 
     def step(self, progress: float) -> None:
@@ -67,7 +67,8 @@ class EpochWork:
             for part in np.union1d(new[added], old[dropped])
         ]
 
-    def weights(self) -> tuple[np.ndarray, np.ndarray]:
+    def learnt(self) -> tuple[np.ndarray, np.ndarray]:
+        """The stops that it has worked on, and the logarithms of their penalty weights."""
         search = self._improver.search
         worked = search.moves_had > 0
         return self.sector.nodes[worked], search.log_weights[worked].astype(np.float32).ravel()

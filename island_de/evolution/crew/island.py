@@ -6,8 +6,9 @@ import time
 import numpy as np
 
 from island_de.evolution.crew.contribution import Contribution
-from island_de.evolution.crew.crew import Crew
+from island_de.evolution.crew.crew import BEST, Crew
 from island_de.evolution.crew.epoch_work import EpochWork
+from island_de.evolution.crew.reduction import ReducingWork
 from island_de.evolution.island import Budget, Derived, Island, Observation, State, random_source
 from island_de.evolution.memetic.adaptation import Adaptation
 from island_de.evolution.memetic.budget_schedule import generation_moves
@@ -36,7 +37,7 @@ class CrewIsland(Island):
         self._adaptation = Adaptation(settings.scale, settings.crossover)
         self._memory_before = self._adaptation.memory.copy()
         self._guests: list[np.ndarray] = []
-        self._epoch_work: EpochWork | None = None
+        self._epoch_work: EpochWork | ReducingWork | None = None
         self._seconds_left, self._waiting = math.inf, False
 
     def prepare(self, budget: Budget) -> None:
@@ -47,27 +48,31 @@ class CrewIsland(Island):
         """One step of this epoch's work. Generations pass as the crew's epochs do, or against the clock as moves do."""
         started, improver, counted = time.monotonic(), self._improver, budget.generations is not None
         work = self._epoch_work or self._begin_epoch(budget)
-        improver.deadline = started + min(self._seconds_left, budget.seconds_left())
-        if not (work.is_empty or improver.is_spent()):
-            work.step(budget.progress(self._moves_done() / self._work))
+        improver.deadline = started + min(self._seconds_left, budget.seconds_for_a_step())
+        if not (work.is_done or improver.is_spent()):
+            work.step(self.crew.reduction.rest(budget.progress(self._moves_done() / self._work)))
         self._seconds_left -= time.monotonic() - started
-        self._waiting = work.is_empty or improver.is_spent() or self._seconds_left < _SHORTEST_STEP_SECONDS
+        is_late = self._seconds_left < _SHORTEST_STEP_SECONDS or budget.seconds_left() <= 0
+        self._waiting = work.is_done or improver.work_left <= 0 or is_late
         if not counted:
             self.evaluations = improver.moves
             self.generation = min(self.generation + 1, improver.moves // self._work)
 
     def _moves_done(self) -> float:
         """By the crew's plan, which an island with an empty sector falls behind."""
-        return self.crew.moves + self._improver.moves - self.evaluations
+        return self.crew.moves + self._improver.search.work / self.crew.work_a_move
 
-    def _begin_epoch(self, budget: Budget) -> EpochWork:
+    def _begin_epoch(self, budget: Budget) -> EpochWork | ReducingWork:
         crew, improver, settings = self.crew, self._improver, self._settings
         if budget.generations is None:
             self._seconds_left = crew.epoch_seconds(budget) / budget.sharers
         else:
-            improver.last_move = improver.moves + crew.epoch_moves
+            improver.work_left, improver.work_a_move = crew.epoch_moves * crew.work_a_move, crew.work_a_move
         rng = random_source(settings.seed, self._run, self._index, crew.epoch)
-        self._epoch_work = EpochWork(crew, self._index, improver, self._adaptation, self._guests, rng)
+        if crew.is_reducing:
+            self._epoch_work = ReducingWork(crew.sector_to_reduce(self._index), crew.reduction.attempt, improver, rng)
+        else:
+            self._epoch_work = EpochWork(crew, self._index, improver, self._adaptation, self._guests, rng)
         return self._epoch_work
 
     def is_waiting(self) -> bool:
@@ -75,16 +80,18 @@ class CrewIsland(Island):
 
     def prolong(self, seconds: float) -> None:
         """Goes on with its sector for a while."""
-        if self._epoch_work and not self._epoch_work.is_empty:
+        if self._epoch_work and not self._epoch_work.is_done:
             self._seconds_left, self._waiting = max(seconds, 2 * _SHORTEST_STEP_SECONDS), False
 
     def contribution(self, budget: Budget) -> Contribution:
         assert self._epoch_work
         progress = budget.progress((self.crew.moves + self.crew.epoch_moves) / self._work)
         return Contribution(
-            self._epoch_work.member_index,
+            self._epoch_work.member_index if isinstance(self._epoch_work, EpochWork) else BEST,
             self._epoch_work.changes(),
-            *self._epoch_work.weights(),
+            *self._epoch_work.learnt(),
+            self._improver.search.moves,
+            self._improver.search.work - self._improver.search.cutting_work,
             progress,
             budget.seconds_left() <= 0,
         )

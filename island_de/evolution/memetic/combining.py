@@ -49,27 +49,28 @@ class Combining:
         """One trial against the member at `index`."""
         population = self.population
         target, draw = population.members[index], self.adaptation.draw(rng)
-        crossed = self._crossed(index, draw, rng) if self.differential and rng.random() > _REHEATED_SHARE else None
+        most = population.judge.most_routes(target, rng)
+        is_crossed = self.differential and rng.random() > _REHEATED_SHARE
+        crossed = self._crossed(index, draw, most, rng) if is_crossed else None
         trial = crossed or self._reheated(target, rng)
         effort, price = (
             _effort(trial, crossed is not None, self.schedule, rng),
             population.judge.vehicle_price(target),
         )
         improved = self.improver.improve(
-            trial.routing, trial.centre, effort, rng, vehicle_cost=price, focus=trial.disturbed
+            trial.routing, trial.centre, effort, rng, vehicle_cost=price, focus=trial.disturbed, max_routes=most
         )
         if (winner := population.judge.winner(target, improved)) is not target:
             population.remember(winner)
             if population.place(winner, index, niche) and crossed:
                 self.adaptation.reward(draw)
 
-    def _crossed(self, index: int, draw: Draw, rng: np.random.Generator) -> Trial | None:
+    def _crossed(self, index: int, draw: Draw, most_routes: int | None, rng: np.random.Generator) -> Trial | None:
         members = self.population.members
         others = [members[other] for other in rng.permutation(len(members)) if other != index]
         # The last population has only two others, so the base is then the one that is subtracted.
-        return make_trial(
-            self.population.judge.model, members[index], (others * 2)[:3], draw.scale, draw.crossover, rng
-        )
+        model = self.population.judge.model
+        return make_trial(model, members[index], (others * 2)[:3], draw.scale, draw.crossover, rng, most_routes)
 
     def _reheated(self, target: Routing, rng: np.random.Generator) -> Trial:
         centre, disturbed = self.improver.centre(target, rng), np.zeros(len(target.route_of), bool)

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.evolution.memetic.attempt import reduced_at_once
 from island_de.evolution.memetic.budget_schedule import SMALL_STOPS, BudgetSchedule
 from island_de.evolution.memetic.fleet import Shrunk, dissolved_route, dropped_route, has_larger_spare, without_a_route
 from island_de.evolution.memetic.improver import Improver
-from island_de.evolution.memetic.reduction import least_fixed_cost, reduced_at_once
+from island_de.evolution.memetic.reduction import least_fixed_cost
 from island_de.evolution.memetic.selection import Judge
 from island_de.search.local_search import Effort
 from island_de.search.routing import Routing
@@ -58,6 +59,8 @@ class Cooling:
         surcharge = recipe.surcharge * max(0.0, 1 - cooled / _SURCHARGE_FADES_BY)
         if self._is_timed and self.judge.model.fewest_routes < _FULL_FLEET * target.trips:
             surcharge = 0.0
+        if self.judge.model.vehicle_worth:
+            surcharge = 0.0  # No search opens a route.
         if has_larger_spare(self.judge.model, target):
             surcharge = 0.0  # It would replace small vehicles by large ones, which small moves seldom undo.
         price = self.judge.vehicle_price(target) + surcharge * self._mean_route(target)
@@ -93,10 +96,11 @@ class Cooling:
 
     def _successor(self, target: Routing, effort: Effort, price: float, rng: np.random.Generator) -> Routing | None:
         """An annealed routing may be longer, though not by a huge leg; one that has lost a vehicle must pay."""
-        improver, may_shrink = self.improver, target.excess == 0 and target.routes > self.judge.model.fewest_routes
-        is_worthwhile = price + least_fixed_cost(self.judge.model) > 0 and may_shrink
+        improver, model = self.improver, self.judge.model
+        may_shrink = target.excess == 0 and target.routes > model.fewest_routes
+        is_worthwhile = price + least_fixed_cost(model) + model.vehicle_worth > 0 and may_shrink
         shrunk = self._with_a_vehicle_less(target, rng) if is_worthwhile else None
-        if improver.moves >= improver.last_move:
+        if improver.work_left <= 0:
             return None
         if shrunk:
             fewer, centre, focus = shrunk
@@ -104,9 +108,13 @@ class Cooling:
                 fewer, centre, effort, rng, vehicle_cost=price, focus=focus, max_routes=fewer.routes
             )
             saved = target.cost - trial.cost + price * (target.trips - trial.trips)
+            saved += model.vehicle_worth * (target.routes - trial.routes)
             return trial if trial.excess == 0 and saved > 0 else None
-        trial = improver.improve(target, improver.centre(target, rng), effort, rng, vehicle_cost=price)
-        is_sound = trial.excess < target.excess or trial.distance - target.distance < self.judge.model.huge / 2
+        centre, most = improver.centre(target, rng), self.judge.most_routes(target, rng)
+        trial = improver.improve(target, centre, effort, rng, vehicle_cost=price, max_routes=most)
+        is_sound = trial.excess < target.excess or trial.distance - target.distance < model.huge / 2
+        if model.vehicle_worth and trial.routes > target.routes:
+            is_sound &= self.judge.standing(trial) < self.judge.standing(target)
         return trial if trial.excess <= target.excess and is_sound else None
 
     def _with_a_vehicle_less(self, target: Routing, rng: np.random.Generator) -> Shrunk | None:

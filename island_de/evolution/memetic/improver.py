@@ -7,13 +7,8 @@ import numpy as np
 
 from island_de.search.local_search import Effort, GrowingPrizes, LocalSearch
 from island_de.search.model import Model
+from island_de.search.moves.work import USUAL_WORK_A_MOVE
 from island_de.search.routing import Routing
-
-# Shorter searches say more about their set-up than about the time of a move.
-_TIMED_FROM_MOVES = 200
-# With recourse, a move can take many times as long in one region as in the last. So a search is planned for at most
-# this share of the time left, until that is down to so many seconds.
-_RECOURSE_TIME_SHARE, _RECOURSE_LAST_SECONDS = 0.15, 0.01
 
 
 class Improver:
@@ -21,13 +16,11 @@ class Improver:
         """A centre is the least worked of so many random stops."""
         self._candidates = candidates
         self.search, self.moves, self.deadline = LocalSearch(model), 0, math.inf
-        self.last_move = math.inf
-        """No search goes on beyond this count of moves, or beyond the deadline."""
-        # A first guess. The recourse of a long route can take a hundred times as long as the rest of a move.
-        self._seconds_a_move = 1e-3 if model.rules.recourse else 1e-5
+        self.work_left, self.work_a_move = math.inf, USUAL_WORK_A_MOVE
+        """No search goes on beyond this work, or beyond the deadline."""
 
     def is_spent(self) -> bool:
-        return self.moves >= self.last_move or time.monotonic() >= self.deadline
+        return self.work_left <= 0 or time.monotonic() >= self.deadline
 
     def centre(self, routing: Routing, rng: np.random.Generator) -> int:
         """A stop that has had few moves; while rules are broken, often one of a route that breaks them."""
@@ -48,23 +41,29 @@ class Improver:
         focus: np.ndarray | None = None,
         max_routes: int | None = None,
         prizes: GrowingPrizes | None = None,
+        pending: np.ndarray | None = None,
     ) -> Routing:
-        started = time.monotonic()
-        seconds = self.deadline - started
-        if self.search.model.rules.recourse:
-            seconds = max(_RECOURSE_TIME_SHARE * seconds, min(seconds, _RECOURSE_LAST_SECONDS))
-        left = min(self.last_move - self.moves, seconds / self._seconds_a_move)
-        # A remainder too short to pay for a region of its own goes to this search.
-        moves = int(max(1, left)) if left < 1.4 * effort.moves else max(1, effort.moves)
+        # A remainder too short to pay for a region of its own goes to this search, which then ends by its work.
+        is_last = self.work_left < 1.4 * effort.moves * self.work_a_move
+        seconds = max(1e-6, self.deadline - time.monotonic())
+        effort = effort._replace(
+            moves=max(1, effort.moves) * (4 if is_last else 1), work=self.work_left, seconds=seconds
+        )
         wanted = self.search.around(centre)
         if focus is not None:
             wanted = np.concatenate([np.flatnonzero(focus).astype(np.int32), wanted])
-        effort, before = effort._replace(moves=moves), self.search.moves
+        moves, work = self.search.moves, self.search.work
         improved = self.search.improve(
-            routing, wanted, effort, rng, focus=focus, vehicle_cost=vehicle_cost, max_routes=max_routes, prizes=prizes
+            routing,
+            wanted,
+            effort,
+            rng,
+            focus=focus,
+            vehicle_cost=vehicle_cost,
+            max_routes=max_routes,
+            prizes=prizes,
+            pending=pending,
         )
-        moves = self.search.moves - before
-        self.moves += moves
-        if moves > _TIMED_FROM_MOVES:
-            self._seconds_a_move = max(1e-9, (time.monotonic() - started) / moves)
+        self.moves += self.search.moves - moves
+        self.work_left -= self.search.work - work
         return improved

@@ -19,9 +19,6 @@ from island_de.evolution.settings import Settings
 from island_de.search.model import Model
 from island_de.search.routing import Routing
 
-# Where vehicles are dear, taking them out gets this share of the moves, for so much of the run; more while it must.
-_REDUCING_SHARE, _REDUCING_UNTIL, _URGENT_SHARE = 0.75, 0.7, 0.9
-
 
 class MemeticIsland(Island):
     """An island that keeps its routings to itself, and learns from others by migration alone."""
@@ -32,47 +29,41 @@ class MemeticIsland(Island):
         self._judge = Judge(model, settings.fitness, settings.vehicle_cost)
         self._population, self._improver = Population(self._judge, first), Improver(model)
         self._adaptation = Adaptation(settings.scale, settings.crossover)
-        self._reduction = Reduction(self._judge, self._improver, first)
+        self._reduction = Reduction(self._population, first)
         self._schedule: BudgetSchedule | None = None
         self._progress = 0.0
 
     def evolve(self, generations: int, budget: Budget) -> None:
         schedule, population, improver = self._schedule or self._begin(budget), self._population, self._improver
         combining = Combining(schedule, population, improver, self._adaptation, self._settings.differential)
-        improver.deadline, work = time.monotonic() + budget.seconds_left(), generation_moves(self._model.stops)
+        reduction, work = self._reduction, generation_moves(self._model.stops)
         for _ in range(generations):
             rng = random_source(self._settings.seed, self._run, self._index, self.generation)
             while improver.moves < (self.generation + 1) * work and budget.seconds_left() > 0:
                 self._turn, self._progress = self._turn + 1, max(self._progress, budget.progress(improver.moves / work))
-                if self._is_reducing():
-                    self._reduce(rng)
-                elif schedule.is_cooling(self._progress):
+                improver.deadline = time.monotonic() + budget.seconds_for_a_step()
+                if reduction.is_due(self._progress, schedule.population):
+                    reduction.step(improver, self._progress, rng)
+                elif schedule.is_cooling(self._scheduled):
                     self._cool(schedule, self._turn % schedule.chains, rng)
                 else:
-                    combining.step(self._turn, self._progress, rng)
+                    combining.step(self._turn, self._scheduled, rng)
             self.generation, self.evaluations = self.generation + 1, improver.moves
 
-    def _is_reducing(self) -> bool:
-        """Until the fleet limit is met, there is nothing better to do."""
-        best, reduction = self._population.best, self._reduction
-        has_time = self._progress < _REDUCING_UNTIL and reduction.moves <= _REDUCING_SHARE * self._improver.moves
-        is_urgent = not self.has_feasible() and reduction.moves <= _URGENT_SHARE * self._improver.moves
-        return (has_time or is_urgent) and reduction.is_wanted(best)
-
-    def _reduce(self, rng: np.random.Generator) -> None:
-        if (fewer := self._reduction.step(rng)) and not self._model.overuse(fewer):
-            self._population.remember(fewer)
-            self._population.spread(fewer)
+    @property
+    def _scheduled(self) -> float:
+        """The progress through the budget schedule, which starts once vehicles have been taken out."""
+        return self._reduction.rest(self._progress)
 
     def _cool(self, schedule: BudgetSchedule, member_index: int, rng: np.random.Generator) -> None:
         population, target = self._population, self._population.members[member_index]
         cooling = Cooling(
             schedule, self._judge, self._improver, member_index + self._index * schedule.chains, target.trips
         )
-        if (successor := cooling.step(target, self._progress, rng)) is not target:
+        if (successor := cooling.step(target, self._scheduled, rng)) is not target:
             population.members[member_index] = successor
             population.remember(successor)
-        population.keep_earlier_state(member_index, schedule.chains, self._progress / schedule.cooling_share)
+        population.keep_earlier_state(member_index, schedule.chains, self._scheduled / schedule.cooling_share)
 
     def _begin(self, budget: Budget) -> BudgetSchedule:
         model, population = self._model, self._population
@@ -95,7 +86,7 @@ class MemeticIsland(Island):
         return self._population.best_fitness()
 
     def may_stall(self) -> bool:
-        return self._schedule is not None and not self._schedule.is_cooling(self._progress)
+        return self._schedule is not None and not self._schedule.is_cooling(self._scheduled)
 
     def champion(self) -> tuple[np.ndarray, float, bool]:
         best = self._population.best
@@ -111,10 +102,10 @@ class MemeticIsland(Island):
             tour = tour_from_keys(keys, self._model.stops, marked=self._model.rules.fleet is not None)
             migrant, before, is_member = self._model.routing(tour), population.best, False
             population.remember(migrant)
-            if self._reduction.moves and self._judge.is_feasible(migrant):
+            if self._reduction.has_begun and self._judge.is_feasible(migrant):
                 population.spread(migrant)
-            if schedule and not schedule.is_cooling(self._progress):
-                is_member = population.place(migrant, population.ranked()[-1], schedule.niche(self._progress))
+            if schedule and not schedule.is_cooling(self._scheduled):
+                is_member = population.place(migrant, population.ranked()[-1], schedule.niche(self._scheduled))
             accepted += is_member or population.best is not before
         return accepted
 

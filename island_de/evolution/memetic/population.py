@@ -27,6 +27,12 @@ class Population:
             if (member.routes > fewer.routes or member.excess > 0) and standing(fewer) < standing(member):
                 self.members[index] = fewer
 
+    def start_from(self, routing: Routing, size: int) -> None:
+        """The chains begin again, from a routing that has lost vehicles, unless it still has too many."""
+        if not self.judge.model.overuse(routing):
+            self.remember(routing)
+            self.members = [routing] * size
+
     def keep_earlier_state(self, chain: int, chains: int, cooled: float) -> None:
         """Members beyond the chains' own hold their earlier states, spread over the late part of the cooling."""
         if spare := len(self.members) - chains:

@@ -113,16 +113,21 @@ def _unite(routes_of_a: Int32s, routes_of_b: Int32s, count: int, parent: Int64s)
         parent[route] = _root(parent, route)
 
 
-def better_parts(a: Routing, b: Routing, vehicle_cost: float) -> tuple[np.ndarray, np.ndarray]:
+def better_parts(
+    a: Routing, b: Routing, vehicle_cost: float, vehicle_worth: float = 0.0
+) -> tuple[np.ndarray, np.ndarray]:
     """Masks of the routes to take from a and from b, for the best routing made of their routes.
 
-    Each part is chosen alone: less excess first, then less cost; a tie goes to a.
+    Each part is chosen alone: less excess first, then less cost; a tie goes to a. `vehicle_cost` is for each trip, and
+    `vehicle_worth` for each route.
     """
     parts = parts_of(a, b)
     of_a, of_b, sums = parts[: a.routes], parts[a.routes :], np.zeros((3, len(parts)))
     _add_to_parts(a, of_a, 1.0, vehicle_cost, sums)
     _add_to_parts(b, of_b, -1.0, vehicle_cost, sums)
     excess, cost, size = sums
+    if vehicle_worth:
+        cost += vehicle_worth * (np.bincount(of_a, minlength=len(parts)) - np.bincount(of_b, minlength=len(parts)))
     b_wins = (excess > 0) | ((excess == 0) & (cost > _SAME_COST * size))
     return ~b_wins[of_a], b_wins[of_b]
 

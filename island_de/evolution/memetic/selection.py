@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from island_de.evolution.memetic.route_difference import better_parts
 from island_de.problem.model.fitness import Fitness, fitness_of
 from island_de.search.model import Model
@@ -15,7 +17,8 @@ class Judge:
     vehicle_cost: float
 
     def fitness(self, routing: Routing) -> float:
-        return fitness_of(self.kind, routing.cost, routing.trips, self.vehicle_cost)
+        for_vehicles = self.model.vehicle_worth * routing.routes
+        return fitness_of(self.kind, routing.cost, routing.trips, self.vehicle_cost) + for_vehicles
 
     def standing(self, routing: Routing) -> tuple[int, float, float]:
         """Lower is better: the fleet limit first, then the other rules, then fitness."""
@@ -31,9 +34,19 @@ class Judge:
             return -mean_route
         return self.vehicle_cost + (mean_route + self.vehicle_cost if self.kind == "fit2" else 0.0)
 
+    def most_routes(self, routing: Routing, rng: np.random.Generator) -> int | None:
+        """For a search from this routing. Where vehicles rank first, only a broken rule or a stop is worth one more.
+
+        It may be that no vehicle can mend that, so half the searches go without.
+        """
+        if not self.model.vehicle_worth:
+            return None
+        is_lacking = routing.excess > 0 or self.model.lacks_required_stops(routing)
+        return None if is_lacking and rng.random() < 0.5 else max(1, routing.routes)
+
     def winner(self, target: Routing, trial: Routing) -> Routing:
         """The best of the two and of their better parts together; the target itself if nothing beats it."""
-        own, taken = better_parts(target, trial, self.vehicle_price(target))
+        own, taken = better_parts(target, trial, self.vehicle_price(target), self.model.vehicle_worth)
         rivals = [target, trial]
         is_changed = taken.any() or not own.all()
         if is_changed and (own.any() or not taken.all()):

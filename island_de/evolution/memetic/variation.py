@@ -22,7 +22,13 @@ class Trial(NamedTuple):
 
 
 def make_trial(
-    model: Model, target: Routing, others: list[Routing], scale: float, crossover: float, rng: np.random.Generator
+    model: Model,
+    target: Routing,
+    others: list[Routing],
+    scale: float,
+    crossover: float,
+    rng: np.random.Generator,
+    most_routes: int | None = None,
 ) -> Trial | None:
     """Crosses the target with base + F (plus - minus) around one stop. None if that changes nothing."""
     base, plus, minus = others
@@ -37,7 +43,8 @@ def make_trial(
     differing, first = difference(mutant, target), int(mutant.route_of[centre])
     if first == UNROUTED or not differing[first]:
         return None
-    tour, disturbed = graft(target, mutant, patch(mutant, differing, target, first, crossed), model.max_routes)
+    routes = patch(mutant, differing, target, first, crossed)
+    tour, disturbed = graft(target, mutant, routes, most_routes or model.max_routes)
     trial = model.routing(tour)
     if model.overuse(trial):
         trial, changed = refitted(model, trial)

@@ -2,8 +2,10 @@
 
 import csv
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeVar
 
 from island_de.formats.benchmarks.solution import Solution, read_solution
 from island_de.formats.text import Text
@@ -11,11 +13,17 @@ from island_de.problem.checking.checker import check
 from island_de.problem.errors import InputError
 from island_de.problem.model.distances import Rounding
 from island_de.problem.model.instance import Instance
-from island_de.problem.wording import number
+from island_de.problem.wording import folded, number
+
+Found = TypeVar("Found")
 
 
 def with_best_known(instance: Instance, folder: Path, stem: str) -> Instance:
     """For the instance as its file gives it, before any option changes it."""
+    try:
+        instance = replace(instance, fewest_known=_record_of_fewest(folder / "fewest-vehicles.csv", stem))
+    except InputError as error:
+        instance = instance.noting(f"warning: no record for --vehicles-first: {error}")
     try:
         # CVRPLIB's repository has SET/Instances and SET/Solutions.
         homes = [folder, *[folder.absolute().parent / "Solutions"] * (folder.absolute().name == "Instances")]
@@ -52,13 +60,25 @@ def _cost_with(instance: Instance, rounding: Rounding, solution: Solution) -> fl
 
 
 def _from_table(path: Path, stem: str) -> Solution | None:
+    def cost_in(row: dict[str, str]) -> float:
+        return float(row["best_known"]) * float(row.get("file_units_per_published_unit") or 1)
+
+    cost = _looked_up(path, stem, "instance and best_known, with numbers in the second", cost_in)
+    return Solution([], cost) if cost and 0 < cost < math.inf else None
+
+
+def _record_of_fewest(path: Path, stem: str) -> tuple[int, float] | None:
+    columns = "instance, vehicles and best_known, with a whole number in the second and a number in the third"
+    record = _looked_up(path, stem, columns, lambda row: (int(row["vehicles"]), float(row["best_known"])))
+    return record if record and record[0] > 0 and 0 < record[1] < math.inf else None
+
+
+def _looked_up(path: Path, stem: str, columns: str, read: Callable[[dict[str, str]], Found]) -> Found | None:
+    """From the instance's row, whatever the case of its name."""
     if not path.is_file():
         return None
     try:
-        for row in csv.DictReader(Text.of_file(path).lines()):
-            if row["instance"] == stem:
-                cost = float(row["best_known"]) * float(row.get("file_units_per_published_unit") or 1)
-                return Solution([], cost) if 0 < cost < math.inf else None
+        rows = csv.DictReader(Text.of_file(path).lines())
+        return next((read(row) for row in rows if folded(row["instance"] or "") == folded(stem)), None)
     except (KeyError, ValueError, TypeError, OSError, csv.Error):
-        raise InputError(f"{path} needs the columns instance and best_known, with numbers in the second") from None
-    return None
+        raise InputError(f"{path} needs the columns {columns}") from None

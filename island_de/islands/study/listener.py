@@ -9,6 +9,7 @@ import numpy as np
 
 from island_de.evolution.settings import Settings
 from island_de.problem.checking.checker import Verdict, check
+from island_de.problem.model.days import vehicles_used
 from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.wording import routing_summary
 from island_de.results.records import Run
@@ -52,7 +53,7 @@ class Improvement:
 
     @property
     def gap(self) -> float | None:
-        return self.instance.gap(self._routing_cost)
+        return self.instance.gap(self._routing_cost, vehicles_used(self.routes))
 
     def describe(self) -> str:
         unvisited = self.instance.stops - sum(map(len, self.routes))

@@ -11,7 +11,7 @@ from island_de.islands.study.usage import rank_usages
 from island_de.problem.checking.checker import Verdict, check
 from island_de.problem.errors import RunError
 from island_de.problem.model.days import FleetRoutes
-from island_de.problem.model.fitness import fitness_of, penalties
+from island_de.problem.model.fitness import fitness_of, penalties, vehicle_worth
 from island_de.problem.model.instance import Instance, Routes
 from island_de.results.records import Details, Ready, Run
 from island_de.results.trace import COLUMNS, stacked
@@ -71,6 +71,7 @@ def run_record(
     missed = penalties(instance, settings.vehicle_cost)[verdict.unvisited] if instance.serve_most else None
     cost = verdict.cost if missed is None else verdict.cost - verdict.missed_prizes + math.fsum(missed)
     fitness = fitness_of(settings.fitness, cost, len(routes), settings.vehicle_cost)
+    fitness += vehicle_worth(instance, settings.vehicle_cost) * len(verdict.days)
     if feasible and not (verdict.feasible and math.isclose(claimed, fitness, rel_tol=1e-6, abs_tol=1e-9)):
         fault = verdict.violations[0] if verdict.violations else f"its fitness is {fitness}, not {claimed}"
         raise RunError(f"the checker rejects the result of run {run} on {instance.name}: {fault}; please report this")
@@ -83,7 +84,7 @@ def run_record(
         distance=verdict.distance,
         fitness=fitness if verdict.feasible else float(claimed),
         feasible=verdict.feasible,
-        gap=instance.gap(verdict.cost) if verdict.feasible else None,
+        gap=verdict.gap,
         evaluations=int(trace["evaluations"][:, -1].sum()),
         generations=int(trace["generation"].max()),
         seconds=float(seconds.max()),

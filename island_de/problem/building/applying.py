@@ -13,11 +13,11 @@ from island_de.problem.model.instance import FIELD_OPTIONS, Instance
 from island_de.problem.options import DEFAULT_SERVICE_LEVEL, PROBLEM_OPTIONS, ProblemOptions
 from island_de.problem.precision import as_typed
 from island_de.problem.values import flag
-from island_de.problem.wording import number
+from island_de.problem.wording import counted, number
 
 # The fields of an instance that a best-known cost depends on, besides its load rule and its service times.
 _RULES = (
-    *(name for name in FIELD_OPTIONS if name not in ("max_vehicles", "load_rule", "depart")),
+    *(name for name in FIELD_OPTIONS if name not in ("max_vehicles", "load_rule", "depart", "vehicles_first")),
     "timetable",
     "timing",
 )
@@ -40,9 +40,9 @@ def with_options(instance: Instance, options: ProblemOptions) -> Instance:
     changed = replace(instance, **given | _randomness(instance, options))
     changed = with_times(changed, options)
     if not _same_rules(instance, changed):
-        changed = replace(changed, best_known=None)
-        if instance.best_known is not None:
-            changed = changed.noting("no gap is given: the best-known cost is for the problem without these options")
+        changed = replace(changed, fewest_known=None)
+    if not _same_rules(instance, changed) or changed.vehicles_first != instance.vehicles_first:
+        changed = _with_its_own_record(changed)
     if instance.service_level and changed.recourse and not changed.service_level:
         changed = changed.noting("the default service level does not apply with recourse; give one with it to keep it")
     if options.rounding is not None:
@@ -51,6 +51,24 @@ def with_options(instance: Instance, options: ProblemOptions) -> Instance:
         note = f"under the {changed.load_rule} rule each stop's demand counts as its pickup"
         changed = replace(changed.noting(note), pickup=changed.delivery, delivery=changed.pickup)
     return changed
+
+
+def _with_its_own_record(changed: Instance) -> Instance:
+    """In the place of the best-known cost of another problem."""
+    if changed.vehicles_first and changed.fewest_known:
+        vehicles, cost = changed.fewest_known
+        notes = [note for note in changed.notes if "best-known cost" not in note]
+        notes.append(f"the record has {counted(vehicles, 'vehicle')}, and only a routing with so many gets a gap")
+        if changed.distances.matrix is None and changed.distances.rounding != "exact":
+            notes.append(
+                f"warning: the best-known cost {number(cost)} was computed another way, as with --rounding exact"
+            )
+        return replace(changed, best_known=cost, notes=tuple(notes))
+    if changed.best_known is None:
+        return changed
+    return replace(changed, best_known=None).noting(
+        "no gap is given: the best-known cost is for the problem without these options"
+    )
 
 
 def _randomness(instance: Instance, options: ProblemOptions) -> dict[str, Any]:

@@ -49,6 +49,7 @@ def build_instance(
     max_vehicles: int | None = None,
     open_routes: bool | None = None,
     serve_most: bool | None = None,
+    vehicles_first: bool | None = None,
     rounding: Literal["nearest", "exact", "dimacs"] | None = None,
     max_length: float | None = None,
     service_time: float | None = None,
@@ -88,7 +89,7 @@ def build_instance(
         For each node, what it costs to leave it out. With None or 0 it must be served.
     names, name, best_known
         A name for each node, one for the instance, and the cost that gaps are taken to.
-    capacity, max_vehicles, open_routes, serve_most, rounding, max_length, service_time, load_rule
+    capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         As in `read_instance`.
     service_level, recourse, speed, dwell, horizon, max_duration, depart
         Likewise.

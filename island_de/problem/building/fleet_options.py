@@ -32,7 +32,7 @@ def with_vehicles(
         timing = instance.timing or timing_like(instance)
         timing = replace(timing, in_minutes=timing.in_minutes or in_minutes or clock, clock=timing.clock or clock)
         instance = replace(instance, timing=timing)
-    instance = replace(instance, vehicle_types=types, best_known=None)
+    instance = replace(instance, vehicle_types=types, best_known=None, fewest_known=None)
     if len(instance.fleet.kinds) > MAX_VEHICLE_KINDS:
         raise InputError(f"{len(instance.fleet.kinds):,} kinds of vehicle are past the limit of {MAX_VEHICLE_KINDS:,}")
     used = {depot for each in types for depot in (each.start, each.end, each.reload_depot)}

@@ -22,7 +22,14 @@ def with_durations(instance: Instance, matrix: np.ndarray) -> Instance:
         lengths = np.where(np.isinf(matrix), np.inf, distances.unrounded(nodes[:, None], nodes))
         distances = replace(distances, kind="matrix", coordinates=distances.map_points, matrix=lengths)
     timing = replace(instance.timing or Timing.unlimited(instance.nodes), durations=durations, speed=None)
-    return replace(instance, distances=distances, timing=timing, best_known=None, stated_unit=instance.distance_unit)
+    return replace(
+        instance,
+        distances=distances,
+        timing=timing,
+        best_known=None,
+        fewest_known=None,
+        stated_unit=instance.distance_unit,
+    )
 
 
 def with_times(instance: Instance, options: ProblemOptions) -> Instance:

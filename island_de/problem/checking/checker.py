@@ -53,9 +53,12 @@ class Verdict:
     def feasible(self) -> bool:
         return not self.violations
 
+    @property
+    def gap(self) -> float | None:
+        return self.instance.gap(self.cost, len(self.days)) if self.feasible else None
+
     def __repr__(self) -> str:
-        gap = self.instance.gap(self.cost) if self.feasible else None
-        found = routing_summary(self.distance, self.cost, len(self.routes), len(self.unvisited), gap)
+        found = routing_summary(self.distance, self.cost, len(self.routes), len(self.unvisited), self.gap)
         faults = "".join(f"; {fault}" for fault in self.violations[:1]) + ", ..." * (len(self.violations) > 1)
         return f"<Verdict: {'feasible' if self.feasible else 'infeasible'}, {found}{faults}>"
 

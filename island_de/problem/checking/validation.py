@@ -95,7 +95,19 @@ def _require_sound_times(instance: Instance) -> None:
         raise InputError("the times are in minutes, so travel needs them too: add --speed or --duration-matrix")
 
 
+def _require_vehicles_can_rank_first(instance: Instance) -> None:
+    if instance.timetable and not instance.vehicle_types:
+        raise InputError(
+            "--vehicles-first cannot count the buses of --horizon, as their trips are combined only after the search; "
+            "list the buses with --vehicles"
+        )
+    if instance.prizes is not None and np.isfinite(instance.prizes[instance.depots :]).all():
+        raise InputError("every stop is optional, so --vehicles-first would use no vehicle; give vehicles a fixed cost")
+
+
 def require_solvable(instance: Instance) -> None:
+    if instance.vehicles_first:
+        _require_vehicles_can_rank_first(instance)
     try:
         if instance.is_rich:
             _require_fleet_suffices(instance)

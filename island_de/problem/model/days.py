@@ -53,3 +53,7 @@ def by_vehicle(vehicles: Iterable[int]) -> dict[int, list[int]]:
     for position, vehicle in enumerate(vehicles):
         days.setdefault(vehicle, []).append(position)
     return days
+
+
+def vehicles_used(routes: Routes) -> int:
+    return len(set(routes.vehicles)) if isinstance(routes, FleetRoutes) else len(routes)

@@ -94,6 +94,10 @@ class Instance:
     """Of a matrix of distances."""
     depart: Departure = "latest"
     """Which of a route's feasible schedules is shown. It has no bearing on the search."""
+    vehicles_first: bool = False
+    """A routing with fewer vehicles is better, whatever it costs. Serving the most stops still comes before that."""
+    fewest_known: tuple[int, float] | None = None
+    """The vehicles and the cost of the record under that ranking. Its cost is then `best_known` too."""
 
     def __repr__(self) -> str:
         known = f", best known {number(self.best_known)}" if self.best_known else ""
@@ -211,6 +215,7 @@ class Instance:
             facts += ["several trips a vehicle"] * any(each.max_trips > 1 for each in self.fleet.types)
         facts += [rule for rule in self.rich_rules if rule not in ("several depots", "vehicle types")]
         facts += [f"at most {counted(self.max_vehicles, 'vehicle')}"] if self.max_vehicles else []
+        facts += ["fewest vehicles first"] * self.vehicles_first
         facts += [f"routes up to {number(self.max_length)} long"] if self.max_length else []
         facts += [] if self.single_demand else [f"{self.load_rule} load rule"]
         facts += [f"Poisson demand at service level {self.service_level:g}"] if self.service_level else []
@@ -232,9 +237,18 @@ class Instance:
     def noting(self, note: str) -> "Instance":
         return replace(self, notes=(*self.notes, note))
 
-    def gap(self, distance: float) -> float | None:
+    @property
+    def best_known_vehicles(self) -> int | None:
+        """Where vehicles rank first, only a routing with so many has a gap."""
+        return self.fewest_known[0] if self.vehicles_first and self.best_known and self.fewest_known else None
+
+    def gap(self, distance: float, vehicles: int | None = None) -> float | None:
         """Per cent above the best-known cost."""
-        return 100 * (distance / self.best_known - 1) if self.best_known else None
+        return gap_of(distance, vehicles, self.best_known, self.best_known_vehicles)
+
+
+def gap_of(cost: float, vehicles: int | None, best_known: float | None, its_vehicles: int | None) -> float | None:
+    return 100 * (cost / best_known - 1) if best_known and its_vehicles in (None, vehicles) else None
 
 
 # The options that set the field of their name.

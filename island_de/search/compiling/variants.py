@@ -11,9 +11,9 @@ PLAIN, GENERAL = "plain", "general"
 _FLEET = {"fleet", "access", "prizes", "unassigned", "may_reassign"}
 _HELD = {
     PLAIN: {"may_trade"},
-    "windows": {"windows", "unassigned", "is_ordered"},
+    "windows": {"windows", "unassigned", "is_ordered", "may_trade"},
     "untimed": {*_FLEET, "load_order", "length", "recourse", "is_ordered", "may_trade"},
-    "timed": {*_FLEET, "windows", "trips", "is_ordered", "may_reload"},
+    "timed": {*_FLEET, "windows", "trips", "is_ordered", "may_reload", "may_trade"},
 }
 VARIANTS = (*_HELD, GENERAL)
 

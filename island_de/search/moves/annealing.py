@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.search.compiling import helper, hot_kernel, inlined
+from island_de.search.compiling.clock import seconds_now
 from island_de.search.compiling.declared import Int32s, UInt64s
 from island_de.search.compiling.integers import uint16, uint32
 from island_de.search.moves.recreate import recreate
 from island_de.search.moves.ruin import ruin
 from island_de.search.moves.trading import traded
-from island_de.search.plan import COST, REMOVED, TOUCHED, Move, Plan, end_move, excess_under, fill, write_tour
+from island_de.search.moves.work import CHANGED_STOP_WORK, MOVE_WORK
+from island_de.search.plan import COST, REMOVED, TOUCHED, WORK, Move, Plan, end_move, excess_under, fill, write_tour
 from island_de.search.random import uniform
 from island_de.search.region.region import Region
 from island_de.search.seam.routes import has_estimates, refresh, settle, undo
@@ -28,16 +30,21 @@ from island_de.search.unassigned import change_in_prizes, conclude
 _MOVES_PER_STEP = 32
 # Late in a search that has met no feasible plan, the weight on each offending route rises by this factor a step.
 _URGENCY = 1.02
+# The clock sets the pace only once it leads by this share, so that a search with time to spare is repeatable.
+_CLOCK_LEAD = 0.05
 
 
 class CoolingSchedule(NamedTuple):
     """Temperatures and weights are in the region's units."""
 
     moves: int
+    work: float
+    seconds: float
+    """Whichever of these three runs out fastest sets the pace of the cooling, and ends it."""
     first_temperature: float
     last_temperature: float
-    keep_from: int
-    """The result is the best plan met from this move on."""
+    keep_from: float
+    """The result is the best plan met from this share of the cooling on."""
     lowest_weight: float
     highest_weight: float
     weight_step: float
@@ -67,6 +74,14 @@ def _reweigh(region: Region, plan: Plan, move: Move, schedule: CoolingSchedule, 
         weights_changed(region, plan, uint16(route))
 
 
+@inlined
+def _progress(schedule: CoolingSchedule, move: Move, moves: int, started: float) -> float:
+    """It reaches 1 when the search must end."""
+    counted = max(moves / schedule.moves, move.counts[WORK] / schedule.work)
+    by_clock = (seconds_now(move.clock) - started) / schedule.seconds if schedule.seconds < np.inf else 0.0
+    return by_clock if by_clock > min(1.0, counted + _CLOCK_LEAD) else counted
+
+
 @hot_kernel
 def try_move(region: Region, plan: Plan, move: Move, stream: UInt64s, threshold: float) -> bool:
     """Completes a move that has ruined its routes, and takes it back unless it costs less than the threshold."""
@@ -74,6 +89,7 @@ def try_move(region: Region, plan: Plan, move: Move, stream: UInt64s, threshold:
     caution = 1.25 * uniform(stream) if is_estimated else 0.0
     for i in range(move.counts[TOUCHED]):
         refresh(region, plan, move.touched[i], caution)
+        move.counts[WORK] += CHANGED_STOP_WORK * plan.sizes[move.touched[i]]
     accepted = recreate(region, plan, move, stream, threshold + debt - _change(region, plan, move), caution)
     accepted &= is_within_fleet(region)
     if accepted and (is_estimated or debt > 0):
@@ -94,8 +110,8 @@ def anneal(
     routes, nodes = fill(plan, move, tour), len(plan.route_of)
     # Most of the stops that a fleet's tour lacks are optional, and stay out.
     mean_size = max(1, nodes - move.counts[REMOVED] * (plan.first_terminal < nodes)) / max(1, routes)
-    temperature = schedule.first_temperature
-    cooling = (schedule.last_temperature / temperature) ** (_MOVES_PER_STEP / (schedule.moves + 1))
+    temperature, progress, last_move = schedule.first_temperature, 0.0, schedule.moves
+    started, fall = seconds_now(move.clock), schedule.last_temperature / temperature
     best_excess, best_cost, stands_in = np.inf, np.inf, False
     excess, off_road, cost, is_clear = 0.0, 0.0, 0.0, True
     for count in range(schedule.moves + 1):
@@ -105,6 +121,7 @@ def anneal(
                 settle(region, plan, move, route, False)
         # Move 0 only inserts the stops that the tour lacks, at any cost.
         threshold = np.inf
+        move.counts[WORK] += MOVE_WORK
         if count > 0:
             threshold = -temperature * math.log(1 - uniform(stream))
             if not traded(region, plan, move, stream, threshold, excess):
@@ -118,7 +135,7 @@ def anneal(
             excess, off_road, cost, is_clear = standing(region, plan)
 
         is_cheaper = cost < best_cost or (stands_in and is_clear)
-        if count >= schedule.keep_from:
+        if progress >= schedule.keep_from or count == last_move:
             if may_seem_feasible(region) and excess + off_road == 0 and (best_excess > 0 or is_cheaper):
                 for route in range(plan.routes):
                     settle(region, plan, move, route, True)
@@ -131,10 +148,14 @@ def anneal(
             best_excess, best_cost, stands_in = 0.0, cost, True
             write_tour(plan, best)
 
+        if count == last_move:
+            break
         for penalty in range(len(move.kept)):
             move.kept[penalty] += plan.excesses[penalty] == 0
         if count % _MOVES_PER_STEP == _MOVES_PER_STEP - 1:
-            is_urgent = (stands_in or best_excess > 0) and 4 * count > 3 * schedule.moves
+            progress = max(progress, _progress(schedule, move, count, started))
+            temperature = schedule.first_temperature * fall ** min(1.0, progress)
+            last_move = count + 1 if progress >= 1 else last_move
+            is_urgent = (stands_in or best_excess > 0) and progress > 0.75
             _reweigh(region, plan, move, schedule, _URGENCY if is_urgent else 1.0)
-            temperature *= cooling
-    return schedule.moves
+    return last_move

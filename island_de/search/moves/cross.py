@@ -8,13 +8,24 @@ import numpy as np
 from island_de.search.compiling import inlined
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.moves.strings import TURNED, String, trade
-from island_de.search.plan import EXCESS, LENGTH_MASK, OVERLOAD, Move, Plan, position_of, stop_at
+from island_de.search.plan import EXCESS, LENGTH_MASK, OVERLOAD, WORK, Move, Plan, position_of, stop_at
 from island_de.search.random import below
 from island_de.search.region.region import Region
-from island_de.search.seam.estimates import estimated_change, load_of, most_relief, spare_load
+from island_de.search.seam.estimates import (
+    estimated_change,
+    is_timed,
+    is_too_late,
+    lateness_at_seam,
+    lateness_of_trade,
+    load_of,
+    most_relief,
+    spare_load,
+)
 
 Walk = tuple[int, int, int]
 """A route, the position of the node behind the first seam, and a direction of 1 or -1."""
+# Between long routes with room to spare, trying every pair of lengths would take longer than many other moves.
+_MOST_LENGTHS = 14
 
 
 @inlined
@@ -40,7 +51,9 @@ def _string(walk: Walk, steps: int) -> String:
 
 
 @inlined
-def _second_seam(region: Region, plan: Plan, lengths: np.ndarray, a: Walk, b: Walk, threshold: float) -> tuple:
+def _second_seam(
+    region: Region, plan: Plan, move: Move, lengths: np.ndarray, a: Walk, b: Walk, threshold: float
+) -> tuple:
     """How many stops each route gives; none at all if no trade is below the threshold."""
     start_a, start_b = _node(plan, a, 0), _node(plan, b, 0)
     joined_a = float(lengths[start_a, _node(plan, b, 1)] - _leg(plan, a, 0))
@@ -54,15 +67,17 @@ def _second_seam(region: Region, plan: Plan, lengths: np.ndarray, a: Walk, b: Wa
     for steps_a in range(1, _stops_ahead(plan, a) + 1):
         last_a, next_a, cut_a = _node(plan, a, steps_a), _node(plan, a, steps_a + 1), _leg(plan, a, steps_a)
         surplus += load_of(region, last_a)
-        while surplus > room_b and fewest < most_b:
+        while fewest < most_b and (surplus > room_b or is_too_late(region, last_a, _node(plan, b, fewest + 1), a[2])):
             net_way -= _leg(plan, b, fewest) & LENGTH_MASK if fewest else 0
             fewest += 1
             surplus -= load_of(region, _node(plan, b, fewest))
         if surplus > room_b:
             break
         steps_b, load, way = fewest, surplus, net_way
-        while -load <= room_a and steps_b <= most_b:
+        while -load <= room_a and steps_b <= min(most_b, fewest + _MOST_LENGTHS):
             last_b, next_b, cut_b = _node(plan, b, steps_b), _node(plan, b, steps_b + 1), _leg(plan, b, steps_b)
+            if steps_b > 0 and is_too_late(region, last_b, next_a, a[2]):
+                break
             into_a, into_b = joined_a + (lengths[last_b, next_a] - cut_a), joined_b + (lengths[last_a, next_b] - cut_b)
             if steps_b == 0:
                 into_a = float(lengths[start_a, next_a] - _leg(plan, a, 0) - cut_a)
@@ -70,11 +85,17 @@ def _second_seam(region: Region, plan: Plan, lengths: np.ndarray, a: Walk, b: Wa
             if into_a + into_b < best + relief and min(cut_a, cut_b) >= 0:
                 change = estimated_change(region, plan, a[0], -load, into_a - way)
                 change += estimated_change(region, plan, b[0], load, into_b + way)
+                if change < best and is_timed(region):
+                    given, taken = _string(a, steps_a), _string(b, steps_b)
+                    change += lateness_of_trade(region, plan, given, taken) + lateness_of_trade(
+                        region, plan, taken, given
+                    )
                 if change < best and steps_a + steps_b < plan.sizes[a[0]] + plan.sizes[b[0]]:
                     best, best_steps = change, (steps_a, steps_b)
             way -= cut_b & LENGTH_MASK if steps_b else 0
             steps_b, load = steps_b + 1, load - load_of(region, next_b)
         net_way += cut_a & LENGTH_MASK
+        move.counts[WORK] += 4 + steps_b - fewest
     return best_steps
 
 
@@ -88,7 +109,7 @@ def cross(
     """
     ways = below(stream, 4)
     way_a = 2 * (ways & 1) - 1
-    way_b = (ways & 2) - 1 if region.symmetric else way_a
+    way_b = (ways & 2) - 1 if region.symmetric and not is_timed(region) else way_a
     route_a, route_b = int64(plan.route_of[stop]), int64(plan.route_of[near])
     a = route_a, position_of(plan, route_a, stop) - way_a, way_a
     b = route_b, position_of(plan, route_b, near), way_b
@@ -96,7 +117,9 @@ def cross(
     seam = lengths[near, stop] + lengths[_node(plan, a, 0), _node(plan, b, 1)] - cut_a - cut_b
     if seam > opening or min(cut_a, cut_b) < 0:
         return False
-    steps_a, steps_b = _second_seam(region, plan, lengths, a, b, threshold)
+    if is_timed(region) and seam + lateness_at_seam(region, plan, route_b, b[1], way_b, stop) > opening:
+        return False
+    steps_a, steps_b = _second_seam(region, plan, move, lengths, a, b, threshold)
     if steps_a == 0:
         return False
     given, taken, turn = _string(a, steps_a), _string(b, steps_b), TURNED * (way_a != way_b)

@@ -5,7 +5,7 @@ import numpy as np
 from island_de.search.compiling import hot_kernel, inlined
 from island_de.search.compiling.declared import UInt64s
 from island_de.search.compiling.integers import uint16, uint32
-from island_de.search.plan import COST, INSERTIONS, REMOVED, TOUCHED, Move, Plan, touch
+from island_de.search.plan import COST, INSERTIONS, REMOVED, TOUCHED, WORK, Move, Plan, touch
 from island_de.search.random import below, uniform
 from island_de.search.region.region import Region
 from island_de.search.seam.insertion import cheapest_insertion, has_barred_stops, least_penalty
@@ -66,6 +66,7 @@ def _best_place(
         for turn in range(count):
             route = routes[uint32(turn)]
             if least_penalty(region, plan, route, stop) < bound:
+                move.counts[WORK] += plan.sizes[route]
                 skipped_leg = skipped[1] if route == skipped[0] else -1
                 cost, leg = cheapest_insertion(region, plan, route, stop, skipped_leg, bound, caution)
                 if cost < bound:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from island_de.search.compiling import inlined
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.moves.strings import String, cheapest_place, contents, detour_of, first_place, saving, trade
-from island_de.search.plan import OVERLOAD, Move, Plan, stop_at
+from island_de.search.plan import OVERLOAD, WORK, Move, Plan, stop_at
 from island_de.search.region.region import Region
 from island_de.search.seam.estimates import estimated_change, load_of, most_relief, spare_load
 
@@ -52,6 +52,7 @@ def swap(
     saved, place = saving(region, plan, given), first_place(region, plan, given, host)
     if detour_of(place) - saved > opening:
         return False
+    move.counts[WORK] += plan.sizes[host] * longest
     load, way = contents(region, plan, given)
     home, gift, size = given.route, _Gift(given, load, way, saved, detour_of(place)), int64(plan.sizes[host])
     for_nothing = estimated_change(region, plan, home, -load, -saved - way)

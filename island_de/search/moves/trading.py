@@ -14,11 +14,13 @@ from island_de.search.moves.swap import swap
 from island_de.search.plan import EXCESS, Move, Plan, position_of, stop_at
 from island_de.search.random import below, uniform
 from island_de.search.region.region import Region
-from island_de.search.seam.estimates import most_relief
+from island_de.search.seam.estimates import is_timed, most_relief
 from island_de.search.unassigned import is_unassigned
 
 # The shares of all moves that are swaps, and CROSS exchanges.
 _SWAPS, _CROSSES = 0.4, 0.45
+# Under time windows a stop's shortest detour is seldom on time, so there are no swaps.
+_TIMED_CROSSES = 0.5
 # A move looks at up to so many pairs of stops.
 _PAIRS = 10
 _NEAR_STOPS = 10
@@ -60,9 +62,9 @@ def _traded(
     if may_trade is None:
         return False
     draw = uniform(stream)
-    if draw >= _SWAPS + _CROSSES:
+    if draw >= (_TIMED_CROSSES if is_timed(region) else _SWAPS + _CROSSES):
         return False
-    is_cross, has_strings = draw < _CROSSES, uniform(stream) < _STRINGS
+    is_cross, has_strings = draw < _CROSSES or is_timed(region), uniform(stream) < _STRINGS
     offender = _offender(plan, stream) if excess > 0 and uniform(stream) < _FROM_OFFENDER else -1
     near_stops, has_met = min(_NEAR_STOPS, region.neighbours.shape[1] - 1), False
     for _ in range(_PAIRS):

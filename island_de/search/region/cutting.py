@@ -25,7 +25,7 @@ _ROUTE_BITS = 58
 
 
 def cut_out(
-    model: Model, marked: np.ndarray, free: np.ndarray, kinds: np.ndarray
+    model: Model, marked: np.ndarray, free: np.ndarray, kinds: np.ndarray, *, has_prizes: bool = False
 ) -> tuple[Region, Plan, Move, np.ndarray]:
     """The region of the free stops in a tour, a plan with these kinds of vehicle, and the tour in their numbers."""
     tour, nodes, pinned, places = number_nodes(marked, free)
@@ -52,7 +52,6 @@ def cut_out(
     orders = _orders(outward[list(set(terminals.of_routes[:, START].tolist()))].min(axis=0), local)
     ways_round = (steering.ways * unit).astype(np.int64) & -POSITIONS
     outward[tuple(steering.legs.T)] = inward[tuple(steering.legs.T[::-1])] = ways_round
-    has_choice = bool(rules.windows or rules.fleet)
     region = Region(
         nodes=nodes,
         pinned=pinned,
@@ -69,9 +68,9 @@ def cut_out(
         may_trade=Forbids.TRADING not in forbids or None,
         may_reassign=rules.fleet is not None or None,
         may_reload=rules.trips,
-        may_split=has_choice,
-        # A fleet needs them for optional stops, and time windows to take vehicles out; others are spared their cost.
-        unassigned=none_unassigned(len(nodes)) if has_choice else None,
+        may_split=bool(rules.windows or rules.fleet),
+        # A fleet needs them for optional stops, and windows to take vehicles out; others are spared their cost.
+        unassigned=none_unassigned(len(nodes)) if has_prizes or rules.fleet else None,
     )
     layout = model.rule_set.layout(cut)
     return region, *empty_plan(layout, terminals.of_routes, terminals.first, rules.load.capacity), tour

@@ -15,6 +15,8 @@ from island_de.search.rules.record import Forbids, Rule, Source
 
 # An open route ends NOWHERE, which is no distance from anywhere.
 NOWHERE = -1
+# The entries of `LocalFleet.spare`.
+TRIPS, DAYS = range(2)
 
 
 class VehicleKinds(NamedTuple):
@@ -38,7 +40,9 @@ class LocalFleet(NamedTuple):
     """The way along the segment that each node stands for; empty if none is folded."""
     trip_cost: Floats
     trips: Int64s
-    """Each route's; then, last, how many more the whole plan may have."""
+    """Each route's."""
+    spare: Int64s
+    """How many more TRIPS and DAYS the whole plan may have."""
     columns: Columns
 
 
@@ -60,7 +64,8 @@ def _folded(_: VehicleKinds, cut: Cut, columns: Columns) -> LocalFleet:
     """With no trips to spare, and no cost for one."""
     ways = np.zeros(len(cut.nodes) if len(cut.segments.firsts) else 0)
     _hide_ways(cut.metric, cut.segments, ways)
-    return LocalFleet(ways * cut.unit, np.zeros(1), np.zeros(len(cut.kinds) + 1, np.int64), columns)
+    trips = np.zeros(len(cut.kinds), np.int64)
+    return LocalFleet(ways * cut.unit, np.zeros(1), trips, np.array([0, len(trips)]), columns)
 
 
 @hot_kernel
@@ -92,7 +97,8 @@ def refresh(rule: LocalFleet | None, plan: Plan, route: int) -> None:
 def count_trips(rule: LocalFleet | None, plan: Plan, route: int, trips: int) -> None:
     if rule is not None:
         trips *= plan.sizes[route] > 0
-        rule.trips[-1] += rule.trips[route] - trips
+        rule.spare[TRIPS] += rule.trips[route] - trips
+        rule.spare[DAYS] += int64(rule.trips[route] > 0) - int64(trips > 0)
         rule.trips[route] = trips
 
 
@@ -100,7 +106,15 @@ def count_trips(rule: LocalFleet | None, plan: Plan, route: int, trips: int) -> 
 def spare_trips(rule: LocalFleet | None) -> int:
     if rule is None:
         return 1
-    return rule.trips[-1]
+    return rule.spare[TRIPS]
+
+
+@inlined
+def spare_vehicles(rule: LocalFleet | None) -> int:
+    """Each of which would make a trip."""
+    if rule is None:
+        return 1
+    return min(rule.spare[TRIPS], rule.spare[DAYS])
 
 
 @inlined

@@ -9,7 +9,7 @@ from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int64s
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.plan import Plan, excess_under, penalty_for, set_excess
 from island_de.search.rules.cut import Columns
-from island_de.search.rules.time_summaries import EARLIEST, LATEST, Summary, join, lateness, read, write
+from island_de.search.rules.time_summaries import EARLIEST, LATEST, WARP, Summary, join, lateness, read, write
 
 # In a choice of tails, a unit of lateness counts as this much travel.
 _WARP_WEIGHT = 5.0
@@ -106,6 +106,41 @@ def excess_with(rule: RouteTimes | None, plan: Plan, route: int, stop: int, leg:
     there = join(_head(rule, plan, route, leg), rule.inward[stop, before], read(rule.summaries[stop]))
     whole = join(there, rule.outward[stop, after], _tail(rule, plan, route, int64(plan.sizes[route]) - leg))
     return rule.weight * lateness(whole, rule.max_durations[route])
+
+
+@inlined
+def closes_before(rule: RouteTimes | None, stop: int, other: int) -> bool:
+    """Whether the stop's window closes before the other's opens."""
+    if rule is None:
+        return False
+    return rule.summaries[uint32(stop), LATEST] < rule.summaries[uint32(other), EARLIEST]
+
+
+@inlined
+def penalty_at_seam(rule: RouteTimes | None, plan: Plan, route: int, position: int, way: int, stop: int) -> float:
+    if rule is None:
+        return 0.0
+    near, own = plan.stops[uint32(route), uint32(position)], read(rule.summaries[uint32(stop)])
+    if way > 0:
+        joined = join(_head(rule, plan, route, position), rule.inward[stop, near], own)
+    else:
+        joined = join(own, rule.outward[stop, near], _tail(rule, plan, route, int64(plan.sizes[route]) + 1 - position))
+    return added_penalty(rule, plan, route, rule.weight * joined[WARP])
+
+
+@inlined
+def penalty_with_string(rule: RouteTimes | None, plan: Plan, leaving: tuple, arriving: tuple) -> float:
+    if rule is None:
+        return 0.0
+    route, first, end = leaving
+    summary, last = _head(rule, plan, route, first - 1), plan.stops[uint32(route), uint32(first - 1)]
+    for at in range(arriving[1], arriving[2]):
+        stop = plan.stops[uint32(arriving[0]), uint32(at)]
+        summary, last = join(summary, rule.outward[last, stop], read(rule.summaries[stop])), stop
+    travel = rule.outward[last, plan.stops[uint32(route), uint32(end)]]
+    whole = join(summary, travel, _tail(rule, plan, route, int64(plan.sizes[route]) + 1 - end))
+    excess, penalty = rule.weight * lateness(whole, rule.max_durations[route]), rule.columns.penalty
+    return penalty_for(plan, route, penalty, excess - excess_under(plan, route, penalty))
 
 
 @inlined

@@ -180,5 +180,5 @@ RULE = Rule(
     among=TimeWindows.among,
     fold=_folded,
     has_penalty=True,
-    forbids=Forbids.TRADING | Forbids.LENDING | Forbids.REVERSING,
+    forbids=Forbids.LENDING | Forbids.REVERSING,
 )

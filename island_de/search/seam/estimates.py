@@ -37,6 +37,30 @@ def most_relief(plan: Plan, route: int) -> float:
 
 
 @inlined
+def is_timed(region: Region) -> bool:
+    return region.rules.windows is not None
+
+
+@inlined
+def is_too_late(region: Region, stop: int, following: int, way: int) -> bool:
+    """Whether their windows alone forbid one to follow the other, or for a way of -1 to precede it."""
+    first, second = (stop, following) if way > 0 else (following, stop)
+    return route_times.closes_before(region.rules.windows, second, first)
+
+
+@inlined
+def lateness_at_seam(region: Region, plan: Plan, route: int, position: int, way: int, stop: int) -> float:
+    """The least that it costs more if the stop comes right after this position, or for a way of -1 right before."""
+    return route_times.penalty_at_seam(region.rules.windows, plan, route, position, way, stop)
+
+
+@inlined
+def lateness_of_trade(region: Region, plan: Plan, leaving: tuple, arriving: tuple) -> float:
+    """What a route pays more, or less, if one `String` takes the place of another."""
+    return route_times.penalty_with_string(region.rules.windows, plan, leaving, arriving)
+
+
+@inlined
 def facing_cut(region: Region, plan: Plan, a: int, cut_a: int, b: int, cut_b: int) -> int:
     """The leg at which route b should exchange tails with a. Both have been ruined, and are about to change again."""
     return route_times.timely_cut(region.rules.windows, plan, a, cut_a, b, cut_b)

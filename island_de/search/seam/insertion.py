@@ -102,7 +102,7 @@ def cheapest_insertion(
     """The cost and the leg of the best place for a stop in a route, the leg `skipped` aside, if it is below `bound`."""
     rules, anywhere = region.rules, -0.0
     if plan.sizes[route] == 0:
-        anywhere = plan.terms[route, FIXED_COST] if fleet.spare_trips(rules.fleet) > 0 else np.inf
+        anywhere = plan.terms[route, FIXED_COST] if fleet.spare_vehicles(rules.fleet) > 0 else np.inf
     anywhere += recourse.added_cost(rules.recourse, plan, route, rules.load.amounts[stop, DELIVERY], caution)
     anywhere += access.added_penalty(rules.access, plan, route, stop)
     cost, detour, leg = _best_in_day(rules.trips, region, plan, route, stop, skipped, bound - anywhere, caution)

@@ -32,7 +32,7 @@ def standing(region: Region, plan: Plan) -> tuple[float, float, float, bool]:
 
 @inlined
 def is_within_fleet(region: Region) -> bool:
-    return fleet.spare_trips(region.rules.fleet) >= 0
+    return fleet.spare_vehicles(region.rules.fleet) >= 0
 
 
 @inlined

@@ -76,7 +76,9 @@ def add_changes(model: Model, routing: Routing, changes: list[Change]) -> Routin
     gone, trips, taken = np.zeros(routing.routes, bool), routing.trips, []
     stock, is_spliced = model.rules.fleet and _Stock(model, routing), np.zeros(model.stops + 1, bool)
     for change in sorted(changes, key=lambda change: (change.excess, change.cost)):
-        allowed = trips + change.trips <= model.max_trips and change.excess <= 1e-9 * routing.excess
+        allowed = (
+            change.trips <= 0 or trips + change.trips <= model.max_trips
+        ) and change.excess <= 1e-9 * routing.excess
         is_forestalled = gone[change.dropped].any() or is_spliced[change.segments].any()
         if allowed and not is_forestalled and (stock is None or stock.take(change)):
             gone[change.dropped], trips = True, trips + change.trips

@@ -37,7 +37,8 @@ def partition(
     """Sectors outside `wanted` may be lumped together. The same random stream gives much the same sectors again."""
     directions = rng.standard_normal((sectors, 3))
     if model.rules.fleet:
-        return _of_whole_routes(model, routing, directions, wanted)
+        unvisited = np.flatnonzero((routing.route_of == UNROUTED) & (model.anchors == MOVABLE))[1:]
+        return of_whole_routes(model, routing, unvisited, directions, wanted)
     longest = max(_SHORTEST_PIECE, model.stops / sectors / _PIECES_A_SECTOR) if lending and may_lend(model) else np.inf
     routes, starts, sizes = _pieces(routing, longest, rng)
     centres = centres_of(model.positions, routing.tour, starts, sizes)
@@ -61,14 +62,15 @@ def partition(
     return Partition(routing, owners, loans, amounts, NO_TOUR, NO_TOUR)
 
 
-def _of_whole_routes(model: Model, routing: Routing, directions: np.ndarray, wanted: range) -> Partition:
-    """Each unvisited stop belongs to a sector too."""
-    unvisited = np.flatnonzero((routing.route_of == UNROUTED) & (model.anchors == MOVABLE))[1:].astype(np.int32)
+def of_whole_routes(
+    model: Model, routing: Routing, unvisited: np.ndarray, directions: np.ndarray, wanted: range
+) -> Partition:
+    """Each of these unvisited stops belongs to a sector too."""
     sizes = routing.sizes.astype(np.int64)
     centres = centres_of(model.positions, routing.tour, routing.starts[:-1].astype(np.int64), sizes)
     points, weights = np.vstack([centres, model.positions[unvisited]]), np.append(sizes, np.ones(len(unvisited), int))
     owners, others = np.split(bisect(points, weights, directions, wanted[0], wanted[-1]), [routing.routes])
-    return Partition(routing, owners, Loans(*[NO_TOUR] * len(Loans._fields)), {}, unvisited, others)
+    return Partition(routing, owners, Loans(*[NO_TOUR] * len(Loans._fields)), {}, unvisited.astype(np.int32), others)
 
 
 def _has_roads(model: Model, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray | bool:

@@ -32,6 +32,7 @@ class Sector(Model):
         """Each node's number in the whole."""
         self.stops, self.depots = len(self.nodes) - 1, whole.depots
         self.rule_set, self.huge, self.highest_prize = whole.rule_set, whole.huge, whole.highest_prize
+        self.vehicle_worth = whole.vehicle_worth
         self._numbers = np.zeros(whole.stops + 1, np.int32)
         self._numbers[self.nodes] = np.arange(len(self.nodes))
         self.metric, self.rules = whole.metric.among(self.nodes), self.rule_set.among(whole.rules, self.nodes)
@@ -64,9 +65,10 @@ class Sector(Model):
         start, is_borrowed = self.start, self.anchors[result.tour[result.starts[:-1]]] == BORROWED
         trips = int(result.trip_counts[added].sum() - start.trip_counts[dropped].sum())
         prizes = result.prizes[added].sum() - start.prizes[dropped].sum()
+        vehicles = vehicle_price * trips + self.vehicle_worth * (int(added.sum()) - int(dropped.sum()))
         return Change(
             excess=result.excesses[added].sum() - start.excesses[dropped].sum(),
-            cost=result.costs[added].sum() - start.costs[dropped].sum() + vehicle_price * trips - prizes,
+            cost=result.costs[added].sum() - start.costs[dropped].sum() + vehicles - prizes,
             trips=trips,
             dropped=self._owned[dropped[: len(self._owned)]].astype(np.int32),
             routes=splice(renumbered(result.tour_of(added & ~is_borrowed), self.nodes), self._lent, self._whole.stops),

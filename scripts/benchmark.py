@@ -22,7 +22,7 @@ from bench.targets import TARGETS, Results, Verdicts, table
 _ATTEMPTS = 3
 # Each suite of speed is the function of its name in a module of `bench`.
 _SPEED_MODULES = {
-    "speed": ("sizes", "million", "poisson", "missing-roads", "restocking-speed"),
+    "speed": ("sizes", "long-routes", "million", "poisson", "missing-roads", "restocking-speed"),
     "release": ("released", "first-runs"),
     "commands": ("reading", "matrix-reading", "analysis", "planning"),
     "classic": ("classic",),

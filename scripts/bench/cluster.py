@@ -69,8 +69,11 @@ def exchange(folder: Path) -> list[bool]:
             efficiency = epoch.work / (epoch.slowest + epoch.exchange + network)
             print(f"| {name} | {' | '.join(f'{cell:,.0f}' for cell in cells)} | {efficiency:.0%} |", flush=True)
             print(f"{links[-1]['bytes'] / 1e3:,.0f} kB crossed the link", file=sys.stderr)
-        met.append((f"{name}: 64 times the islands send {sizes[1024] / sizes[16]:.1f} times the bytes", sizes))
-    return [verdict(f"{text}; target under 16", sizes[1024] < 16 * sizes[16]) for text, sizes in met]
+            if count == 64:
+                met.append((f"{name}: 64 ranks would be {efficiency:.0%} efficient; target 80", efficiency >= 0.8))
+        growth = sizes[1024] / sizes[16]
+        met.append((f"{name}: 64 times the islands send {growth:.1f} times the bytes; target under 16", growth < 16))
+    return [verdict(*each) for each in met]
 
 
 def slow_rank(folder: Path) -> list[bool]:

@@ -14,7 +14,7 @@ from typing import Any
 from bench.common import SCRIPTS, command, island_de
 from bench.fleets import FleetCase, Trips, fleet_case, has_fleet
 from bench.peers import PEERS
-from bench.reference import read_reference
+from bench.reference import fewest_vehicles_record, read_exact_windows, read_reference
 from bench.restocking import restocking_case
 
 # A job that got less of its core than this was disturbed, and is run again.
@@ -22,6 +22,8 @@ FAIR_CORE_SHARE = 0.9
 # A peer is ended after twice its time limit and so many seconds more, and `timeout` then gives this status.
 _PEER_START_SECONDS, _TIMED_OUT = 20, 137
 _DAYS = 200_000
+# A job with these options is held against `fewest-vehicles.csv`.
+AS_THE_RECORDS = "--vehicles-first --rounding exact"
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,9 @@ def _judged(job: Job, path: Path, answer: Any, solution_file: Path) -> tuple[lis
         simulating = ("check", path, solution_file, *job.options.split(), "--simulate", _DAYS, "--json")
         checked = json.loads(island_de(*simulating, "--seed", job.seed))
         runs[0]["simulation"] = checked["simulation"] | {"exact": checked["cost"]}
+    elif job.options.startswith(AS_THE_RECORDS):
+        runs[0]["record_vehicles"], best_known = fewest_vehicles_record(path)
+        case = read_exact_windows(path, best_known)
     else:
         case = fleet_case(path, job.trips) if has_fleet(path) or job.trips else read_reference(path)
     if answer is None:
@@ -105,6 +110,7 @@ def execute(job: Job, data: Path, cores: list[int]) -> dict:
         "gaps": [None if run["cost"] is None else 100 * (run["cost"] / best_known - 1) for run in runs],
         "routes": [run["routes"] for run in runs],
         "best_known": best_known,
+        "record_vehicles": runs[0].get("record_vehicles"),
         "first_feasible": [run.get("first_feasible_seconds") for run in runs],
         "evaluations": [run.get("evaluations") for run in runs],
         "seconds": [run.get("seconds") for run in runs],

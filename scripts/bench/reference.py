@@ -2,7 +2,7 @@
 
 import csv
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -70,6 +70,42 @@ def _timed_cost(path: Path, routes: list[list[int]]) -> float | None:
 
     solution = pyvrp.Solution(timed_data(path), [[stop - 1 for stop in route] for route in routes])
     return solution.distance() / 10 if solution.is_feasible() else None
+
+
+@dataclass
+class ExactWindows:
+    """As the records that rank by vehicles first read a file: no distance or time is rounded."""
+
+    untimed: Reference
+    windows: np.ndarray
+    service: float
+
+    @property
+    def best_known(self) -> float:
+        return self.untimed.best_known
+
+    def _is_on_time(self, route: list[int]) -> bool:
+        clock = self.windows[0, 0]
+        for a, b in pairwise([0, *route, 0]):
+            clock = max(clock + self.service * (a != 0) + self.untimed.distance(a, b), self.windows[b, 0])
+            if clock > self.windows[b, 1] + 1e-9:
+                return False
+        return True
+
+    def cost(self, routes: list[list[int]]) -> float | None:
+        return self.untimed.cost(routes) if all(map(self._is_on_time, routes)) else None
+
+
+def fewest_vehicles_record(path: Path) -> tuple[int, float]:
+    with open(path.parent / "fewest-vehicles.csv") as table:
+        row = next(row for row in csv.DictReader(table) if row["instance"] == path.stem.lower())
+    return int(row["vehicles"]), float(row["best_known"])
+
+
+def read_exact_windows(path: Path, best_known: float) -> ExactWindows:
+    data = vrplib.read_instance(path, compute_edge_weights=False)
+    untimed = replace(read_reference(path, best_known), rounded=False, timed=None)
+    return ExactWindows(untimed, data["time_window"], data["service_time"])
 
 
 def read_reference(path: Path, best_known: float | None = None) -> Reference:

@@ -1,4 +1,4 @@
-"""The search's speed on one core: by size and by rule."""
+"""The search's speed on one core: by size, by length of route and by rule."""
 
 import tracemalloc
 from pathlib import Path
@@ -34,6 +34,12 @@ def sizes(folder: Path) -> list[bool]:
         verdict(f"a move takes {slower:.2f} times as long at 100,000 stops as at 1,000; target 1.3", slower <= 1.3),
         verdict(f"a stop takes {larger:.2f} times the memory at 10,000 as on fewer; target under 1.5", larger < 1.5),
     ]
+
+
+def long_routes(folder: Path) -> list[bool]:
+    long, short = (1e6 / move_rate(read_instance(name), 10) for name in ("XL-n2634-k17", "XL-n3194-k161"))
+    text = f"a move takes {long:.2f} µs on routes of 155 stops, and {short:.2f} on routes of 20"
+    return [verdict(f"{text}: {long / short:.2f} times; target 1.5", long <= 1.5 * short)]
 
 
 def _write_random_stops(path: Path, stops: int) -> None:

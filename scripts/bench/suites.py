@@ -9,7 +9,7 @@ import vrplib
 
 from bench import restocking
 from bench.fleets import Trips
-from bench.jobs import Columns, Job
+from bench.jobs import AS_THE_RECORDS, Columns, Job
 from bench.worth import GENERATIONS, ISLANDS, alone_title, islands_title
 
 US = "island-de"
@@ -27,6 +27,7 @@ CMT1_TRIPS = (Trips(2, 275, 533.00), Trips(2, 289, 529.85), Trips(4, 144, 546.29
 _OTHER_PEERS = ("hgs", "pyvrp", "ortools")
 _REGULAR_LAYOUTS = ("Golden_12", "Golden_16", "Li_25")
 GHENT, FLANDERS, TRENTINO = "XXL/Ghent1.vrp", "XXL/Flanders2.vrp", "Italy/Trentino-Alto-Adige.vrp"
+_LONG_ROUTES = ["XL/XL-n2634-k17.vrp", "XL/XL-n4436-k48.vrp", "XXL/Leuven2.vrp"]
 
 
 @cache
@@ -62,6 +63,9 @@ class Suites:
 
     def xl(self) -> Columns:
         return {solver: self.timed(solver, self.instances("XL"), 0.02) for solver in (US, "ails")}
+
+    def xl_islands(self) -> Columns:
+        return {US: replace(self, seeds=range(1, 2)).timed(US, self.instances("XL")[:5], 0.2, options="--islands 64")}
 
     def layouts(self) -> Columns:
         jobs = [(f"hard/{name}.vrp", seed) for seed in self.seeds for name in _REGULAR_LAYOUTS]
@@ -118,6 +122,9 @@ class Suites:
     def worth_x(self) -> Columns:
         return self.divided([name for stops, name in self.instances("X") if stops >= 500], (64,), (4, 16, 64))
 
+    def worth_long(self) -> Columns:
+        return self.divided(_LONG_ROUTES, (64,), (16, 64))
+
     def more_islands(self) -> Columns:
         """The sizes at which islands form crews; `islands` has the smaller ones."""
         names = [name for stops, name in self.instances("X") if stops >= 400]
@@ -151,8 +158,11 @@ class Suites:
         return {US: [Job(US, TRENTINO, 100.0, seed) for seed in self.seeds]}
 
     def ablation(self) -> Columns:
-        small = self.instances("X", SMALL_X)
-        return {US: self.timed(US, small, 0.05), "no DE step": self.timed(US, small, 0.05, options=NO_DIFFERENTIAL)}
+        some = [pair for pair in self.instances("X") if pair[0] >= 250]
+        return {US: self.timed(US, some, 0.15), "no DE step": self.timed(US, some, 0.15, options=NO_DIFFERENTIAL)}
+
+    def records(self) -> Columns:
+        return {US: [Job(US, "Italy/Valle-D-Aosta.vrp", 300.0, ranks=2), Job(US, TRENTINO, 3600.0, ranks=2)]}
 
     def large(self) -> Columns:
         leuven = [Job(US, "XXL/Leuven1.vrp", 60.0, seed) for seed in self.seeds]
@@ -170,7 +180,15 @@ class Suites:
 
     def fewest_vehicles(self) -> Columns:
         jobs = [(f"VRPTW/{name}.vrp", seed) for seed in self.seeds for name in FEWEST_VEHICLES]
-        return {US: [Job(US, name, 30.0, seed, options="--vehicle-cost 10000") for name, seed in jobs]}
+        return {US: [Job(US, name, 30.0, seed, options="--vehicles-first") for name, seed in jobs]}
+
+    def vehicles_first(self) -> Columns:
+        """Each of the 16 islands has 7.5 s, so they are worth 10 if they match one island in 75 s."""
+        names = [name for stops, name in self.instances("VRPTW") if stops == 1000]
+        return {
+            title: [Job(US, name, seconds, options=f"{AS_THE_RECORDS} --islands {count}") for name in names]
+            for title, count, seconds in (("16 islands, 120 s", 16, 120.0), ("one island, 75 s", 1, 75.0))
+        }
 
     def beside_pyvrp(self, folder: str) -> Columns:
         return {solver: self.timed(solver, self.instances(f"rich/{folder}"), 0.05) for solver in (US, "pyvrp")}
@@ -213,20 +231,22 @@ class Suites:
 SUITES: dict[str, Callable[[Suites], Columns]] = {
     name.replace("_", "-"): getattr(Suites, name)
     for name in (
-        *("x", "x_others", "x_long", "xl", "layouts", "tight_fleet"),
+        *("x", "x_others", "x_long", "xl", "xl_islands", "layouts", "tight_fleet"),
         *("set_a", "two_ranks", "islands", "ablation", "large", "dethloff", "vrpspd"),
-        *("solomon", "windows", "worth_windows", "fewest_vehicles", "open_routes", "trips"),
+        *("solomon", "windows", "worth_windows", "fewest_vehicles", "vehicles_first", "open_routes", "trips"),
         *("restocking_optima", "restocking_a", "restocking_x"),
         *(
             "worth_large",
             "worth_flanders",
             "worth_middling",
             "worth_x",
+            "worth_long",
             "more_islands",
             "scaling",
             "topology",
             "two_ranks_large",
             "huge",
+            "records",
         ),
     )
 } | {folder.lower(): partial(Suites.beside_pyvrp, folder=folder) for folder in FLEET_SETS}

@@ -107,7 +107,7 @@ def _islands(results: Results) -> Verdicts:
 
 
 def _worth(count: int, target: int, results: Results) -> Verdicts:
-    alone = {multiple: mean_gap(results[alone_title(multiple)]) for multiple in ISLANDS if multiple <= count}
+    alone = {each: mean_gap(results[alone_title(each)]) for each in ISLANDS if alone_title(each) in results}
     text, value = worth(mean_gap(results[islands_title(count)]), alone)
     yield f"{count} simulated islands are worth {text} on the mean gap; target {target}", value >= target
 
@@ -147,6 +147,13 @@ def _ablation(results: Results) -> Verdicts:
     ours, without = ([gap for entries in column.values() for gap in gaps(entries)] for column in results.values())
     p_value = wilcoxon(ours, without, alternative="less").pvalue
     yield f"worse without the DE step: one-sided signed-rank p = {p_value:.3g}; target below 0.05", p_value < 0.05
+    yield _ratio(fmean(ours), fmean(without), "the gap without it,", 0.6)
+
+
+def _records(results: Results) -> Verdicts:
+    for name, [entry] in results[US].items():
+        cost = entry["costs"][0] or math.inf
+        yield f"{Path(name).stem}: {cost:,.0f}; target below {entry['best_known']:,.0f}", cost < entry["best_known"]
 
 
 def _large(results: Results) -> Verdicts:
@@ -181,6 +188,25 @@ def _fewest_vehicles(results: Results) -> Verdicts:
             f"{Path(name).stem}: {counts} vehicles; target {target}",
             max(counts) <= target and max(gaps(entries)) < math.inf,
         )
+
+
+def _vehicles_first(results: Results) -> Verdicts:
+    def ranks(column: Entries) -> list[tuple[float, float]]:
+        """For each instance, the vehicles above the record, and the gap."""
+        return [
+            (math.inf if run["gaps"][0] is None else run["routes"][0] - run["record_vehicles"], gaps([run])[0])
+            for [run] in column.values()
+        ]
+
+    shared, alone = map(ranks, results.values())
+    above, above_alone = (sum(vehicles for vehicles, _ in each) for each in (shared, alone))
+    yield f"{above} vehicles above the records in all; target 1", above <= 1
+    level = [gap for vehicles, gap in shared if vehicles == 0] or [math.inf]
+    yield f"a mean gap of {fmean(level):.2f} % where level; target 1", fmean(level) <= 1
+    alike = [(ours[1], theirs[1]) for ours, theirs in zip(shared, alone, strict=True) if ours[0] == theirs[0]]
+    ours, theirs = map(fmean, zip(*alike or [(0, 0)], strict=True))
+    text = f"one island is {above_alone} above, and at {theirs:.2f} % against {ours:.2f} where the fleets are equal"
+    yield f"{text}; target no better than the 16, a worth of 10", (above, ours) <= (above_alone, theirs)
 
 
 def _beside_pyvrp(results: Results) -> Verdicts:
@@ -223,6 +249,8 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "x": _x,
     "x-others": _x_others,
     "xl": _xl,
+    # Four fifths of AILS-II's published mean after two hours.
+    "xl-islands": partial(_mean_at_most, 0.168),
     "layouts": partial(_mean_at_most, 0.5),
     "tight-fleet": all_feasible,
     "x-long": _x_long,
@@ -237,6 +265,7 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "windows": _windows,
     "worth-windows": partial(_worth, 16, 6),
     "fewest-vehicles": _fewest_vehicles,
+    "vehicles-first": _vehicles_first,
     **dict.fromkeys(("hfvrp", "mdvrptw", "pcvrptw", "mtvrptwr"), _beside_pyvrp),
     "sdvrptw": partial(_mean_at_most, 1),
     "open-routes": _all_best_known,
@@ -248,9 +277,11 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "worth-flanders": partial(_worth, 64, 32),
     "worth-middling": partial(_worth, 16, 8),
     "worth-x": partial(_worth, 64, 16),
+    "worth-long": partial(_worth, 64, 24),
     "more-islands": _more_islands,
     "scaling": _scaling,
     "topology": _topology,
     "two-ranks-large": _two_ranks_large,
     "huge": partial(_mean_at_most, 0.9),
+    "records": _records,
 }

@@ -24,7 +24,7 @@ class SearchOptions:
     time_limit: float | None = option("SECONDS", "For each run, start-up excluded.", POSITIVE)
     stall_generations: int | None = option("N", "End a run after so many without improvement.", whole(1, 10**14))
     islands: int = option("N", "For each run.  [default: the number of ranks]", whole(1, 100_000), default=1)
-    migration_interval: int = option("N", "In generations.  [default: 2; classic: 250]", whole(1, 10**15), default=1)
+    migration_interval: int = option("N", "In generations.  [default: 1; classic: 250]", whole(1, 10**15), default=1)
     migrants: int = option("N", "Sent each time.  [default: 1; classic: 2]", whole(0, 100_000), default=1)
     topology: Literal["ring", "exponential"] = option(
         None,

@@ -25,7 +25,7 @@ _PRESETS: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
     ),
 }
 _DEFAULTS: dict[str, dict[str, Any]] = {
-    "memetic": {"generations": 100, "migration_interval": 2, "migrants": 1},
+    "memetic": {"generations": 100, "migration_interval": 1, "migrants": 1},
     "classic": {"generations": 25_000, "migration_interval": 250, "migrants": 2, "scale": 0.05, "crossover": 1e-6},
     "savings": {"generations": 0, "migration_interval": 1, "migrants": 0},
 }

@@ -80,7 +80,9 @@ def test_sixteen_islands_are_worth_more_than_four_times_the_generations(data):
 
 def test_migrants_still_go_round_and_without_them_islands_stay_apart():
     instance = random_instance(5, 400)
-    together, apart = (run_of(instance, islands=4, generations=6, migrants=count) for count in (1, 0))
+    together, apart = (
+        run_of(instance, islands=4, generations=6, migration_interval=2, migrants=count) for count in (1, 0)
+    )
     assert together.trace["migrants_sent"][:, -1].tolist() == [2] * 4
     assert together.trace["migrants_accepted"][:, -1].all()
     assert not share_a_routing(apart)
@@ -111,20 +113,60 @@ def test_one_island_sweeps_a_large_routing_sector_by_sector(monkeypatch, capacit
 
 
 @pytest.mark.parametrize(
-    ("stops", "routes", "islands", "crews", "sectors"),
-    [(30_000, 256, 64, 1, 64), (30_000, 256, 1, 1, 1), (2_600, 17, 16, 1, 4), (800, 70, 1024, 22, 4)],
+    ("stops", "routes", "islands", "crews", "workers"),
+    [
+        (30_000, 256, 64, 1, 64),
+        (30_000, 256, 1, 1, 1),
+        (2_600, 17, 16, 1, 16),
+        (1_000, 70, 16, 1, 5),
+        (800, 70, 1024, 22, 4),
+    ],
 )
-def test_islands_beyond_the_useful_sectors_go_into_chains_and_crews(stops, routes, islands, crews, sectors):
+def test_spare_islands_go_into_tries_on_long_routes_else_into_chains(stops, routes, islands, crews, workers):
     plan = divide(Model(random_instance(1, stops)), make_settings({"islands": islands}), 1e6, routes)
-    assert (plan.crews, plan.sectors) == (crews, sectors)
+    assert (plan.crews, plan.workers) == (crews, workers)
     members = sorted({plan.crew_of(island, islands) for island in range(islands)}, key=min)
     assert [island for each in members for island in each] == list(range(islands))
     assert all(island in plan.crew_of(island, islands) for island in range(islands))
 
 
-def crew_island(islands, generations, stops=20_000):
+def maker_of(instance, islands, generations):
     settings, budget = make_settings({"islands": islands, "generations": generations}), Budget(generations, None, 0)
-    return IslandMaker(Model(random_instance(1, stops)), settings, 0, None, budget).make(0), budget
+    return IslandMaker(Model(instance), settings, 0, None, budget), budget
+
+
+def crew_island(islands, generations, stops=20_000):
+    maker, budget = maker_of(random_instance(1, stops), islands, generations)
+    return maker.make(0), budget
+
+
+def first_epoch(instance, islands):
+    """The crew, and what each island would add to it."""
+    maker, budget = maker_of(instance, islands, 1)
+    mates = [maker.make(index) for index in range(islands)]
+    for island in mates:
+        while not island.is_waiting():
+            island.evolve(1, budget)
+    return mates[0].crew, [island.contribution(budget) for island in mates]
+
+
+def test_islands_do_equal_work_however_long_the_routes_of_their_sectors():
+    rng = np.random.default_rng(1)
+    points = np.vstack([[500, 50], rng.uniform(0, 100, (1000, 2)), rng.uniform(0, 100, (1000, 2)) + np.array([900, 0])])
+    instance = build_instance(coordinates=points, demand=[0] + [1] * 1000 + [20] * 1000, capacity=100)
+    _, contributions = first_epoch(instance, 4)
+    work, moves = np.array([(each.work, each.moves) for each in contributions]).T
+    assert moves.max() > 1.3 * moves.min()
+    assert work.max() < 1.15 * work.min()
+
+
+def test_of_several_tries_at_a_sector_the_best_goes_on():
+    shared, contributions = first_epoch(random_instance(1, 1100, capacity=900), 9)
+    assert (shared.schedule.chains, shared.derived().sectors) == (1, 3)
+    before = shared.routing(0).cost
+    gains = [-sum(change.cost for change in each.changes) for each in contributions]
+    shared.add(contributions)
+    assert before - shared.routing(0).cost >= np.reshape(gains, (3, 3)).max(axis=0).sum() - 1e-6 > 0
 
 
 def test_a_large_crew_has_longer_epochs_if_its_run_can_spare_them():

@@ -21,8 +21,8 @@ STOPS = 14
 CASES = st.tuples(st.integers(0, 9999), st.booleans(), st.integers(2, STOPS - 2))
 
 
-def two_routes(seed, is_symmetric, size, weight, *, spare=2, is_folded=False):
-    """Stops 1 to `size` on one route and the rest on another; the heavier has `spare` room."""
+def two_routes(seed, is_symmetric, size, weight, *, spare=2, is_folded=False, is_timed=False):
+    """Stops 1 to `size` on one route and the rest on another; the heavier has `spare` room. Both are on time."""
     rng = np.random.default_rng(seed)
     points, demand = rng.uniform(0, 100, (STOPS + 1, 2)), np.append(0, rng.integers(1, 6, STOPS))
     matrix = np.ceil(np.linalg.norm(points[:, None] - points, axis=2))
@@ -30,7 +30,13 @@ def two_routes(seed, is_symmetric, size, weight, *, spare=2, is_folded=False):
         matrix += np.where(matrix > 0, rng.integers(0, 9, STOPS + 1)[:, None], 0)
     routes = [list(range(1, size + 1)), list(range(size + 1, STOPS + 1))]
     capacity = max(5, max(demand[route].sum() for route in routes) + spare)
-    model, kinds = Model(build_instance(matrix=matrix, demand=demand, capacity=capacity)), np.zeros(2, np.int32)
+    windows = np.tile([0.0, 5000.0], (STOPS + 1, 1))
+    for route in routes * is_timed:
+        arrivals = np.cumsum([matrix[leg] for leg in itertools.pairwise([0, *route])])
+        windows[route] = np.maximum(0, arrivals[:, None] + rng.integers(0, 200, (len(route), 2)) * [-1, 1])
+    times = {"time_windows": windows} if is_timed else {}
+    model = Model(build_instance(matrix=matrix, demand=demand, capacity=capacity, **times))
+    kinds = np.zeros(2, np.int32)
     free = np.arange(STOPS + 1) > 0
     if is_folded:
         free[1:3] = free[-2:] = False
@@ -42,12 +48,19 @@ def two_routes(seed, is_symmetric, size, weight, *, spare=2, is_folded=False):
     def length(route):
         return sum(matrix[leg] for leg in itertools.pairwise([0, *route, 0]))
 
+    def is_late(route):
+        now = 0
+        for last, stop in itertools.pairwise([0, *route]):
+            if (now := max(now + matrix[last, stop], windows[stop, 0])) > windows[stop, 1]:
+                return True
+        return False
+
     def change(after):
         old, new = (
             sum(length(route) + weight * max(0, demand[route].sum() - capacity) for route in each)
             for each in (routes, after)
         )
-        return new - old
+        return np.inf if any(map(is_late, after)) else new - old
 
     def now():
         return [region.nodes[plan.stops[route, 1 : plan.sizes[route] + 1]].tolist() for route in (0, 1)]
@@ -109,16 +122,17 @@ def test_a_trade_keeps_every_stop_and_every_segment_and_costs_less_than_the_thre
     assert made > 20
 
 
+@pytest.mark.parametrize("is_timed", [False, True])
 @given(CASES, st.data())
-def test_a_cross_exchange_is_the_best_with_its_first_seam(case, data):
-    _, is_symmetric, size = case
+def test_a_cross_exchange_is_the_best_with_its_first_seam(is_timed, case, data):
+    may_turn, size = case[1] and not is_timed, case[2]
     stop, near = data.draw(st.integers(1, size)), data.draw(st.integers(size + 1, STOPS))
     found = set()
     for stream in range(24):
-        two = two_routes(*case, 1e6)
+        two = two_routes(*case, 1e6, is_timed=is_timed)
         found.add(two.change(two.now()) if crossed(two, stop, near, stream, 1000) else None)
     expected = set()
-    for way_a, way_b in itertools.product((1, -1), repeat=2) if is_symmetric else ((1, 1), (-1, -1)):
+    for way_a, way_b in itertools.product((1, -1), repeat=2) if may_turn else ((1, 1), (-1, -1)):
         a, b = two.routes[0][::way_a], two.routes[1][::way_b]
         i, j = a.index(stop), b.index(near) + 1
         changes = [

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from island_de.evolution.crew.contribution import Contribution
-from island_de.evolution.crew.division import FEWEST_SECTOR_ROUTES, LARGEST_SECTOR_STOPS, Division
+from island_de.evolution.crew.division import FEWEST_SECTOR_ROUTES, LARGEST_SECTOR_STOPS, Division, useful_sectors
 from island_de.evolution.crew.reduction import SharedReduction
 from island_de.evolution.island import Budget, Derived, Observation, State, random_source
 from island_de.evolution.memetic.attempt import MOVES_A_STOP
@@ -57,8 +57,8 @@ class Crew:
         self.islands = islands = division.crew_of(member, settings.islands)
         self._seed = (settings.seed, run, islands[0])
         self.schedule = BudgetSchedule.planned(model.stops, division.moves * len(islands), settings.population)
-        if division.sectors > 1 and settings.population is None:
-            self.schedule = self.schedule.with_chains(max(1, round(len(islands) / division.sectors)))
+        if division.workers > 1 and settings.population is None:
+            self.schedule = self.schedule.with_chains(max(1, round(len(islands) / division.workers)))
         fitted = within_fleet(model, first, random_source(*self._seed))
         self.population = Population(Judge(model, settings.fitness, settings.vehicle_cost), fitted)
         self.population.members = [fitted] * self.schedule.population
@@ -84,8 +84,8 @@ class Crew:
         work, stops = generation_moves(self.model.stops), self.model.stops
         chains = self.schedule.chains if self.is_cooling else 1
         shortest = _SHORTEST_EPOCH if self.is_cooling and self.population.has_feasible() else _SHORTEST_DE_EPOCH
-        sector_stops = stops / max(1, len(self.islands) / chains)
-        wanted = max(shortest, _MOVES_A_CHAIN * chains, _MOVES_A_STOP * sector_stops)
+        stops_a_worker = stops / max(1, len(self.islands) / chains)
+        wanted = max(shortest, _MOVES_A_CHAIN * chains, _MOVES_A_STOP * stops_a_worker)
         if self.is_reducing:
             wanted = max(_SHORTEST_EPOCH, MOVES_A_STOP * stops / self.reduction.sectors)
         wanted = max(wanted, min(wanted * len(self.islands) / _SMALL_CREW, self.division.moves / _FEWEST_EPOCHS))
@@ -140,10 +140,11 @@ class Crew:
         by_stops = max(1, self.model.stops // _DE_SECTOR_STOPS)
         if not self.is_cooling:
             return max(by_stops, routing.routes // _DE_SECTOR_ROUTES)
+        sectors = min(workers, useful_sectors(self.model, routing.routes))
         # Sectors that own one route at most could never join two, so now and then each gets several.
-        if 1 < routing.routes < 2 * workers and turn % 4 == 0:
+        if 1 < routing.routes < 2 * sectors and turn % 4 == 0:
             return max(by_stops, routing.routes // FEWEST_SECTOR_ROUTES)
-        return workers
+        return sectors
 
     def add(self, contributions: list[Contribution]) -> None:
         self.moves += self.epoch_moves
@@ -180,7 +181,8 @@ class Crew:
 
     def derived(self) -> Derived:
         schedule, workers = self.schedule, math.ceil(len(self.islands) / self.schedule.chains)
-        return Derived(schedule.population, schedule.chains, self.division.crews, workers * self._batches(workers))
+        at_once = min(workers, useful_sectors(self.model, self.population.best.routes))
+        return Derived(schedule.population, schedule.chains, self.division.crews, at_once * self._batches(at_once))
 
     def observation(self) -> Observation:
         self._observation = self._observation or self.population.observe()

@@ -15,7 +15,7 @@ _MOST_CHAINS = 60
 _TIMED_CHAIN_FACTOR = 2.2
 _LEAST_POPULATION = 4
 _LAST_POPULATION = 3
-_COOLING_SHARE, _MOST_COOLING_SHARE = 0.72, 0.95
+_LEAST_COOLING_SHARE, _COOLING_SHARE, _MOST_COOLING_SHARE = 0.3, 0.72, 0.95
 _NICHE, _ROUGH_NICHE = 0.25, 0.4
 SMALL_STOPS = 120
 
@@ -59,7 +59,8 @@ class BudgetSchedule:
     @classmethod
     def planned(cls, stops: int, moves: float, population: int | None) -> "BudgetSchedule":
         chains = population or max(1, round(useful_chains(stops, moves)))
-        share = min(_MOST_COOLING_SHARE, max(0.3, _COOLING_SHARE - 0.16 * math.log(_richness(stops, moves))))
+        share = _COOLING_SHARE - 0.16 * math.log(_richness(stops, moves))
+        share = min(_MOST_COOLING_SHARE, max(_LEAST_COOLING_SHARE, share))
         return cls(stops, moves, chains, max(_LEAST_POPULATION, chains), share)
 
     @classmethod
@@ -71,9 +72,13 @@ class BudgetSchedule:
 
     def with_chains(self, chains: int) -> "BudgetSchedule":
         """For a crew. Each chain cools as if alone, except that more chains give the DE more to combine."""
-        alone = BudgetSchedule.planned(self.stops, self.moves / chains, None)
-        share = min(alone.cooling_share, _MOST_COOLING_SHARE / chains**0.2)
-        return BudgetSchedule(self.stops, self.moves, chains, max(_LEAST_POPULATION, chains), share)
+        share = BudgetSchedule.planned(self.stops, self.moves / chains, None).cooling_share
+        return BudgetSchedule(self.stops, self.moves, chains, max(_LEAST_POPULATION, chains), share).combining(chains)
+
+    def combining(self, chains: float) -> "BudgetSchedule":
+        """The more chains the DE can draw on, the island's own or through migrants, the larger its share."""
+        share = max(_LEAST_COOLING_SHARE, _MOST_COOLING_SHARE / chains**0.2)
+        return replace(self, cooling_share=min(self.cooling_share, share))
 
     @property
     def chain_moves(self) -> float:

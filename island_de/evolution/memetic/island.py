@@ -69,9 +69,17 @@ class MemeticIsland(Island):
         model, population = self._model, self._population
         rng = random_source(self._settings.seed, self._run, self._index)
         population.best = within_fleet(model, population.best, rng)
-        self._schedule = BudgetSchedule.of(model, planned_moves(budget, model), self._settings.population)
+        self._schedule = self._planned(planned_moves(budget, model))
         population.members = [population.best] * self._schedule.population
         return self._schedule
+
+    def _planned(self, moves: float) -> BudgetSchedule:
+        settings = self._settings
+        schedule = BudgetSchedule.of(self._model, moves, settings.population)
+        if settings.islands == 1 or not settings.migrants:
+            return schedule
+        migrations = moves / generation_moves(self._model.stops) / settings.migration_interval
+        return schedule.combining(schedule.chains * min(settings.islands, 1 + migrations))
 
     def observe(self) -> Observation:
         return self._population.observe()
@@ -124,7 +132,7 @@ class MemeticIsland(Island):
         """Each generation seeds its own random stream, so the generation's number is the random state."""
         self.generation, self.evaluations, self._turn = state["counters"].tolist()
         moves, self._progress = state["course"].tolist()
-        self._schedule = BudgetSchedule.of(self._model, moves, self._settings.population) if moves else None
+        self._schedule = self._planned(moves) if moves else None
         self._population.restore(state["tours"], state["tour_sizes"])
         self._reduction.restore(state)
         self._adaptation.memory[:] = state["adaptation"].reshape(-1, 2)

@@ -123,8 +123,10 @@ def test_under_mpirun_each_rank_gets_the_plan(mpich):
 def test_ctrl_c_in_plan_writes_the_best_routes_so_far():
     write_stops(600)
     planning = script("""
+        import signal
         import island_de
 
+        signal.signal(signal.SIGINT, signal.default_int_handler)  # A shell's background jobs ignore it.
         try:
             island_de.plan("stops.csv", "day.sol", capacity=50, time_limit=200, cores=1, progress=True)
         except KeyboardInterrupt:

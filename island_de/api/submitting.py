@@ -51,7 +51,7 @@ def plan_job(
         request, own_output = make_order(options | task, ranks).request, task["output"]
         require_usable(own_output, resume=request.resume, overwrite=request.overwrite)
         if request.resume and own_output.exists():
-            resumed_settings(load(own_output), request.instances, request.settings, request.own_islands)
+            resumed_settings(load(own_output), request.instances, request.settings, request.inherited)
         notes += [f"{instance.name}: {note}" for instance in request.instances for note in instance.notes]
     for note in dict.fromkeys(notes):
         say(note)

@@ -23,7 +23,7 @@ class MemoryStore:
         self._results: list[InstanceResults] = []
 
     def begin(
-        self, instances: list[Instance], settings: Settings, launch: dict[str, Any], own_islands: bool
+        self, instances: list[Instance], settings: Settings, launch: dict[str, Any], inherited: tuple[str, ...]
     ) -> Settings:
         for each in instances:
             problem, own = as_stored(describe(each)), settings_from(as_stored(asdict(settings.for_instance(each))))

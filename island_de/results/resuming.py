@@ -14,9 +14,11 @@ from island_de.results.records import Study
 from island_de.results.stored_instance import DATA_NAMES, describe
 
 
-def resumed_settings(study: Study, instances: list[Instance], settings: Settings, own_islands: bool) -> Settings:
-    """Only the number of runs may change, upwards. Unless the user sets it, the number of islands is kept."""
-    settings = settings if own_islands else replace(settings, islands=study.settings["islands"])
+def resumed_settings(
+    study: Study, instances: list[Instance], settings: Settings, inherited: tuple[str, ...]
+) -> Settings:
+    """Only the number of runs may change, upwards."""
+    settings = replace(settings, **{name: study.settings[name] for name in inherited})
     differences = [
         _change(flag(name), study.settings.get(name), getattr(settings, name))
         for name in SETTING_NAMES

@@ -49,14 +49,14 @@ class Store:
         self.checkpoint = Checkpoint()
 
     def begin(
-        self, instances: list[Instance], settings: Settings, launch: dict[str, Any], own_islands: bool
+        self, instances: list[Instance], settings: Settings, launch: dict[str, Any], inherited: tuple[str, ...]
     ) -> Settings:
         """Returns the settings to run with."""
         if not self._resuming:
             self._writer.create(self._study_id, instances, settings, launch)
             return settings
         study, self._study_id = load(self.path), study_id_of(self.path)
-        settings = resumed_settings(study, instances, settings, own_islands)
+        settings = resumed_settings(study, instances, settings, inherited)
         self.finished = {(index, run.run) for index, results in enumerate(study.instances) for run in results.runs}
         self._unfinished = {at: each.unfinished for at, each in enumerate(study.instances) if each.unfinished}
         try:

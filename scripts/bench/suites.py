@@ -96,6 +96,15 @@ class Suites:
 
         return {f"{count} island{'s' * (count > 1)}": list(jobs(count)) for count in ISLAND_COUNTS}
 
+    def migrants(self) -> Columns:
+        """On the largest instances that form no crew."""
+        names = [name for stops, name in self.instances("X", 350) if stops >= 250]
+        options = f"--islands 16 --generations {ISLAND_GENERATIONS} --migrants"
+        return {
+            title: [Job(US, name, None, seed, options=f"{options} {count}") for seed in self.seeds for name in names]
+            for title, count in (("a ring", 1), ("no migrants", 0))
+        }
+
     def divided(self, names: list[str], counts: tuple[int, ...], multiples: tuple[int, ...]) -> Columns:
         """So many simulated islands, beside one island with these multiples of their generations."""
         budgets = {islands_title(count): (count, GENERATIONS) for count in counts}
@@ -232,7 +241,7 @@ SUITES: dict[str, Callable[[Suites], Columns]] = {
     name.replace("_", "-"): getattr(Suites, name)
     for name in (
         *("x", "x_others", "x_long", "xl", "xl_islands", "layouts", "tight_fleet"),
-        *("set_a", "two_ranks", "islands", "ablation", "large", "dethloff", "vrpspd"),
+        *("set_a", "two_ranks", "islands", "migrants", "ablation", "large", "dethloff", "vrpspd"),
         *("solomon", "windows", "worth_windows", "fewest_vehicles", "vehicles_first", "open_routes", "trips"),
         *("restocking_optima", "restocking_a", "restocking_x"),
         *(

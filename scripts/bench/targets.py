@@ -143,11 +143,13 @@ def _two_ranks_large(results: Results) -> Verdicts:
     yield _ratio(*map(mean_gap, results.values()), "one rank's in 54 s,", 1)
 
 
-def _ablation(results: Results) -> Verdicts:
+def _ablation(part: str, most: float, results: Results) -> Verdicts:
+    from scipy.stats import wilcoxon
+
     ours, without = ([gap for entries in column.values() for gap in gaps(entries)] for column in results.values())
     p_value = wilcoxon(ours, without, alternative="less").pvalue
-    yield f"worse without the DE step: one-sided signed-rank p = {p_value:.3g}; target below 0.05", p_value < 0.05
-    yield _ratio(fmean(ours), fmean(without), "the gap without it,", 0.6)
+    yield f"worse without {part}: one-sided signed-rank p = {p_value:.3g}; target below 0.05", p_value < 0.05
+    yield _ratio(fmean(ours), fmean(without), f"the gap without {part},", most)
 
 
 def _records(results: Results) -> Verdicts:
@@ -257,7 +259,8 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "set-a": _set_a,
     "two-ranks": _two_ranks,
     "islands": _islands,
-    "ablation": _ablation,
+    "migrants": partial(_ablation, "migrants", 0.8),
+    "ablation": partial(_ablation, "the DE step", 0.6),
     "large": _large,
     "dethloff": _dethloff,
     "vrpspd": _vrpspd,

@@ -209,3 +209,10 @@ def test_a_route_is_dissolved_only_if_others_have_room_for_it():
     fewer, _, focus = dissolved(7)
     assert np.flatnonzero(fewer.route_of[1:] < 0).tolist() == [17, 18]
     assert focus[[11, 17, 18, 19]].all()
+
+
+def test_a_ring_beats_islands_that_stay_apart():
+    instance = random_instance(1, 200, capacity=60)
+    ring, apart = (solve(instance, runs=3, islands=8, generations=12, migrants=count) for count in (1, 0))
+    assert ring.runs[0].derived["crews"] == 0
+    assert ring.statistics["mean"] < apart.statistics["mean"]

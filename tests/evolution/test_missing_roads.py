@@ -87,11 +87,12 @@ def test_the_optimum_is_found_with_most_pairs_forbidden(data, name, mark):
     assert best_of(sparse, 100).distance == instance.best_known
 
 
-@pytest.mark.parametrize(("capacity", "share"), [(24, 0.3), (450, 0.3), (60, 0.8)])
-def test_a_crew_keeps_to_the_roads(capacity, share):
-    base = random_instance(1, 500, capacity=capacity)
-    instance = thinned(base, share, [math.inf], 1, kept=[[stop] for stop in range(1, 501, 2)], symmetric=True)
+@pytest.mark.parametrize(("stops", "capacity", "share"), [(500, 24, 0.3), (720, 450, 0.3), (500, 60, 0.8)])
+def test_a_crew_keeps_to_the_roads(stops, capacity, share):
+    base = random_instance(1, stops, capacity=capacity)
+    instance = thinned(base, share, [math.inf], 1, kept=[[stop] for stop in range(1, stops, 2)], symmetric=True)
     one, four = (best_of(instance, 2, islands=islands) for islands in (1, 4))
+    assert four.derived["crews"] == 1
     assert check(instance, four.routes).feasible
     assert four.distance < one.distance
 

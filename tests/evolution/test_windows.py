@@ -66,7 +66,7 @@ def test_a_tight_fleet_limit_is_met(data):
 
 
 def test_taking_out_a_vehicle_goes_on_after_a_checkpoint_as_if_unbroken():
-    instance, budget = random_instance(1, 60, capacity=99, windows=100), Budget(8, None, 0)
+    instance, budget = random_instance(1, 60, capacity=99, windows=50), Budget(8, None, 0)
     settings = make_settings({"vehicle_cost": 1e4})
     unbroken, restored = (IslandMaker(Model(instance), settings, 0, None, budget).make(0) for _ in "ab")
     unbroken.evolve(1, budget)

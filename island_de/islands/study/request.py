@@ -18,14 +18,16 @@ from island_de.problem.wording import counted
 from island_de.results.reader import submission_of
 
 _CHECKPOINT_SECONDS = 120.0
+# Their defaults depend on the ranks and on the release, and either may change before a study is resumed.
+_INHERITED = ("islands", "migration_interval")
 
 
 @dataclass(frozen=True)
 class Request:
     instances: list[Instance]
     settings: Settings
-    own_islands: bool
-    """Whether the user set the number of islands."""
+    inherited: tuple[str, ...]
+    """The settings that a resumed study takes from its file."""
     start: Routes | None
     output: Path | None
     """None keeps the study in memory."""
@@ -60,7 +62,7 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
     return Request(
         instances=instances,
         settings=settings,
-        own_islands="islands" in options,
+        inherited=tuple(name for name in _INHERITED if name not in options),
         start=start,
         output=output,
         resume=bool(options.get("resume")) or is_own_file,

@@ -50,7 +50,7 @@ def run_study(
                 store = own = _store_for(request, memory)
                 cleanup.callback(lambda: own.close(complete=coordinator is not None and coordinator.complete))
                 launch = launch_record(hosts, request.submission, request.solutions)
-                opening = store.begin(request.instances, request.settings, launch, request.own_islands)
+                opening = store.begin(request.instances, request.settings, launch, request.inherited)
                 listener.began(request.instances, opening, world.size, len(store.finished))
             except (Exception, Interruption) as error:
                 was_cut_short = signals.received and (request is None or isinstance(error, Interruption))

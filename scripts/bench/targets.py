@@ -144,7 +144,6 @@ def _two_ranks_large(results: Results) -> Verdicts:
 
 
 def _ablation(part: str, most: float, results: Results) -> Verdicts:
-    from scipy.stats import wilcoxon
 
     ours, without = ([gap for entries in column.values() for gap in gaps(entries)] for column in results.values())
     p_value = wilcoxon(ours, without, alternative="less").pvalue

@@ -4,10 +4,22 @@ from typing import NamedTuple
 
 from island_de.search.compiling import inlined
 from island_de.search.compiling.integers import int64, uint32
-from island_de.search.moves.strings import String, cheapest_place, contents, detour_of, first_place, saving, trade
+from island_de.search.moves.strings import (
+    TURNED,
+    String,
+    cheapest_place,
+    contents,
+    detour_of,
+    first_place,
+    saving,
+    trade,
+)
 from island_de.search.plan import OVERLOAD, WORK, Move, Plan, stop_at
 from island_de.search.region.region import Region
 from island_de.search.seam.estimates import estimated_change, load_of, most_relief, spare_load
+
+# A long route offers only so many strings, those around the place that the gift would take.
+_MOST_OFFERS = 32
 
 
 class _Gift(NamedTuple):
@@ -52,7 +64,6 @@ def swap(
     saved, place = saving(region, plan, given), first_place(region, plan, given, host)
     if detour_of(place) - saved > opening:
         return False
-    move.counts[WORK] += plan.sizes[host] * longest
     load, way = contents(region, plan, given)
     home, gift, size = given.route, _Gift(given, load, way, saved, detour_of(place)), int64(plan.sizes[host])
     for_nothing = estimated_change(region, plan, home, -load, -saved - way)
@@ -62,7 +73,9 @@ def swap(
     longest = min(longest, size - (given.end - given.first == plan.sizes[home]))
     most, least = load + spare_load(plan, home), load - spare_load(plan, host)
     leeway = most_relief(plan, home) + most_relief(plan, host) + saved - gift.detour
-    for first in range(1, size + 1):
+    nearest = max(1, min((place & (TURNED - 1)) - _MOST_OFFERS // 2, size - _MOST_OFFERS + 1))
+    move.counts[WORK] += min(size, _MOST_OFFERS) * longest
+    for first in range(nearest, min(size + 1, nearest + _MOST_OFFERS)):
         offered, end = 0.0, first
         while end <= size and end - first < longest and offered <= most:
             offered, end = offered + load_of(region, stop_at(plan, host, end)), end + 1

@@ -37,13 +37,26 @@ def mean_gap(column: Entries) -> float:
     return fmean(means(column))
 
 
+def _spare_vehicles(entry: dict) -> int:
+    """Above the record, where vehicles rank first."""
+    is_ranked = entry.get("record_vehicles") and entry["gaps"][0] is not None
+    return entry["routes"][0] - entry["record_vehicles"] if is_ranked else 0
+
+
 def table(results: Results) -> str:
-    names = next(iter(results.values()))
-    rows = [
-        [Path(name).stem, *(f"{fmean(gaps(each[name])):.2f}" if name in each else "" for each in results.values())]
-        for name in names
-    ]
-    rows.append(["**mean**", *(f"**{mean_gap(column):.3f}**" for column in results.values())])
+    """A fleet other than the record's has no gap, and no part in the mean."""
+
+    def cell(entries: list[dict]) -> str:
+        spare = max(map(_spare_vehicles, entries), key=abs)
+        return f"fleet {spare:+}" if spare else f"{fmean(gaps(entries)):.2f}"
+
+    def mean(column: Entries) -> str:
+        level = {name: entries for name, entries in column.items() if not any(map(_spare_vehicles, entries))}
+        return f"**{mean_gap(level):.3f}**" if level else ""
+
+    names, columns = next(iter(results.values())), results.values()
+    rows = [[Path(name).stem, *(cell(each[name]) if name in each else "" for each in columns)] for name in names]
+    rows.append(["**mean**", *map(mean, columns)])
     lines = [["gap %", *results], ["---", *["---:"] * len(results)], *rows]
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
 
@@ -195,8 +208,7 @@ def _vehicles_first(results: Results) -> Verdicts:
     def ranks(column: Entries) -> list[tuple[float, float]]:
         """For each instance, the vehicles above the record, and the gap."""
         return [
-            (math.inf if run["gaps"][0] is None else run["routes"][0] - run["record_vehicles"], gaps([run])[0])
-            for [run] in column.values()
+            (math.inf if run["gaps"][0] is None else _spare_vehicles(run), gaps([run])[0]) for [run] in column.values()
         ]
 
     shared, alone = map(ranks, results.values())

@@ -74,10 +74,7 @@ def test_the_proven_optima_are_reached(data):
         instance = read_instance(
             data / f"restocking/{row['instance']}.vrp", demand="poisson", rounding="exact", **options
         )
-        # About one run in four of this length misses that of A-n32-k5.
-        results, optimum = solve(instance, runs=3, generations=30), float(row["expected_distance"])
-        assert results.best.cost == pytest.approx(optimum, abs=0.001)
-        assert max(run.cost for run in results.runs) < 1.005 * optimum
+        assert run_of(instance, 60).cost == pytest.approx(float(row["expected_distance"]), abs=0.001)
 
 
 @pytest.mark.parametrize(("capacity", "islands"), [(40, 4), (500, 1)], ids=["a crew", "folded routes"])

@@ -157,7 +157,6 @@ def _two_ranks_large(results: Results) -> Verdicts:
 
 
 def _ablation(part: str, most: float, results: Results) -> Verdicts:
-
     ours, without = ([gap for entries in column.values() for gap in gaps(entries)] for column in results.values())
     p_value = wilcoxon(ours, without, alternative="less").pvalue
     yield f"worse without {part}: one-sided signed-rank p = {p_value:.3g}; target below 0.05", p_value < 0.05

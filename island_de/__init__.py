@@ -4,9 +4,11 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from island_de.api.keys import decode_keys, evaluate_keys
     from island_de.api.reading import check, read_instance, read_solution
     from island_de.api.showing import export, plot, report, scaling
     from island_de.api.solving import plan, solve
+    from island_de.evolution.plugins.plugin import Island, Plugin, Problem
     from island_de.formats.benchmarks.solution import Solution
     from island_de.islands.study.listener import Improvement
     from island_de.problem.building.arrays import build_instance
@@ -22,6 +24,9 @@ __all__ = [
     "InputError",
     "Instance",
     "InstanceResults",
+    "Island",
+    "Plugin",
+    "Problem",
     "Run",
     "RunError",
     "Solution",
@@ -30,6 +35,8 @@ __all__ = [
     "Verdict",
     "build_instance",
     "check",
+    "decode_keys",
+    "evaluate_keys",
     "export",
     "load",
     "plan",
@@ -42,9 +49,11 @@ __all__ = [
 ]
 
 _HOMES = {
+    "api.keys": ("decode_keys", "evaluate_keys"),
     "api.reading": ("check", "read_instance", "read_solution"),
     "api.showing": ("export", "plot", "report", "scaling"),
     "api.solving": ("plan", "solve"),
+    "evolution.plugins.plugin": ("Island", "Plugin", "Problem"),
     "formats.benchmarks.solution": ("Solution",),
     "islands.study.listener": ("Improvement",),
     "problem.building.arrays": ("build_instance",),

@@ -26,6 +26,7 @@ _SPEED_MODULES = {
     "release": ("released", "first-runs"),
     "commands": ("reading", "matrix-reading", "analysis", "planning"),
     "classic": ("classic",),
+    "strategies": ("strategies",),
     "cluster": ("exchange", "delay", "slow-rank", "checkpoint"),
 }
 SPEED_SUITES = {name: module for module, names in _SPEED_MODULES.items() for name in names}

@@ -69,6 +69,8 @@ def test_each_keyword_has_the_type_of_its_declaration(function):
     own = {"demand", "matrix", "duration_matrix", "vehicles"} if function is build_instance else set()
     keywords = {name: each for name, each in inspect.signature(function).parameters.items() if name not in own}
     compared = [name for name in keywords if name in declared and declared[name].kind in (bool, int, float, str)]
+    # Python also takes these as lists and objects.
+    compared = [name for name in compared if not (declared[name].is_list or name == "plugin")]
     assert len(compared) > 12
     for name in compared:
         option, hint = declared[name], keywords[name].annotation
@@ -95,7 +97,7 @@ def test_plan_takes_a_name_a_frame_or_an_instance(example, capfd):
     ("stops", "options", "message"),
     [
         (7, {}, "stops must be the path of a file"),
-        ("example", {"cores": 0}, "--cores must be a whole number"),
+        ("example", {"cores": 0}, "^cores must be a whole number"),
         ("example", {"time_limt": 1}, "no option 'time_limt'"),
         ("example", {"output": "day.pdf"}, "day.pdf"),
         ("example", {"output": [3]}, "output must be the path"),
@@ -245,3 +247,20 @@ def test_nothing_keeps_a_matrix_alive_after_solve(options):
     del instance
     gc.collect()
     assert matrix() is None
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        *(({name: 0.5}, "did you mean 'scale'") for name in ("F", "mutation")),
+        *(({name: 0.5}, "did you mean 'crossover'") for name in ("C", "CR")),
+        ({"fitness": lambda routes: 1}, r"give plugin=Plugin\(fitness="),
+        ({"fitness": "--time-limit"}, "^fitness must be one of .*, not '--time-limit'"),
+        ({"time_limit": -1}, "^time_limit must be"),
+        ({"serve_most": "yes"}, "^serve_most must be true or false"),
+        ({"algorithm": "classic", "differential": False}, "^differential=False applies"),
+    ],
+)
+def test_messages_speak_of_keywords(example, options, message):
+    with pytest.raises(InputError, match=message):
+        solve(example, **options)

@@ -105,3 +105,12 @@ def test_the_contributors_guide_names_real_files():
 
 def test_the_citation_is_of_this_version():
     assert f"\nversion: {island_de.__version__}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_the_plugin_examples_run_and_the_mutation_is_short(tmp_path):
+    mutation, *examples = blocks("plugins.md", "python")
+    (tmp_path / "duel.py").write_text(mutation)
+    assert len(mutation.splitlines()) < 20
+    printed = [command(*line.split()[1:]).stdout for line in blocks("plugins.md", "sh")[0].splitlines()]
+    assert "rank-sum p" in printed[-1]
+    assert ALONE.run(program=(sys.executable, "-c", "\n".join(examples))).stdout.count("<Run 0: distance") == 2

@@ -22,7 +22,7 @@ from island_de.results.records import Study
 _DPI = 110
 # Where a setting has this value, it says nothing.
 _SILENT = {"fitness": "distance", "vehicle_cost": 0, "differential": True}
-_OF_MIGRATION = ("migration_interval", "migrants", "topology")
+_OF_MIGRATION = ("migration_interval", "migrants", "topology", "emigration", "replacement")
 
 
 def report_html(studies: list[Study], tiles: str | None = None) -> str:

@@ -11,6 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from island_de.analysis import curves
 from island_de.analysis.colours import colour
 from island_de.analysis.entries import Entry, comparable_values, record_of
+from island_de.evolution.strategy_names import PLUGIN
 from island_de.problem.errors import InputError
 from island_de.problem.wording import counted, number
 from island_de.results.records import InstanceResults, Run
@@ -45,7 +46,7 @@ def _bands(
 
 def legend(axes: Axes, where: str, title: str | None = None) -> None:
     """Names every line, also one whose label starts with an underscore."""
-    lines = [line for line in axes.lines if not str(line.get_label()).startswith("_child")]
+    lines = [line for line in axes.lines if not str(line.get_label()).startswith(("_child", "_nolegend_"))]
     labels = [f" {line.get_label()}" for line in lines]
     axes.legend(lines, labels, loc=where, title=title, fontsize=8, title_fontsize=8)  # type: ignore[call-overload]
 
@@ -81,6 +82,8 @@ def _convergence_of_gaps(axes: Axes, entries: list[Entry], axis: str) -> None:
 
 
 def plot_diversity(axes: Axes, entries: list[Entry], axis: str) -> None:
+    if not (entries := [entry for entry in entries if entry.results.settings["algorithm"] != PLUGIN]):
+        raise InputError("a plug-in's own island records no diversity")
     values = _bands(axes, entries, axis, curves.mean_diversity)
     axes.set(ylabel="share of legs unlike the island's best", ylim=(0, max(0.05, 1.25 * values.max())))
 

@@ -11,7 +11,7 @@ from island_de.islands.slurm.commands import mpi_plugin
 from island_de.islands.study.listener import Improvement, Listener
 from island_de.islands.study.placement import teams
 from island_de.problem.model.instance import Instance
-from island_de.problem.wording import counted, printable
+from island_de.problem.wording import counted, number, printable
 from island_de.results.records import Run
 
 # A log stays quiet for this share of the time so far, within these bounds in seconds.
@@ -38,11 +38,18 @@ class LogDisplay(Listener):
             self.note(f"planning for up to {settings.time_limit:g} s on {counted(ranks, 'core')}")
             return
         limits = [counted(settings.generations, "generation")] if settings.generations else []
+        limits += [counted(settings.evaluations, "evaluation")] if settings.evaluations else []
         limits += [f"{settings.time_limit:g} s"] if settings.time_limit else []
         limits += [f"{settings.stall_generations:,} without improvement"] if settings.stall_generations else []
+        limits += [] if settings.target is None else [f"a cost of {number(settings.target)}"]
+        method = [
+            settings.algorithm,
+            settings.fitness,
+            *filter(None, [settings.strategy, settings.plugin and f"with {settings.plugin}"]),
+        ]
         budget = f" of {' or '.join(limits)}" if limits else ""
         self.note(
-            f"{settings.algorithm}, {settings.fitness}: {counted(settings.runs, 'run')}{budget}, "
+            f"{', '.join(method)}: {counted(settings.runs, 'run')}{budget}, "
             f"{counted(settings.islands, 'island')} each, on {counted(ranks, 'rank')}; seed {settings.seed}"
         )
         if idle := ranks - sum(map(len, teams(ranks, settings.islands)[: self._total])):

@@ -16,6 +16,7 @@ from island_de.problem.building.applying import problem_options
 from island_de.problem.checking import checker
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
+from island_de.problem.keywords import naming_keywords
 from island_de.problem.model.instance import Instance
 from island_de.problem.options import Departure, LoadRule, Recourse
 from island_de.problem.values import given_options, path_of
@@ -31,6 +32,7 @@ Table: TypeAlias = "FilePath | pd.DataFrame"
 GivenRoutes: TypeAlias = "Sequence[Sequence[int]] | Run | Improvement | Solution | Verdict | FilePath"
 
 
+@naming_keywords
 def read_instance(
     source: Table,
     *,
@@ -128,6 +130,7 @@ def read_instances(paths: list[Path], options: dict[str, Any]) -> list[Instance]
     return [load_instance(path, file_options(options), problem_options(options)) for path in paths]
 
 
+@naming_keywords
 def read_solution(path: FilePath) -> Solution:
     """Reads a .sol file: its `routes`, each route's place in the file as `vehicles`, and the `cost` that it states.
 
@@ -139,6 +142,7 @@ def read_solution(path: FilePath) -> Solution:
     return solution.read_solution(path_of("path", path))
 
 
+@naming_keywords
 def check(instance: Instance, routes: GivenRoutes, vehicles: Sequence[int] | None = None) -> Verdict:
     """Measures a routing, and names every rule that it breaks.
 

@@ -21,6 +21,7 @@ from island_de.formats.output.itinerary import Itinerary
 from island_de.formats.writing import write_file
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
+from island_de.problem.keywords import naming_keywords
 from island_de.problem.values import given_options, path_of, require_choice, require_flag
 from island_de.results.reader import load
 from island_de.results.records import InstanceResults, Study
@@ -34,6 +35,7 @@ PlotKind: TypeAlias = Literal[
 ]
 
 
+@naming_keywords
 def plot(
     source: Results | Sequence[Results] | Verdict,
     kind: PlotKind = "routes",
@@ -83,6 +85,7 @@ def plot(
     return plotted(Itinerary(source) if isinstance(source, Verdict) else entries_of(_studies(source)), options, frame)
 
 
+@naming_keywords
 def export(
     source: Results | Verdict,
     output: FilePath,
@@ -115,6 +118,7 @@ def export(
     write_itinerary(itinerary_in(source, instance, run), path_of("output", output), format, tiles, overwrite=overwrite)
 
 
+@naming_keywords
 def report(
     source: Results | Sequence[Results],
     output: FilePath = "report.html",
@@ -142,6 +146,7 @@ def report(
     write_file(path, report_html(_studies(source), tile_address(tiles)))
 
 
+@naming_keywords
 def scaling(
     source: Results | Sequence[Results], output: FilePath | None = None, *, overwrite: bool = False, **unknown: Never
 ) -> dict[str, Any]:

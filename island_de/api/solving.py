@@ -8,18 +8,29 @@ import sys
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
+from types import ModuleType
 from typing import Any, Literal, Never
 
 from island_de.api.process import Rank
 from island_de.api.progress import progress_display
 from island_de.api.reading import FilePath, GivenRoutes, Table
-from island_de.evolution.options import Algorithm, Preset
+from island_de.evolution.options import (
+    AdaptationName,
+    Algorithm,
+    Decoder,
+    Emigration,
+    Preset,
+    Replacement,
+    TopologyName,
+)
+from island_de.evolution.plugins.plugin import Plugin
 from island_de.formats.file_options import origin_of
 from island_de.islands.mpi.failure import guarding, joined
 from island_de.islands.mpi.launcher import detect_launch
 from island_de.islands.study.listener import Improvement, Listener
 from island_de.islands.study.signals import Signals
 from island_de.problem.errors import InputError, RunError, StoppedError
+from island_de.problem.keywords import naming_keywords
 from island_de.problem.limits import MOST_CORES
 from island_de.problem.model.fitness import Fitness
 from island_de.problem.model.instance import Instance
@@ -29,6 +40,7 @@ from island_de.problem.wording import printable
 from island_de.results.records import InstanceResults
 
 
+@naming_keywords
 def solve(
     instance: Instance,
     *,
@@ -38,6 +50,8 @@ def solve(
     generations: int | None = None,
     time_limit: float | None = None,
     stall_generations: int | None = None,
+    evaluations: int | None = None,
+    target: float | None = None,
     initial: "GivenRoutes | None" = None,
     progress: bool = False,
     callback: Callable[[Improvement], bool | None] | None = None,
@@ -46,11 +60,17 @@ def solve(
     islands: int | None = None,
     migration_interval: int | None = None,
     migrants: int | None = None,
-    topology: Literal["ring", "exponential"] | None = None,
+    topology: TopologyName | None = None,
+    emigration: Emigration | None = None,
+    replacement: Replacement | None = None,
     preset: Preset | None = None,
     population: int | None = None,
-    scale: float | None = None,
-    crossover: float | None = None,
+    scale: float | Sequence[float] | None = None,
+    crossover: float | Sequence[float] | None = None,
+    strategy: str | Sequence[str] | None = None,
+    adaptation: AdaptationName | None = None,
+    decoder: Decoder | None = None,
+    plugin: Plugin | ModuleType | FilePath | None = None,
     differential: bool | None = None,
     penalty: float | None = None,
     initialisation: Literal["random", "spread"] | None = None,
@@ -91,6 +111,8 @@ def solve(
     generations, time_limit, stall_generations
         A run ends after so many generations, seconds, or generations without improvement, whichever comes
         first. By default it has 100 generations, or 25,000 of the classic DE.
+    evaluations, target
+        It also ends after so many evaluations on all its islands together, or once a routing costs no more than this.
     initial
         A routing to start from: lists of stops, a `Run`, a `Solution`, or the path of a .sol file. Stops that it
         lacks are added.
@@ -104,10 +126,17 @@ def solve(
     islands, migration_interval, migrants, topology
         The islands of each run, by default one on each rank; the generations between migrations; how many
         vectors an island sends; and where to.
+    emigration, replacement
+        For the classic DE: which members are sent, and whom a better migrant replaces.
     preset
         The paper's settings, which other options override.
     population, scale, crossover, differential
         The DE's size on each island, its F and C, and False to switch the memetic DE's step off.
+    strategy, adaptation, decoder
+        For the classic DE: a name such as "best/1/exp"; how F and C change; and how keys become routes. A list of
+        strategies, of F or of C is dealt out over the islands.
+    plugin
+        Your own operators, topology or island: a `Plugin`, or a module that defines them, or its name or path.
     penalty, initialisation
         For the classic DE: the distance added for each unit of overload, and its first vectors.
     capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
@@ -135,7 +164,8 @@ def solve(
     options = {
         name: value for name, value in arguments.items() if name not in ("instance", "comm", "unknown")
     } | unknown
-    display = Listener()
+    quiet = _Warner()
+    display: Listener = quiet
     try:
         with _as_caller(comm, Path(output) if isinstance(output, str | os.PathLike) and output else None) as rank:
             from island_de.islands.study.calling import solve_together
@@ -150,9 +180,10 @@ def solve(
         if output:
             raise
         raise StoppedError("stopped by a signal; give `output` to keep finished runs and resume") from None
-    return _with_warnings(results)
+    return _with_warnings(results, quiet.warnings)
 
 
+@naming_keywords
 def plan(
     stops: "Instance | Table",
     output: FilePath | Sequence[FilePath] | None = None,
@@ -247,6 +278,16 @@ def plan(
     return _with_warnings(study[0])
 
 
+class _Warner(Listener):
+    """Keeps the warnings on the settings, for the caller."""
+
+    def __init__(self) -> None:
+        self.warnings: list[str] = []
+
+    def warn(self, text: str) -> None:
+        self.warnings.append(text)
+
+
 def _say(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
@@ -271,7 +312,7 @@ def _as_caller(comm: Any, result_file: Path | None) -> Iterator[Rank]:
         raise stop or StoppedError("a signal came as the study finished", result_file)
 
 
-def _with_warnings(results: InstanceResults) -> InstanceResults:
-    for warning in results.best.warnings if results.best else ():
-        warnings.warn(warning, stacklevel=3)
+def _with_warnings(results: InstanceResults, of_settings: Sequence[str] = ()) -> InstanceResults:
+    for warning in (*of_settings, *(results.best.warnings if results.best else ())):
+        warnings.warn(warning, stacklevel=4)
     return results

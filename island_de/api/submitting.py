@@ -53,6 +53,7 @@ def plan_job(
         if request.resume and own_output.exists():
             resumed_settings(load(own_output), request.instances, request.settings, request.inherited)
         notes += [f"{instance.name}: {note}" for instance in request.instances for note in instance.notes]
+        notes += [f"warning: {warning}" for warning in request.warnings(request.settings)]
     for note in dict.fromkeys(notes):
         say(note)
     own_names = {*tasks[0], "instances", "resume", "overwrite", "submission"}

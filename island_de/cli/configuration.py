@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from island_de.api.terms import InputError
+from island_de.cli.options import Listed
 
 # Either of these on the command line overrides both in a file.
 _EXCLUSIVE = ("resume", "overwrite")
@@ -53,7 +54,7 @@ def arguments_of(options: dict[str, Any], command: click.Command) -> list[str]:
         if isinstance(value, bool):
             words += option.opts if value else option.secondary_opts
         else:
-            values = value if option.multiple else [value]
+            values = value if option.multiple else [_as_typed(value) if isinstance(value, tuple) else value]
             words += [word for each in values for word in (max(option.opts, key=len), str(each))]
     instances = options.get("instances", ())
     return [*words, "--", *instances] if any(name.startswith("-") for name in instances) else [*instances, *words]
@@ -64,6 +65,7 @@ def converted(option: click.Parameter, value: Any) -> Any:
     if option.nargs == -1 or option.multiple:
         return tuple(map(str, value if isinstance(value, list) else [value]))
     key = max(option.opts, key=len).lstrip("-")
+    value = _as_typed(value) if isinstance(value, list) and isinstance(option.type, Listed) else value
     if not isinstance(value, str | int | float) or "\0" in str(value):
         raise InputError(f"{key} must be one number or text")
     whole = isinstance(value, float) and value.is_integer() and option.type is click.INT
@@ -71,3 +73,8 @@ def converted(option: click.Parameter, value: Any) -> Any:
         return option.type.convert(str(int(value) if whole else value).strip(), option, None)
     except click.BadParameter as error:
         raise InputError(f"{key}: {error.message}") from None
+
+
+def _as_typed(values: list[Any] | tuple[Any, ...]) -> str:
+    """With points, as 0,1 would pass for one number."""
+    return ",".join(str(float(value) if type(value) is int else value) for value in values)

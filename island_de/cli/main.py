@@ -7,8 +7,10 @@ from island_de.api.process import run_program
 
 
 def _command() -> int:
+    from island_de.api.terms import ON_COMMAND_LINE
     from island_de.cli.commands import run_command
 
+    ON_COMMAND_LINE.set(True)
     return run_command()
 
 

@@ -1,5 +1,6 @@
 """The options that several commands share."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -11,6 +12,23 @@ from island_de.api.terms import OF_PROBLEMS, OF_SEARCH, Option, flag
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 FILE = click.Path(path_type=Path, readable=False)
+
+
+class Listed(click.ParamType):
+    """One value, or a tuple of those between commas."""
+
+    name = "list"
+
+    def __init__(self, kind: type) -> None:
+        self._each = click.types.convert_type(kind)
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if not isinstance(value, str):
+            return value
+        if whole := re.fullmatch(r"(\d+),(\d+)", value.strip()):
+            self.fail(f"write {whole[1]}.{whole[2]} for one number, or {whole[1]}.0,{whole[2]}.0 for two", param, ctx)
+        values = tuple(self._each.convert(word.strip(), param, ctx) for word in value.split(","))
+        return values if len(values) > 1 else values[0]
 
 
 def choice(*values: str) -> click.Choice:
@@ -40,6 +58,7 @@ def _click_option(option: Option) -> Callable[[Any], Any]:
         Path: {"type": FILE},
     }
     kind = kinds.get(option.kind) or {"type": choice(*option.choices) if option.choices else option.kind}
+    kind = {"type": Listed(option.kind)} if option.is_list else kind
     return click.option(*flags, metavar=option.metavar, help=option.help, **kind)
 
 

@@ -8,7 +8,10 @@ import numpy as np
 from island_de.evolution.crew.division import Division, divide
 from island_de.evolution.island import Budget, Island, State
 from island_de.evolution.memetic.budget_schedule import planned_moves
+from island_de.evolution.plugins.plugin import Plugin, Problem
 from island_de.evolution.settings import Settings
+from island_de.evolution.strategy_names import PLUGIN, parts_of
+from island_de.problem.model.instance import Instance
 from island_de.search.construction.partial_start import with_all_stops
 from island_de.search.construction.savings import savings_for_fleet
 from island_de.search.model import Model
@@ -18,23 +21,45 @@ if TYPE_CHECKING:
     from island_de.evolution.crew.island import CrewIsland
 
 
+class Plugging:
+    """A plug-in, and what it is shown of one instance."""
+
+    def __init__(self, plugin: Plugin, instance: Instance, model: Model) -> None:
+        self.plugin, self.instance, self._model = plugin, instance, model
+
+    @cached_property
+    def problem(self) -> Problem:
+        from island_de.evolution.plugins.plugged_island import problem_of
+
+        return problem_of(self.instance, self._model, self.plugin)
+
+
 class IslandMaker:
     """Makes one rank's islands for one run. Each algorithm is imported only when used, which keeps the start short."""
 
-    def __init__(self, model: Model, settings: Settings, run: int, start: np.ndarray | None, budget: Budget) -> None:
+    def __init__(
+        self,
+        model: Model,
+        settings: Settings,
+        run: int,
+        start: np.ndarray | None,
+        budget: Budget,
+        plugging: Plugging | None = None,
+    ) -> None:
         """`start` is a marked tour."""
         self.crews: dict[range, list[CrewIsland]] = {}
         """The islands made for each crew, which share one copy of its population."""
         self._model, self._settings, self._run, self._start, self._budget = model, settings, run, start, budget
+        self._plugging = plugging
 
     def make(self, index: int) -> Island:
-        model, settings = self._model, self._settings
-        if settings.algorithm == "classic":
-            from island_de.evolution.classic.island import ClassicIsland
+        model, settings, plugging = self._model, self._settings, self._plugging
+        if plugging and plugging.plugin.island:
+            from island_de.evolution.plugins.own_island import OwnIsland
 
-            start = None if self._start is None else routes_from_tour(self._start)
-            whole = start and with_all_stops(model, start, settings.vehicle_cost, settings.encoded_vehicles)
-            return ClassicIsland(model, settings, self._run, index, whole or None)
+            return OwnIsland(plugging.instance, model, settings, self._run, index, plugging.plugin)
+        if settings.algorithm == "classic":
+            return self._classic(index)
         if settings.algorithm == "savings":
             from island_de.evolution.savings_island import SavingsIsland
 
@@ -61,6 +86,22 @@ class IslandMaker:
         if start is None:
             return savings_for_fleet(model, vehicle_cost)
         return model.routing(tour_from_routes(with_all_stops(model, routes_from_tour(start), vehicle_cost)))
+
+    def _classic(self, index: int) -> Island:
+        model, settings, plugging = self._model, self._settings, self._plugging
+        start = None if self._start is None else routes_from_tour(self._start)
+        start = (start and with_all_stops(model, start, settings.vehicle_cost, settings.encoded_vehicles)) or None
+        if plugging and PLUGIN in (
+            *parts_of(str(settings.of_island(index).strategy)),
+            settings.decoder,
+            settings.fitness,
+        ):
+            from island_de.evolution.plugins.plugged_island import PluggedIsland
+
+            return PluggedIsland(model, settings, self._run, index, start, plugging.plugin, plugging.problem)
+        from island_de.evolution.classic.island import ClassicIsland
+
+        return ClassicIsland(model, settings, self._run, index, start)
 
     def _memetic(self, index: int, division: Division | None) -> Island:
         model, settings = self._model, self._settings

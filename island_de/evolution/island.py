@@ -2,7 +2,7 @@
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,6 +18,11 @@ _PLANNED_STALLS = 5
 _FEWEST_STEPS, _SHORTEST_STEP_SECONDS = 16, 0.01
 
 
+def generation_moves(stops: int) -> int:
+    """A memetic generation is a fixed amount of local search, so that it takes about equally long throughout a run."""
+    return 100 * min(max(stops, 10), 2000)
+
+
 @dataclass(frozen=True)
 class Budget:
     generations: int | None
@@ -27,6 +32,11 @@ class Budget:
     sharers: float = 1
     """How many islands share this core."""
     stall_generations: int | None = None
+    last_generation: float = math.inf
+    """That in which some island has reached the run's target."""
+
+    def ending_by(self, generation: float) -> "Budget":
+        return replace(self, last_generation=generation) if generation < self.last_generation else self
 
     @property
     def planned_generations(self) -> float:
@@ -45,7 +55,10 @@ class Budget:
         return min(self.seconds_left(), max(_SHORTEST_STEP_SECONDS, self.seconds / self.sharers / _FEWEST_STEPS))
 
     def is_spent(self, generation: int) -> bool:
-        return (self.generations is not None and generation >= self.generations) or self.seconds_left() <= 0
+        return (self.generations is not None and generation >= self.generations) or self.is_cut_short(generation)
+
+    def is_cut_short(self, generation: int) -> bool:
+        return generation >= self.last_generation or self.seconds_left() <= 0
 
     def progress(self, generation: float) -> float:
         """From 0 to 1."""
@@ -65,6 +78,23 @@ class Observation(NamedTuple):
     routes: int
     feasible: bool
     diversity: float
+    scale: float = math.nan
+    crossover: float = math.nan
+
+
+class Best(NamedTuple):
+    """An island's new best feasible routing."""
+
+    moment: float
+    """On `time.monotonic`."""
+    evaluations: int
+    fitness: float
+    distance: float
+    cost: float
+    routes: int
+    vehicles_used: int
+    shortfall: int = 0
+    """The stops without a prize that it leaves out."""
 
 
 class Derived(NamedTuple):
@@ -86,7 +116,13 @@ class Island(Protocol):
         return
 
     def evolve(self, generations: int, budget: Budget) -> None:
-        """May stop short when the time is up, or to wait."""
+        """May stop short when the time is up, or to wait. It stops after a generation that reaches the target."""
+
+    def new_bests(self) -> list[Best]:
+        """Since it was last asked."""
+
+    def generation_worked_on(self) -> int:
+        return self.generation
 
     def is_finished(self, budget: Budget) -> bool:
         return budget.is_spent(self.generation)

@@ -5,9 +5,11 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
 from island_de.evolution.crew.division import may_divide
-from island_de.evolution.factory import IslandMaker
+from island_de.evolution.factory import IslandMaker, Plugging
 from island_de.evolution.island import Budget
+from island_de.evolution.plugins.plugin import Plugin
 from island_de.evolution.settings import Settings
+from island_de.evolution.strategy_names import PLUGIN
 from island_de.problem.model.instance import Instance
 from island_de.search.compiling.cache import file_of, portable_folder
 from island_de.search.compiling.kernels import KERNELS, OBSTACLE
@@ -25,6 +27,7 @@ _SETS = {
         "search.metric search.routing search.rules.measuring search.construction",
     ),
     "classic": ("evolution.classic.island", "evolution.classic"),
+    PLUGIN: ("evolution.plugins.loops", "evolution.classic evolution.plugins"),
     "memetic": (
         "evolution.memetic.island",
         "evolution.memetic search.moves search.region search.seam search.rules.capacity",
@@ -43,6 +46,7 @@ class Need(NamedTuple):
     def of(cls, settings: Settings, instances: Iterable[Instance]) -> "Need":
         """Every algorithm may start from savings."""
         sets: set[str] = {"savings", settings.algorithm}
+        sets |= {PLUGIN} if settings.plugin and settings.algorithm == "classic" else set()
         variants = set()
         for instance in instances:
             variants.add(RuleSet(instance).variant)
@@ -68,8 +72,14 @@ def has_portable_kernels() -> bool:
     return not OBSTACLE and all(file_of(portable_folder(), build.name).exists() for build in EVERYTHING.builds())
 
 
-def rehearse(settings: Settings, instances: Iterable[Instance]) -> None:
-    """Plain `njit` compiles a kernel at its first call, which should not be on the clock."""
+def rehearse(settings: Settings, instances: Iterable[Instance], plugin: Plugin | None) -> None:
+    """Plain `njit` compiles a function at its first call, which should not be on the clock."""
+    if not OBSTACLE:
+        is_plugged = plugin and settings.algorithm != "memetic"
+        instances = {RuleSet(each).variant: each for each in instances if is_plugged}.values()
     for instance in instances:
         model, budget = Model(instance, settings.vehicle_cost), Budget(1, None, 0.0)
-        IslandMaker(model, settings.for_instance(instance), 0, None, budget).make(0).evolve(1, budget)
+        plugging = Plugging(plugin, instance, model) if plugin else None
+        maker = IslandMaker(model, settings.for_instance(instance), 0, None, budget, plugging)
+        for index in range(str(settings.strategy).count(",") + 1):
+            maker.make(index).evolve(1, budget)

@@ -40,6 +40,12 @@ def encode(tour: np.ndarray, vehicles: int = 0) -> np.ndarray:
     return (ranks + 0.5) / len(ranks)
 
 
+def keys_of_giant_tour(tour: np.ndarray) -> np.ndarray:
+    """One key for each stop, rising in the order of the visits."""
+    stops = tour[tour != 0]
+    return (np.argsort(stops) + 0.5) / len(stops)
+
+
 def keys_from_tour(tour: np.ndarray, stops: int, *, marked: bool) -> np.ndarray:
     if not marked:
         return encode(tour)

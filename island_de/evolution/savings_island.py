@@ -1,8 +1,10 @@
 """Clarke and Wright's savings behind the island interface: one member, which never changes."""
 
+import time
+
 import numpy as np
 
-from island_de.evolution.island import Budget, Island, Observation, State
+from island_de.evolution.island import Best, Budget, Island, Observation, State
 from island_de.evolution.random_keys import encode
 from island_de.evolution.settings import Settings
 from island_de.problem.model.fitness import fitness_of
@@ -16,6 +18,17 @@ class SavingsIsland(Island):
         self._routing = routing = savings_for_fleet(model, settings.vehicle_cost)
         self._fitness = fitness_of(settings.fitness, routing.cost, routing.routes, settings.vehicle_cost)
         self._feasible = routing.excess == 0 and routing.routes <= model.max_routes
+        figures = (
+            routing.distance,
+            routing.cost + settings.vehicle_cost * routing.routes,
+            routing.routes,
+            routing.routes,
+        )
+        self._bests = [Best(time.monotonic(), 1, self._fitness, *figures)] * self._feasible
+
+    def new_bests(self) -> list[Best]:
+        bests, self._bests = self._bests, []
+        return bests
 
     def evolve(self, generations: int, budget: Budget) -> None:
         self.generation += generations

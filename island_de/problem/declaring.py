@@ -33,6 +33,8 @@ class Option(NamedTuple):
     short: str | None = None
     has_negative: bool = False
     """A flag that --no-NAME switches off."""
+    is_list: bool = False
+    """It takes one value, or several with commas between them."""
     name: str = ""
     choices: tuple[str, ...] = ()
 

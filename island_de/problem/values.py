@@ -10,6 +10,10 @@ from island_de.problem.errors import InputError
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.wording import suggestion
 
+# What the literature, SciPy and pygmo call our options.
+_SYNONYMS = {"f": "scale", "mutation": "scale", "np": "population", "popsize": "population"}
+_SYNONYMS |= dict.fromkeys(("c", "cr", "recombination"), "crossover") | dict.fromkeys(("gen", "maxiter"), "generations")
+
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
@@ -18,7 +22,8 @@ def flag(name: str) -> str:
 def require_known(names: Iterable[str], known: Collection[str]) -> None:
     for name in names:
         if name not in known:
-            raise InputError(f"there is no option {name!r}{suggestion(name, known)}")
+            meant = _SYNONYMS.get(name.lower(), name)
+            raise InputError(f"there is no option {name!r}{suggestion(meant if meant in known else name, known)}")
 
 
 def given_options(arguments: dict[str, Any]) -> dict[str, Any]:

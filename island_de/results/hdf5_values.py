@@ -22,7 +22,7 @@ def storable(text: str) -> str:
 def write_attributes(node: h5py.HLObject, values: Mapping[str, Any]) -> None:
     """None is left out, and a truth value becomes 0 or 1."""
     for name, value in values.items():
-        if isinstance(value, list | tuple):
+        if isinstance(value, list | tuple) and all(isinstance(item, str) for item in value):
             node.attrs[name] = np.array([storable(item) for item in value], h5py.string_dtype())
         elif isinstance(value, str):
             node.attrs[name] = storable(value)

@@ -14,17 +14,19 @@ import h5py
 import numpy as np
 
 from island_de.evolution.island import Derived
+from island_de.evolution.settings import PAPERS_METHOD
 from island_de.formats.source import reading
 from island_de.problem.errors import InputError
 from island_de.problem.model.days import FleetRoutes, vehicles_used
 from island_de.problem.model.instance import Routes
 from island_de.problem.values import path_of
 from island_de.results.hdf5_values import read_attributes, require_ours
+from island_de.results.improvements import COLUMNS as IMPROVEMENT_COLUMNS
 from island_de.results.records import RUN_COLUMNS, Details, InstanceResults, Ready, Run, Study
 from island_de.results.statistics import gap_in
 from island_de.results.stored_instance import read_instance
 from island_de.results.stored_ranks import read_ranks
-from island_de.results.trace import COLUMNS
+from island_de.results.trace import ADDED_IN_FORMAT_3, COLUMNS
 
 T = TypeVar("T")
 
@@ -106,13 +108,19 @@ def _read_later(path: Path, study_id: str, group: str, read: Callable[[h5py.Grou
 
 
 def _read_details(group: h5py.Group) -> Details:
-    trace = group["trace"]
-    return Details(group["vector"][()], {name: trace[name][()] for name in COLUMNS})
+    trace = {name: values[()] for name, values in group["trace"].items()}
+    trace |= {
+        name: np.full(trace["seconds"].shape, np.nan, COLUMNS[name]) for name in ADDED_IN_FORMAT_3 if name not in trace
+    }
+    improvements = {name: group["improvements"][name][()] for name in IMPROVEMENT_COLUMNS if "improvements" in group}
+    return Details(group["vector"][()], {name: trace[name] for name in COLUMNS}, improvements)
 
 
 def settings_from(stored: dict[str, Any]) -> dict[str, Any]:
-    # Files from before the choice of topology used the ring.
-    return {"topology": "ring"} | stored | {"differential": bool(stored["differential"])}
+    # Files from before these choices used the ring, and the paper's method.
+    implied = {"topology": "ring"} | (PAPERS_METHOD if stored["algorithm"] == "classic" else {})
+    own = {name: tuple(value) if isinstance(value, list) else value for name, value in stored.items()}
+    return implied | own | {"differential": bool(stored["differential"])}
 
 
 def _read_settings(group: h5py.Group) -> dict[str, Any]:

@@ -39,6 +39,7 @@ class Details:
 
     vector: np.ndarray
     trace: dict[str, np.ndarray]
+    improvements: dict[str, np.ndarray]
 
 
 class RankUsage(TypedDict):
@@ -118,6 +119,11 @@ class Run:
     def trace(self) -> dict[str, np.ndarray]:
         """Arrays of [island, sample]."""
         return self._loaded.trace
+
+    @property
+    def improvements(self) -> dict[str, np.ndarray]:
+        """Arrays with an entry for each new best feasible routing. A run from before format 3 has no arrays."""
+        return self._loaded.improvements
 
     def row(self) -> dict[str, Any]:
         values = {name: getattr(self, name) for name in RUN_COLUMNS} | {"routes": len(self.routes)}

@@ -18,13 +18,19 @@ def resumed_settings(
     study: Study, instances: list[Instance], settings: Settings, inherited: tuple[str, ...]
 ) -> Settings:
     """Only the number of runs may change, upwards."""
-    settings = replace(settings, **{name: study.settings[name] for name in inherited})
+    # Earlier releases accepted an F and a C without a DE step.
+    if not settings.has_de_step and study.settings["algorithm"] == settings.algorithm:
+        inherited = (*inherited, "scale", "crossover")
+    stored: dict[str, Any] = {name: study.settings.get(name) for name in inherited}
+    settings = replace(settings, **stored)
     differences = [
         _change(flag(name), study.settings.get(name), getattr(settings, name))
         for name in SETTING_NAMES
         if study.settings.get(name) != getattr(settings, name)
         and not (name == "runs" and settings.runs > study.settings[name])
     ]
+    if study.settings.get("plugin") == settings.plugin and study.settings.get("plugin_hash") != settings.plugin_hash:
+        differences.append(f"the source of the plug-in {settings.plugin} has changed")
     now = [describe(instance) for instance in instances]
     stored_names, names = [results.name for results in study.instances], [about["name"] for about in now]
     if stored_names != names:

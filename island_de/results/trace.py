@@ -16,7 +16,10 @@ COLUMNS = {
     "routes": np.int32,
     "feasible": np.uint8,
     "diversity": np.float32,
+    "scale": np.float32,
+    "crossover": np.float32,
 }
+ADDED_IN_FORMAT_3 = ("scale", "crossover")
 _MOST_SAMPLES = 100
 _MOST_SAMPLES_A_RUN = 6_400
 _LEAST_SAMPLES = 24
@@ -54,6 +57,12 @@ class Trace:
     def restore(self, state: np.ndarray) -> None:
         self._stride = int(state[0])
         self._samples = [tuple(sample) for sample in state[1:].reshape(-1, len(COLUMNS)).tolist()]
+
+
+def widened(samples: np.ndarray) -> np.ndarray:
+    """Those of a checkpoint from before format 3, with NaN for what they lack."""
+    table = samples.reshape(-1, len(COLUMNS) - len(ADDED_IN_FORMAT_3))
+    return np.pad(table, ((0, 0), (0, len(ADDED_IN_FORMAT_3))), constant_values=np.nan).ravel()
 
 
 def stacked(tables: list[np.ndarray]) -> dict[str, np.ndarray]:

@@ -95,9 +95,10 @@ def _write_run(group: h5py.Group, run: Run) -> None:
         write_array(group, "unvisited", np.array(run.unvisited, np.int32))
     write_attributes(group, {"warnings": run.warnings or None, **run.derived})
     write_ranks(group, run.ranks)
-    trace = group.create_group("trace")
-    for name, values in run.trace.items():
-        write_array(trace, name, values)
+    for title, columns in (("trace", run.trace), ("improvements", run.improvements)):
+        table = group.create_group(title)
+        for name, values in columns.items():
+            write_array(table, name, values)
 
 
 def _extend_table(table: h5py.Group, new: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -11,7 +11,7 @@ def new_stream(rng: np.random.Generator) -> np.ndarray:
 
 
 @inlined
-def _next_bits(stream: np.ndarray) -> np.uint64:
+def next_bits(stream: np.ndarray) -> np.uint64:
     first, second = stream[0], stream[1]
     bits = first + second
     second ^= first
@@ -23,10 +23,10 @@ def _next_bits(stream: np.ndarray) -> np.uint64:
 @inlined
 def uniform(stream: np.ndarray) -> float:
     """In [0, 1)."""
-    return float(int64(_next_bits(stream) >> np.uint64(11))) * 2.0**-53
+    return float(int64(next_bits(stream) >> np.uint64(11))) * 2.0**-53
 
 
 @inlined
 def below(stream: np.ndarray, count: int) -> int:
     """One of 0, ..., count - 1."""
-    return int(int64(((_next_bits(stream) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32)))
+    return int(int64(((next_bits(stream) >> np.uint64(32)) * np.uint64(count)) >> np.uint64(32)))

@@ -79,3 +79,9 @@ def test_many_loads_are_rows_of_colour():
     [image] = plot(check(instance, np.arange(1, 401).reshape(200, 2)), "loads", output="a.png").images
     peaks = 100 * instance.delivery[1:].reshape(200, 2).sum(axis=1) / instance.capacity
     assert image.get_array()[:, 0].tolist() == pytest.approx(sorted(peaks))
+
+
+def test_the_legend_of_boxed_gaps_has_only_the_configurations():
+    both = [solve(read_instance("example"), runs=4, generations=count) for count in (1, 2)]
+    legend = plot(both, "gaps", output="gaps.png").get_legend()
+    assert [text.get_text().strip() for text in legend.get_texts()] == ["generations=1", "generations=2"]

@@ -62,7 +62,7 @@ def test_the_exponential_topology_reaches_every_island_in_log_p_rounds_from_any_
     for first in range(1, rounds + 1):
         reached = {0}
         for round_ in range(first, first + rounds):
-            reached |= {topology.target(island, round_) for island in reached}
+            reached |= {target for island in reached for target in topology.targets(island, round_)}
         assert len(reached) == islands
 
 
@@ -78,3 +78,19 @@ def test_a_good_routing_spreads_faster_than_on_the_ring(algorithm):
     assert all_have_caught_up("exponential")
     # Memetic islands soon get that far by themselves.
     assert algorithm == "memetic" or not all_have_caught_up("ring")
+
+
+@pytest.mark.parametrize("name", ["ring", "two-way-ring", "torus", "exponential"])
+def test_each_island_hears_from_just_those_that_send_to_it(name):
+    for islands in range(1, 21):
+        topology = make_topology(name, islands)
+        for round_ in range(1, 7):
+            sent = {(island, other) for island in range(islands) for other in topology.targets(island, round_)}
+            assert sent == {(other, island) for island in range(islands) for other in topology.sources(island, round_)}
+            assert len(sent) >= islands * (islands > 1)
+
+
+def test_the_neighbours_on_a_two_way_ring_and_on_a_torus():
+    assert make_topology("two-way-ring", 12).targets(0, 1) == [1, 11]
+    assert make_topology("torus", 12).targets(0, 1) == [1, 3, 4, 8]
+    assert make_topology("torus", 7).targets(0, 1) == [1, 6]

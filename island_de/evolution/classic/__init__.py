@@ -1,1 +1,1 @@
-"""The DE of the paper: DE/rand/1/bin on random keys."""
+"""The DE on random keys, without local search: the paper's, and its variants."""

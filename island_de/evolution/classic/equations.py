@@ -1,20 +1,15 @@
-"""Equations 1 to 4 of the paper, and the loop that applies them."""
+"""Equations 1 to 4 of the paper, and the loop that applies them: rand/1/bin with a fixed F and C.
+
+Its draws are fixed, so that a seed gives the same results in every release.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from island_de.evolution.classic.population import (
-    FITNESS,
-    KeyPopulation,
-    Objective,
-    copy_vector,
-    evaluate,
-    keep_if_best,
-    resort_keys,
-    sort_keys,
-)
+from island_de.evolution.classic.evaluation import evaluate_trial, keep_if_best, must_pause
+from island_de.evolution.classic.population import FITNESS, KeyPopulation, Objective, copy_row, copy_vector
 from island_de.evolution.classic.screen import could_win
 from island_de.search.compiling import inlined, vector_kernel
 from island_de.search.compiling.declared import Int64s, UInt64s
@@ -24,7 +19,6 @@ from island_de.search.random import below, uniform
 from island_de.search.rules.catalogue import Rules
 
 _NEVER = 2**60
-_FEW_KEYS = 8
 
 
 class Variation(NamedTuple):
@@ -62,16 +56,19 @@ def _mutant_key(pop: KeyPopulation, scale: float, others: tuple, position: int) 
 
 
 @inlined
-def _keys_passed(variation: Variation) -> int:
+def keys_passed(stream: np.ndarray, crossover: float) -> int:
     """The draws of equation 4 up to the next one below C, as one geometric draw."""
-    if variation.crossover == 0:
+    if crossover == 0:
         return _NEVER
-    return int(min(math.log(1 - uniform(variation.stream)) / math.log1p(-variation.crossover), _NEVER))
+    draw = uniform(stream)
+    if draw < crossover * (1 - 1e-9):
+        return 0  # As below, without the logarithms.
+    return int(min(math.log(1 - draw) / math.log1p(-crossover), _NEVER))
 
 
 @inlined
-def _cross(pop: KeyPopulation, variation: Variation, others: tuple, target: int, forced: int) -> bool:
-    """Equations 3 and 4: builds and sorts the trial row. False if a key has grown past all numbers."""
+def _cross(pop: KeyPopulation, variation: Variation, others: tuple, target: int, forced: int) -> int:
+    """Equations 3 and 4: builds the trial row. Returns how many keys changed, or 0 if one has outgrown all numbers."""
     trial, changed, size = len(pop.keys) - 2, 1, 0.0
     copy_vector(pop, target, trial)
     position = forced
@@ -80,13 +77,9 @@ def _cross(pop: KeyPopulation, variation: Variation, others: tuple, target: int,
         size += abs(pop.keys[trial, position])
         position = variation.until_crossing[0]
         if position < pop.keys.shape[1]:
-            variation.until_crossing[0] += 1 + _keys_passed(variation)
+            variation.until_crossing[0] += 1 + keys_passed(variation.stream, variation.crossover)
             changed += 1
-    if changed <= _FEW_KEYS:
-        resort_keys(pop.keys[trial], pop.order[trial])
-    else:
-        sort_keys(pop.keys[trial], pop.order[trial], pop.scratch)
-    return size < np.inf
+    return changed if size < np.inf else 0
 
 
 @vector_kernel
@@ -97,12 +90,13 @@ def evolve(
     pop: KeyPopulation,
     variation: Variation,
     generations: int,
-) -> None:
-    """A trial takes its target's place at once, and only if it is better."""
+    evaluations: int,
+) -> int:
+    """A trial takes its target's place at once, and only if it is better. Returns the generations done."""
     size = trial = len(pop.keys) - 2
     if variation.until_crossing[0] < 0:
-        variation.until_crossing[0] = _keys_passed(variation)
-    for _ in range(generations):
+        variation.until_crossing[0] = keys_passed(variation.stream, variation.crossover)
+    for generation in range(generations):
         for target in range(size):
             others = three_others(variation.stream, size, target)
             forced = uint32(below(variation.stream, pop.keys.shape[1]))
@@ -110,10 +104,14 @@ def evolve(
             if variation.screened and variation.until_crossing[0] >= pop.keys.shape[1]:
                 key = _mutant_key(pop, variation.scale, others, forced)
                 promising = could_win(metric, rules, objective, pop, uint32(target), forced, key)
-            if promising and _cross(pop, variation, others, target, int64(forced)):
-                evaluate(metric, rules, objective, pop, trial)
-                keep_if_best(pop, trial)
-                if pop.scores[trial, FITNESS] < pop.scores[target, FITNESS]:
-                    copy_vector(pop, trial, target)
-                    evaluate(metric, rules, objective, pop, target)
+            changed = _cross(pop, variation, others, target, int64(forced)) if promising else 0
+            if changed:
+                rival = pop.scores[target, FITNESS]
+                evaluate_trial(metric, rules, objective, pop, changed, rival if variation.screened else np.inf)
+                keep_if_best(pop, trial, evaluations + generation * size + target + 1)
+                if pop.scores[trial, FITNESS] < rival:
+                    copy_row(pop, trial, target)
             variation.until_crossing[0] -= pop.keys.shape[1]
+        if must_pause(objective, pop):
+            return generation + 1
+    return generations

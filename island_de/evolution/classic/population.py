@@ -1,21 +1,22 @@
-"""The members' keys with their decoded form, and the full evaluation of one vector."""
+"""The members' keys with their decoded form, and what their fitness is."""
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from island_de.search.compiling import helper, hot_kernel, inlined, vector_kernel
-from island_de.search.compiling.declared import Floats2, Floats3, UInt16s, UInt16s2, Width
-from island_de.search.compiling.integers import int64, uint16, uint32
+from island_de.evolution.classic.sorting import Sorting, room_for_sorting
+from island_de.search.compiling import inlined, vector_kernel
+from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int64s, UInt16s, UInt16s2, Width
 from island_de.search.metric import Metric, distance
+from island_de.search.model import Model
 from island_de.search.rules.catalogue import Rules
-from island_de.search.rules.load import DELIVERY, ONBOARD
-from island_de.search.rules.measuring import route_excess
+from island_de.search.rules.load import ADDITIVE, DELIVERY, ONBOARD
 
-# The columns of `KeyPopulation.scores`.
-FITNESS, DISTANCE, EXCESS, ROUTES = range(4)
+# The columns of `KeyPopulation.scores`, and the two more of `Finds.rows`.
+FITNESS, DISTANCE, EXCESS, ROUTES, MOMENT, EVALUATIONS = range(6)
 # The columns of `KeyPopulation.route_facts`. A route's *closing* is what the way through the depot adds after it.
 LOAD, ROUTE_EXCESS, CLOSING = range(3)
+_POWERS = {"fit1": -1, "fit2": 1}
 
 
 class Objective(NamedTuple):
@@ -25,6 +26,55 @@ class Objective(NamedTuple):
     vehicle_cost: float
     slack: float
     """More than the rounding error of any incremental cost."""
+    splits: bool
+    """Whether the keys order one giant tour, and have no separators."""
+    is_load_only: bool
+    """Whether a route keeps all rules if the sum of its loads fits."""
+    most_routes: int
+    dearest: float
+    """More than any routing costs."""
+    target: float
+
+
+def objective_of(
+    model: Model, fitness: str, decoder: str, penalty: float, vehicle_cost: float, target: float | None = None
+) -> Objective:
+    longest = model.longest_distance if model.metric.missing == np.inf else model.metric.missing
+    rules = model.rules
+    return Objective(
+        power=_POWERS.get(fitness, 0),
+        penalty=float(penalty),
+        vehicle_cost=float(vehicle_cost),
+        slack=1e-11 * (longest + penalty * rules.load.capacity),
+        splits=decoder == "split",
+        is_load_only=rules.load.kind == ADDITIVE and all(rule is None or rule is rules.load for rule in rules),
+        most_routes=int(model.max_trips),
+        dearest=float(model.stops * (2 * longest + vehicle_cost)),
+        target=-np.inf if target is None else float(target),
+    )
+
+
+class Splitting(NamedTuple):
+    """Room for the split. Each row has an entry for every number of visits, from none to all."""
+
+    loads: Floats
+    earliest: UInt16s
+    """No route to this visit starts sooner, as it would be too heavy."""
+    outward: Floats
+    homeward: Floats
+    """A route from after visit i to visit j costs outward[i] + homeward[j]."""
+    openings: Floats
+    costs: Floats2
+    starts: UInt16s2
+    """For each limit on the routes: after which visit the last one starts."""
+
+
+class Finds(NamedTuple):
+    """Each new best feasible vector's scores, since Python last took them."""
+
+    rows: Annotated[Floats2, Width(6)]
+    filled: Int64s
+    clock: Int64s
 
 
 class KeyPopulation(NamedTuple):
@@ -48,23 +98,39 @@ class KeyPopulation(NamedTuple):
     route_facts: Annotated[Floats3, Width(3)]
     scores: Annotated[Floats2, Width(4)]
     scratch: UInt16s
+    sorting: Sorting
+    splitting: Splitting
+    finds: Finds
 
 
-def empty_population(size: int, stops: int, vehicles: int) -> KeyPopulation:
-    rows, keys = size + 2, stops + vehicles - 1
+def empty_population(size: int, stops: int, keys: int, objective: Objective, *, separated: bool) -> KeyPopulation:
+    rows, routes = size + 2, keys - stops + 1 if separated else stops
+    limits = objective.most_routes if objective.splits and objective.most_routes < stops else 1
+    loads, outward, homeward, openings = np.zeros((4, stops + 1))
+    starts = np.zeros((limits, stops + 1), np.uint16)
     return KeyPopulation(
         keys=np.zeros((rows, keys)),
         order=np.zeros((rows, keys), np.uint16),
-        rank=np.zeros((rows, keys), np.uint16),
-        label=np.zeros((rows, keys), np.uint16),
-        separators=np.zeros((rows, vehicles), np.uint16),
+        rank=np.zeros((rows, keys * separated), np.uint16),
+        label=np.zeros((rows, keys * separated), np.uint16),
+        separators=np.zeros((rows, routes * separated), np.uint16),
         visits=np.zeros((rows, stops + 2), np.uint16),
         route_at=np.zeros((rows, stops + 2), np.uint16),
-        ends=np.zeros((rows, vehicles), np.uint16),
-        route_facts=np.zeros((rows, vehicles, 3)),
+        ends=np.zeros((rows, routes), np.uint16),
+        route_facts=np.zeros((rows, routes, 3)),
         scores=np.full((rows, 4), np.inf),
-        scratch=np.zeros(keys + 2, np.uint16),
+        scratch=np.zeros(max(keys, stops) + 2, np.uint16),
+        sorting=room_for_sorting(keys),
+        splitting=Splitting(
+            loads, np.zeros(stops + 1, np.uint16), outward, homeward, openings, np.zeros((2, stops + 1)), starts
+        ),
+        finds=Finds(np.zeros((2 * rows, 6)), np.zeros(1, np.int64), np.zeros(2, np.int64)),
     )
+
+
+def tour_of(pop: KeyPopulation, row: int) -> np.ndarray:
+    ends = pop.ends[row, : int(pop.scores[row, ROUTES])].astype(np.int64)
+    return np.insert(pop.visits[row, 1:-1].astype(np.int32), ends, 0)
 
 
 @inlined
@@ -94,93 +160,6 @@ def closing(metric: Metric, last: int, first: int) -> float:
 
 
 @inlined
-def _precedes(keys: np.ndarray, a: int, b: int) -> bool:
-    return (keys[a] < keys[b]) | ((keys[a] == keys[b]) & (a < b))
-
-
-@helper
-def sort_keys(keys: np.ndarray, order: np.ndarray, scratch: np.ndarray) -> None:
-    """A merge sort, since numpy's would allocate."""
-    for position in range(len(order)):
-        order[position] = position
-    width = 1
-    while width < len(order):
-        for start in range(0, len(order), 2 * width):
-            middle, end = min(start + width, len(order)), min(start + 2 * width, len(order))
-            left, right = start, middle
-            for at in range(start, end):
-                a, b = order[uint32(min(left, middle - 1))], order[uint32(min(right, end - 1))]
-                from_left = (right >= end) | ((left < middle) & (keys[a] <= keys[b]))
-                scratch[uint32(at)] = a if from_left else b
-                left, right = left + from_left, right + 1 - from_left
-        for at in range(len(order)):
-            order[at] = scratch[at]
-        width *= 2
-
-
-@helper
-def resort_keys(keys: np.ndarray, order: np.ndarray) -> None:
-    """An insertion sort, for an order that is nearly right."""
-    for count in range(1, len(order)):
-        position, at = order[count], count
-        while at > 0 and _precedes(keys, position, order[uint32(at - 1)]):
-            order[uint32(at)] = order[uint32(at - 1)]
-            at -= 1
-        order[uint32(at)] = position
-
-
-@inlined
-def _decode(population: KeyPopulation, row: int) -> int:
-    """Algorithm 1, from the sorted order. Returns the number of routes."""
-    order, rank, label = population.order[row], population.rank[row], population.label[row]
-    stops = population.visits.shape[1] - 2
-    for at in range(len(order)):
-        rank[order[at]] = at
-    count = 0
-    for position in range(len(order)):
-        population.separators[row, uint32(position - count)] = position
-        count += rank[position] < stops
-        label[position] = count
-    population.separators[row, -1] = len(order) - 1
-    for at in range(stops):
-        population.visits[row, at + 1] = label[order[at]]
-    routes, previous = 0, 0
-    for position in population.separators[row]:
-        population.ends[row, routes] = label[position]
-        routes, previous = routes + (label[position] > previous), label[position]
-    return routes
-
-
-@vector_kernel
-def evaluate(
-    metric: Metric,
-    rules: Rules,
-    objective: Objective,
-    pop: KeyPopulation,
-    row: int,
-) -> None:
-    """Decodes and scores a row whose keys are sorted."""
-    routes, visits = _decode(pop, row), pop.visits[row]
-    total, excess, first = 0.0, 0.0, 1
-    for route in range(routes):
-        last = int64(pop.ends[row, route])
-        length, load, previous = 0.0, 0.0, uint16(0)
-        for at in range(first, last + 1):
-            stop = visits[uint32(at)]
-            length += distance(metric, previous, stop)
-            load += least_load(rules, stop)
-            pop.route_at[row, uint32(at)], previous = route, stop
-        length += distance(metric, previous, 0)
-        facts = pop.route_facts[row, route]
-        facts[LOAD], facts[CLOSING] = load, closing(metric, previous, visits[last + 1])
-        facts[ROUTE_EXCESS] = route_excess(rules, visits[first : last + 1], length)
-        total, excess, first = total + length, excess + facts[ROUTE_EXCESS], last + 1
-    scores = pop.scores[row]
-    scores[FITNESS] = fitness(objective, total + objective.penalty * excess, routes)
-    scores[DISTANCE], scores[EXCESS], scores[ROUTES] = total, excess, routes
-
-
-@inlined
 def copy_vector(pop: KeyPopulation, source: int, target: int) -> None:
     for position in range(pop.keys.shape[1]):
         pop.keys[target, position], pop.order[target, position] = (
@@ -190,25 +169,18 @@ def copy_vector(pop: KeyPopulation, source: int, target: int) -> None:
 
 
 @inlined
-def keep_if_best(pop: KeyPopulation, row: int) -> None:
-    """An overloaded vector may push a feasible one out of the population, so the best of those is kept aside."""
-    kept = len(pop.keys) - 1
-    if pop.scores[row, EXCESS] == 0 and pop.scores[row, FITNESS] < pop.scores[kept, FITNESS]:
-        copy_vector(pop, row, kept)
-        for column in range(pop.scores.shape[1]):
-            pop.scores[kept, column] = pop.scores[row, column]
+def _copy(rows: np.ndarray, source: int, target: int) -> None:
+    for column in range(rows.shape[1]):
+        rows[target, column] = rows[source, column]
 
 
-@hot_kernel
-def evaluate_rows(
-    metric: Metric,
-    rules: Rules,
-    objective: Objective,
-    pop: KeyPopulation,
-    first: int,
-    end: int,
-) -> None:
-    for row in range(first, end):
-        sort_keys(pop.keys[row], pop.order[row], pop.scratch)
-        evaluate(metric, rules, objective, pop, row)
-        keep_if_best(pop, row)
+@vector_kernel
+def copy_row(pop: KeyPopulation, source: int, target: int) -> None:
+    """The vector with its decoded form and its scores."""
+    copy_vector(pop, source, target)
+    for rows in (pop.rank, pop.label, pop.separators, pop.visits, pop.route_at, pop.ends):
+        _copy(rows, source, target)
+    _copy(pop.scores, source, target)
+    for route in range(int(pop.scores[source, ROUTES])):
+        for fact in range(pop.route_facts.shape[2]):
+            pop.route_facts[target, route, fact] = pop.route_facts[source, route, fact]

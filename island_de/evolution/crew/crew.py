@@ -10,9 +10,9 @@ import numpy as np
 from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.division import FEWEST_SECTOR_ROUTES, LARGEST_SECTOR_STOPS, Division, useful_sectors
 from island_de.evolution.crew.reduction import SharedReduction
-from island_de.evolution.island import Budget, Derived, Observation, State, random_source
+from island_de.evolution.island import Budget, Derived, Observation, State, generation_moves, random_source
 from island_de.evolution.memetic.attempt import MOVES_A_STOP
-from island_de.evolution.memetic.budget_schedule import BudgetSchedule, generation_moves, planned_moves
+from island_de.evolution.memetic.budget_schedule import BudgetSchedule, planned_moves
 from island_de.evolution.memetic.fleet import within_fleet
 from island_de.evolution.memetic.population import Population
 from island_de.evolution.memetic.selection import Judge

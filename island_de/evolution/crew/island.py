@@ -9,9 +9,18 @@ from island_de.evolution.crew.contribution import Contribution
 from island_de.evolution.crew.crew import BEST, Crew
 from island_de.evolution.crew.epoch_work import EpochWork
 from island_de.evolution.crew.reduction import ReducingWork
-from island_de.evolution.island import Budget, Derived, Island, Observation, State, random_source
+from island_de.evolution.island import (
+    Best,
+    Budget,
+    Derived,
+    Island,
+    Observation,
+    State,
+    generation_moves,
+    random_source,
+)
 from island_de.evolution.memetic.adaptation import Adaptation
-from island_de.evolution.memetic.budget_schedule import generation_moves
+from island_de.evolution.memetic.bests import Bests
 from island_de.evolution.memetic.improver import Improver
 from island_de.evolution.random_keys import tour_from_keys
 from island_de.evolution.settings import Settings
@@ -34,7 +43,7 @@ class CrewIsland(Island):
         self._settings, self._run, self._index = settings, run, index
         self._work = generation_moves(crew.model.stops)
         self._improver = Improver(crew.model, _CANDIDATE_CENTRES)
-        self._adaptation = Adaptation(settings.scale, settings.crossover)
+        self._adaptation, self._bests = Adaptation(*settings.of_island(index)[1:]), Bests(crew.population)
         self._memory_before = self._adaptation.memory.copy()
         self._guests: list[np.ndarray] = []
         self._epoch_work: EpochWork | ReducingWork | None = None
@@ -93,7 +102,7 @@ class CrewIsland(Island):
             self._improver.search.moves,
             self._improver.search.work - self._improver.search.cutting_work,
             progress,
-            budget.seconds_left() <= 0,
+            budget.is_cut_short(self.generation),
         )
 
     def end_epoch(self) -> None:
@@ -109,7 +118,14 @@ class CrewIsland(Island):
         return self.crew.is_over or self.generation == budget.generations
 
     def observe(self) -> Observation:
-        return self.crew.observation()
+        observation = self.crew.observation()
+        return self._adaptation.added_to(observation) if self._settings.differential else observation
+
+    def new_bests(self) -> list[Best]:
+        return self._bests.taken(self.evaluations) if self._is_keeper() else []
+
+    def generation_worked_on(self) -> int:
+        return self.generation + (not self.crew.is_over and self.generation != self._settings.generations)
 
     def derived(self) -> Derived:
         return self.crew.derived()

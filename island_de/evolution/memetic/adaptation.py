@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.evolution.island import Observation
+
 _SLOTS = 6
 _SPREAD = 0.25
 _LEARNING_RATE = 0.2
@@ -25,8 +27,15 @@ class Adaptation:
         """A slot of the memory, and an F and a C near it."""
         slot = int(rng.integers(_SLOTS))
         drawn = np.clip(self.memory[slot] + _SPREAD * rng.standard_normal(2), 0, 1)
-        scale, crossover = (own if fixed is None else fixed for own, fixed in zip(drawn, self._fixed, strict=True))
-        return Draw(slot, float(scale), float(crossover))
+        return Draw(slot, *self._unless_fixed(drawn))
+
+    def added_to(self, observation: Observation) -> Observation:
+        """The F and C that it draws around."""
+        scale, crossover = self._unless_fixed(self.memory.mean(axis=0))
+        return observation._replace(scale=scale, crossover=crossover)
+
+    def _unless_fixed(self, values: np.ndarray) -> list[float]:
+        return [float(own if fixed is None else fixed) for own, fixed in zip(values, self._fixed, strict=True)]
 
     def reward(self, draw: Draw) -> None:
         self.memory[draw.slot] += _LEARNING_RATE * ((draw.scale, draw.crossover) - self.memory[draw.slot])

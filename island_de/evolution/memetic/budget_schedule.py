@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 
-from island_de.evolution.island import Budget
+from island_de.evolution.island import Budget, generation_moves
 from island_de.search.model import Model
 
 # Only to size the population of a timed run; the clock, not this figure, then sets the pace.
@@ -18,11 +18,6 @@ _LAST_POPULATION = 3
 _LEAST_COOLING_SHARE, _COOLING_SHARE, _MOST_COOLING_SHARE = 0.3, 0.72, 0.95
 _NICHE, _ROUGH_NICHE = 0.25, 0.4
 SMALL_STOPS = 120
-
-
-def generation_moves(stops: int) -> int:
-    """A generation is a fixed amount of local search, so that it takes about equally long throughout a run."""
-    return 100 * min(max(stops, 10), 2000)
 
 
 def planned_moves(budget: Budget, model: Model) -> float:

@@ -4,9 +4,19 @@ import time
 
 import numpy as np
 
-from island_de.evolution.island import Budget, Derived, Island, Observation, State, random_source
+from island_de.evolution.island import (
+    Best,
+    Budget,
+    Derived,
+    Island,
+    Observation,
+    State,
+    generation_moves,
+    random_source,
+)
 from island_de.evolution.memetic.adaptation import Adaptation
-from island_de.evolution.memetic.budget_schedule import BudgetSchedule, generation_moves, planned_moves
+from island_de.evolution.memetic.bests import Bests
+from island_de.evolution.memetic.budget_schedule import BudgetSchedule, planned_moves
 from island_de.evolution.memetic.combining import Combining
 from island_de.evolution.memetic.cooling import Cooling
 from island_de.evolution.memetic.fleet import within_fleet
@@ -28,7 +38,7 @@ class MemeticIsland(Island):
         self._model, self._settings, self._run, self._index = model, settings, run, index
         self._judge = Judge(model, settings.fitness, settings.vehicle_cost)
         self._population, self._improver = Population(self._judge, first), Improver(model)
-        self._adaptation = Adaptation(settings.scale, settings.crossover)
+        self._adaptation, self._bests = Adaptation(*settings.of_island(index)[1:]), Bests(self._population)
         self._reduction = Reduction(self._population, first)
         self._schedule: BudgetSchedule | None = None
         self._progress = 0.0
@@ -37,7 +47,7 @@ class MemeticIsland(Island):
         schedule, population, improver = self._schedule or self._begin(budget), self._population, self._improver
         combining = Combining(schedule, population, improver, self._adaptation, self._settings.differential)
         reduction, work = self._reduction, generation_moves(self._model.stops)
-        for _ in range(generations):
+        for _ in range(generations if self._settings.target is None else 1):
             rng = random_source(self._settings.seed, self._run, self._index, self.generation)
             while improver.moves < (self.generation + 1) * work and budget.seconds_left() > 0:
                 self._turn, self._progress = self._turn + 1, max(self._progress, budget.progress(improver.moves / work))
@@ -48,7 +58,11 @@ class MemeticIsland(Island):
                     self._cool(schedule, self._turn % schedule.chains, rng)
                 else:
                     combining.step(self._turn, self._scheduled, rng)
+                self._bests.look(improver.moves)
             self.generation, self.evaluations = self.generation + 1, improver.moves
+
+    def new_bests(self) -> list[Best]:
+        return self._bests.taken(self.evaluations)
 
     @property
     def _scheduled(self) -> float:
@@ -82,7 +96,8 @@ class MemeticIsland(Island):
         return schedule.combining(schedule.chains * min(settings.islands, 1 + migrations))
 
     def observe(self) -> Observation:
-        return self._population.observe()
+        observation = self._population.observe()
+        return self._adaptation.added_to(observation) if self._settings.differential else observation
 
     def derived(self) -> Derived | None:
         return Derived(self._schedule.population, self._schedule.chains, 0, 1) if self._schedule else None
@@ -115,6 +130,7 @@ class MemeticIsland(Island):
             if schedule and not schedule.is_cooling(self._scheduled):
                 is_member = population.place(migrant, population.ranked()[-1], schedule.niche(self._scheduled))
             accepted += is_member or population.best is not before
+            self._bests.look(self.evaluations)
         return accepted
 
     def state(self) -> State:

@@ -4,6 +4,7 @@ import warnings
 from typing import Any
 
 from island_de.evolution.options import SETTING_NAMES
+from island_de.evolution.plugins.plugin import PARTS
 from island_de.evolution.settings import with_preset
 from island_de.islands.mpi.failure import closing_together
 from island_de.islands.mpi.world import World
@@ -23,9 +24,9 @@ from island_de.results.stored_instance import describe
 
 _OPTIONS = (*SETTING_NAMES, *PROBLEM_OPTIONS, "resume", "overwrite", "checkpoint_interval")
 # These may differ from rank to rank.
-_OF_RANK_0 = ("output", "progress", "callback")
+_OF_RANK_0 = ("output", "progress", "callback", "plugin")
 # Frames from the warning up to the caller of `solve`.
-_CALLER = 4
+_CALLER = 5
 
 
 def solve_together(
@@ -44,7 +45,7 @@ def solve_together(
             given, path = with_preset(options), path_of("output", output) if output else None
             return make_request([with_options(instance, problem_options(given))], given, world.size, path)
 
-        path = run_study(world, request, listener, signals, memory)
+        path = run_study(world, request, listener, signals, memory, options["plugin"])
         study = world.from_rank_0(lambda: load(path) if path else memory.study)
     assert study
     return study[0]
@@ -58,6 +59,8 @@ def _compare_calls(world: World, instance: object, options: dict[str, Any]) -> N
         own["instance"] = repr({name: value for name, value in describe(instance).items() if name != "notes"})
     first, fault = world.broadcast(own), None
     try:
+        if functions := [part for part in PARTS if callable(options.get(part))]:
+            raise InputError(f"{functions[0]} cannot be a function here; give plugin=Plugin({functions[0]}=...)")
         require_known(options, (*_OPTIONS, *_OF_RANK_0))
         if "instance" in own and (differing := [name for name in own if own[name] != first.get(name)]):
             warnings.warn(

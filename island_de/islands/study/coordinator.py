@@ -16,6 +16,7 @@ from island_de.islands.study.messages import (
     Abandon,
     Assign,
     Dismiss,
+    EndBy,
     Failed,
     Finish,
     Improved,
@@ -24,6 +25,7 @@ from island_de.islands.study.messages import (
     Pause,
     Paused,
     Progress,
+    Reached,
     Report,
     Restore,
     Saved,
@@ -55,6 +57,7 @@ class _Underway:
     fitness: float = math.inf
     """The best that the listener has heard of."""
     is_ending: bool = False
+    last_generation: float = math.inf
 
 
 class Coordinator:
@@ -133,6 +136,10 @@ class Coordinator:
             self._stop_wanted = True
         elif isinstance(message, Failed):
             self._fail(message.cause, message.task)
+        elif isinstance(message, Reached):
+            if (run := self._underway.get(message.task)) and message.generation < run.last_generation:
+                run.last_generation = message.generation
+                self._world.orders.send(run.team, EndBy(message.task, message.generation))
         elif isinstance(message, Saved) and self._draft:
             self._draft.add(message.task, message.island, message.state)
         elif isinstance(message, Progress | Improved | Paused | Report) and (run := self._underway.get(message.task)):

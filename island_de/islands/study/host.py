@@ -8,8 +8,10 @@ import numpy as np
 from island_de.evolution.island import Budget, Island, State
 from island_de.evolution.settings import Settings
 from island_de.evolution.stall import Stall
-from island_de.islands.study.post import Post
+from island_de.islands.study.post import ENDED, Post
+from island_de.islands.study.saved_states import island_part, packed, unpacked
 from island_de.islands.study.usage import EXCHANGE, SEARCH, reading_in
+from island_de.results.improvements import Improvements
 from island_de.results.trace import Trace
 
 # Short enough to answer other ranks and signals promptly, long enough for Python's share to be small.
@@ -19,9 +21,13 @@ _SLICE_SECONDS = 0.02
 class Host:
     def __init__(self, island: Island, index: int, settings: Settings, post: Post) -> None:
         self.island, self.finished = island, False
+        self.reached = math.inf
+        """The generation in which it reached the run's target. Against the clock that is 0, which ends all at once."""
         self._index, self._settings, self._post, self._inbox = index, settings, post, post.inboxes[index]
         self._migrates = settings.islands > 1 and settings.migrants > 0
-        self._trace = Trace(None if settings.time_limit else settings.generations, settings.islands)
+        is_open = settings.time_limit or (settings.has_unforeseen_end and not settings.stall_generations)
+        self._trace = Trace(None if is_open else settings.generations, settings.islands)
+        self._improvements = Improvements(settings.islands)
         self._round_sent = self._round_taken = self._sent = self._accepted = self._judged = 0
         self._seconds, self._first_feasible, self._usage = 0.0, math.nan, post.meter.reading()
         self._seconds_a_generation, self._stall = _SLICE_SECONDS, Stall(settings.stall_generations)
@@ -48,14 +54,22 @@ class Host:
         if stall.limit and self._judged < island.generation:
             stall.note(island.best_fitness(), island.generation, counts=island.may_stall())
             self._judged = island.generation
-        self.finished = stall.is_over or island.is_finished(budget)
+        self._note_bests(budget)
+        self.finished = stall.is_over or island.is_finished(budget.ending_by(self.reached))
         self._usage, self._seconds = self._post.meter.reading(), budget.elapsed()
-        if self.finished and stall.limit:
+        if self.finished and self._settings.has_unforeseen_end:
             self._post.retire(self._index)
         if math.isnan(self._first_feasible) and island.has_feasible():
             self._first_feasible = self._seconds
         if self._trace.wants(island.generation, last=self.finished):
             self._trace.add(self._sample())
+
+    def _note_bests(self, budget: Budget) -> None:
+        bests = self.island.new_bests()
+        for best in bests:
+            self._improvements.add((max(0.0, best.moment - budget.started), *best[1:]))
+        if bests and bests[-1].cost <= self._settings.reach:
+            self.reached = min(self.reached, 0 if budget.generations is None else self.island.generation_worked_on())
 
     def _sample(self) -> tuple[float, ...]:
         island = self.island
@@ -80,30 +94,40 @@ class Host:
         if not self._post.topology.passes_on_at_once:
             self._send(round_)
         if self._round_taken < round_:
-            due = max([0, *self._inbox]) if self._settings.generations is None else round_ - 1
-            if due > 0 and not self._post.is_in(self._index, due):
+            is_counted = self._settings.generations is not None
+            if is_counted and round_ > 1 and not self._post.is_in(self._index, round_ - 1):
                 return False
-            with self._post.meter.on(EXCHANGE):
-                self._accepted += self.island.admit(self._inbox.get(due, []))
-            for stale in [sent for sent in self._inbox if 0 < sent <= due]:
-                del self._inbox[stale]
+            self._admit(round_ - 1 if is_counted else math.inf)
             self._round_taken = round_
         self._send(round_)
         return True
+
+    def _admit(self, latest: float) -> None:
+        """Each sender's newest migrants up to this round, in the order of the senders."""
+        due = sorted(key for key in self._inbox if ENDED < key[0] <= latest)
+        newest = {sender: self._inbox.pop((sent, sender)) for sent, sender in due}
+        with self._post.meter.on(EXCHANGE):
+            self._accepted += self.island.admit([vector for sender in sorted(newest) for vector in newest[sender]])
 
     def _send(self, round_: int) -> None:
         if self._round_sent < round_:
             with self._post.meter.on(EXCHANGE):
                 migrants = self.island.emigrants(self._settings.migrants)
-                self._post.send_migrants(self._index, round_, migrants)
-            self._round_sent, self._sent = round_, self._sent + len(migrants)
+                self._sent += self._post.send_migrants(self._index, round_, migrants)
+            self._round_sent = round_
+
+    def _history(self) -> State:
+        return {
+            "clock": np.array([self._seconds, self._first_feasible]),
+            "usage": np.array(self._usage),
+            "improvements": self._improvements.state(),
+            "reached": np.array([self.reached], float),
+        }
 
     def result(self) -> State:
         """An unfinished island's trace ends with a sample of this moment."""
         keys, fitness, feasible = self.island.champion()
-        return {
-            "clock": np.array([self._seconds, self._first_feasible]),
-            "usage": np.array(self._usage),
+        return self._history() | {
             "samples": np.append(self._trace.table(), [] if self.finished else self._sample()),
             "champion": keys,
             "derived": np.array(self.island.derived() or (), np.int64),
@@ -114,14 +138,17 @@ class Host:
         """Of a finished island only its result is kept."""
         if self.finished:
             return self.result()
-        return {f"island_{name}": values for name, values in self.island.state().items()} | {
-            "clock": np.array([self._seconds, self._first_feasible]),
-            "usage": np.array(self._usage),
-            "trace": self._trace.state(),
-            "stall": np.append(self._stall.state(), self._judged),
-            "migration": np.array([self._round_sent, self._round_taken, self._sent, self._accepted]),
-            "in_flight": np.concatenate([np.zeros(0), *(_packed(*letter) for letter in self._inbox.items())]),
-        }
+        own = {f"island_{name}": values for name, values in self.island.state().items()}
+        return (
+            own
+            | self._history()
+            | {
+                "trace": self._trace.state(),
+                "stall": np.append(self._stall.state(), self._judged),
+                "migration": np.array([self._round_sent, self._round_taken, self._sent, self._accepted]),
+                "in_flight": packed(self._inbox),
+            }
+        )
 
     def restore(self, state: State) -> None:
         self.island.restore(island_part(state))
@@ -132,29 +159,6 @@ class Host:
         if "stall" in state:
             self._stall.restore(state["stall"][:-1])
             self._judged = int(state["stall"][-1])
-        rest = state["in_flight"]
-        while len(rest):
-            round_, migrants, rest = _unpacked(rest)
-            self._inbox[round_] = migrants
-
-
-def is_final(state: State) -> bool:
-    return "champion" in state
-
-
-def island_part(state: State) -> State:
-    return {name.removeprefix("island_"): values for name, values in state.items() if name.startswith("island_")}
-
-
-def _packed(round_: int, migrants: list[np.ndarray]) -> np.ndarray:
-    header = [round_, len(migrants), *map(len, migrants)]
-    return np.concatenate([np.array(header, float), *migrants])
-
-
-def _unpacked(buffer: np.ndarray) -> tuple[int, list[np.ndarray], np.ndarray]:
-    """The round, its migrants, and the rest of the buffer."""
-    at, migrants = 2 + int(buffer[1]), []
-    for size in buffer[2:at].astype(int):
-        migrants.append(buffer[at : at + size])
-        at += size
-    return int(buffer[0]), migrants, buffer[at:]
+        self._improvements.restore(state["improvements"])
+        self.reached = float(state["reached"][0])
+        self._inbox |= unpacked(state["in_flight"])

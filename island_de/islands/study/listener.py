@@ -75,6 +75,9 @@ class Listener:
 
     def note(self, text: str) -> None: ...
 
+    def warn(self, text: str) -> None:
+        self.note(f"warning: {text}")
+
     def resumed(self, instance: Instance, run: int, share: float) -> None:
         self.note(f"{instance.name}: resuming run {run} from its checkpoint at {100 * share:.0f} %")
 

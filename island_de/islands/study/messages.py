@@ -49,6 +49,22 @@ class Finish:
 
 
 @dataclass(frozen=True)
+class Reached:
+    """An island has reached the run's target in this generation."""
+
+    task: Task
+    generation: float
+
+
+@dataclass(frozen=True)
+class EndBy:
+    """Passes that on to all ranks of the run."""
+
+    task: Task
+    generation: float
+
+
+@dataclass(frozen=True)
 class Abandon:
     """The run has failed on another rank."""
 

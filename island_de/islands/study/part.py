@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from island_de.evolution.factory import IslandMaker
+from island_de.evolution.factory import IslandMaker, Plugging
 from island_de.evolution.island import Budget, State
 from island_de.evolution.settings import Settings
 from island_de.islands.study.exchange import Exchange
 from island_de.islands.study.gathering import hops_among
-from island_de.islands.study.host import Host, is_final, island_part
+from island_de.islands.study.host import Host
 from island_de.islands.study.post import Post
+from island_de.islands.study.saved_states import is_final, island_part, upgraded
 from island_de.islands.study.usage import reading_in
 from island_de.islands.study.verdict import with_one_champion
 from island_de.search.model import Model
@@ -29,8 +30,9 @@ class Part:
         start: np.ndarray | None,
         post: Post,
         saved: Iterable[tuple[int, State]] | None,
+        plugging: Plugging | None,
     ) -> None:
-        self._post = post
+        self._post, self._share = post, (settings.evaluations or math.inf) / settings.islands
         self._budget = Budget(
             settings.generations, settings.time_limit, time.monotonic(), len(post.inboxes), settings.stall_generations
         )
@@ -38,19 +40,20 @@ class Part:
         self._final: dict[int, State] = {}
         self._hosts: dict[int, Host] = {}
         # All ranks must plan alike, also where some host one island more than others.
-        maker = IslandMaker(
-            model, settings, run, start, replace(self._budget, sharers=settings.islands / len(post.team))
-        )
+        planned = replace(self._budget, sharers=settings.islands / len(post.team))
+        maker = IslandMaker(model, settings, run, start, planned, plugging)
         if saved is None:
             self._hosts = {index: Host(maker.make(index), index, settings, post) for index in post.inboxes}
         else:
             spent, readings = 0.0, []
-            for index, state in saved:
+            for index, stored in saved:
+                state = upgraded(stored, index, post.topology)
+                self.end_by(state["reached"][0])
                 spent = max(spent, state["clock"][0])
                 readings.append(reading_in(state))
                 if is_final(state):
                     self._final[index] = state
-                    if settings.stall_generations:
+                    if settings.has_unforeseen_end:
                         post.retire(index)
                 else:
                     self._hosts[index] = Host(maker.make_like(index, island_part(state)), index, settings, post)
@@ -66,7 +69,18 @@ class Part:
 
     @property
     def progress(self) -> float:
-        return self._budget.progress(self._turns[0].island.generation) if self._turns else 1.0
+        if not self._turns:
+            return 1.0
+        island = self._turns[0].island
+        return max(self._budget.progress(island.generation), min(1.0, island.evaluations / self._share))
+
+    @property
+    def last_generation(self) -> float:
+        return self._budget.last_generation
+
+    def end_by(self, generation: float) -> None:
+        """Some island has reached the target in that generation. The others still do it, as one may be first."""
+        self._budget = self._budget.ending_by(generation)
 
     def new_best(self) -> tuple[np.ndarray, float] | None:
         """The keys and fitness of this rank's best routing, if it is better than when last asked."""
@@ -85,6 +99,7 @@ class Part:
         for _ in range(len(self._turns)):
             host = self._turns.popleft()
             worked = host.step(self._budget)
+            self.end_by(host.reached)
             self._turns.extend([] if host.finished else [host])
             if worked:
                 break
@@ -95,6 +110,7 @@ class Part:
     def record(self) -> None:
         for host in self._turns:
             host.record(self._budget)
+            self.end_by(host.reached)
         self._turns = deque(host for host in self._turns if not host.finished)
 
     def come_to_rest(self, wait_until: Callable[[Callable[[], bool]], None]) -> None:

@@ -12,13 +12,16 @@ from island_de.islands.study.topology import Topology
 from island_de.islands.study.usage import Meter
 from island_de.results.checkpoint import Task
 
-Inbox = dict[int, list[np.ndarray]]
-"""Migrants by the round in which they were sent. A key -r says that the sender of round r, and its like, has ended."""
+Inbox = dict[tuple[int, int], list[np.ndarray]]
+"""Migrants by the round in which they were sent, and by their sender."""
+# In the place of a round: the sender has ended.
+ENDED = -1
 
 
 class Migrants(NamedTuple):
     island: int
     round_: int
+    sender: int
     vectors: list[np.ndarray]
 
 
@@ -47,10 +50,9 @@ class Post:
         self._markers_sent, self._holding_from = 0, np.inf
         self._closed: set[int] = set()
         self._retired: set[int] = set()
-        steps = [(island, stride) for island in self.inboxes for stride in topology.strides]
         self.connect(
-            (self._host_of(island - stride) for island, stride in steps),
-            (self._host_of(island + stride) for island, stride in steps),
+            (self._host_of(other) for island in self.inboxes for other in topology.ever(topology.sources, island)),
+            (self._host_of(other) for island in self.inboxes for other in topology.ever(topology.targets, island)),
         )
 
     def connect(self, sources: Iterable[int], targets: Iterable[int]) -> None:
@@ -61,24 +63,29 @@ class Post:
     def send(self, ranks: Iterable[int], letter: Migrants | Bundle | Marker) -> None:
         self._channel.send(ranks, (self.task, letter))
 
-    def send_migrants(self, island: int, round_: int, vectors: list[np.ndarray]) -> None:
-        self._deliver(Migrants(self.topology.target(island, round_), round_, vectors))
+    def send_migrants(self, island: int, round_: int, vectors: list[np.ndarray]) -> int:
+        """Returns how many have left, over all their ways."""
+        targets = self.topology.targets(island, round_)
+        for target in targets:
+            self._deliver(Migrants(target, round_, island, vectors))
+        return len(targets) * len(vectors)
 
     def retire(self, island: int) -> None:
         """Tells those who hear from an island that it has ended, so that they need not wait for it."""
         self._retired.add(island)
-        for round_ in range(1, len(self.topology.strides) + 1):
-            self._deliver(Migrants(self.topology.target(island, round_), -round_, []))
+        for target in self.topology.ever(self.topology.targets, island):
+            self._deliver(Migrants(target, ENDED, island, []))
 
     def is_in(self, island: int, round_: int) -> bool:
-        """Whether this round's migrants have come, or never will."""
-        return round_ in self.inboxes[island] or -1 - (round_ - 1) % len(self.topology.strides) in self.inboxes[island]
+        """Whether all of this round's migrants have come, or never will."""
+        inbox, senders = self.inboxes[island], self.topology.sources(island, round_)
+        return all((round_, sender) in inbox or (ENDED, sender) in inbox for sender in senders)
 
     def _deliver(self, letter: Migrants) -> None:
         if letter.island not in self.inboxes:
             self.send([self._host_of(letter.island)], letter)
         elif letter.island not in self._retired:
-            self.inboxes[letter.island][letter.round_] = letter.vectors
+            self.inboxes[letter.island][letter.round_, letter.sender] = letter.vectors
 
     def collect(self) -> None:
         """A team does its runs in order, so a letter of an earlier one is dropped, and one of a later one waits."""
@@ -112,4 +119,4 @@ class Post:
         return all(self._markers_heard[source] >= self._markers_sent for source in self._sources - self._closed)
 
     def _host_of(self, island: int) -> int:
-        return host_of(self.team, island % self.topology.islands, self.topology.islands)
+        return host_of(self.team, island, self.topology.islands)

@@ -1,10 +1,14 @@
 """A study as the user asks for it, validated before anything is computed."""
 
 import hashlib
+import os
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from island_de.evolution.plugins.loading import load_plugin
+from island_de.evolution.plugins.plugin import Plugin
+from island_de.evolution.plugins.replacing import unused_parts
 from island_de.evolution.settings import Settings, make_settings, with_preset_fleet
 from island_de.formats.given_routes import routes_in
 from island_de.islands.study.options import StudyOptions
@@ -38,11 +42,20 @@ class Request:
     """Names a batch job. It overwrites a file only once: started again, it resumes what it began."""
     solutions: tuple[str, ...] = ()
     """The files that the best routings go to, as seen from the result file's folder."""
+    plugin: Plugin | None = None
+    plugin_source: str | None = None
+    """By which the other ranks load it, unless each has its own from the caller."""
+
+    def warnings(self, settings: Settings) -> list[str]:
+        """On whatever will have no effect. A resumed study's settings are not quite those asked for."""
+        lines = [line for instance in self.instances for line in settings.for_instance(instance).idle_settings()]
+        return [*dict.fromkeys(lines), *unused_parts(settings.strategy, self.plugin)]
 
 
 def make_request(instances: list[Instance], options: dict[str, Any], ranks: int, output: Path | None) -> Request:
     """`options` hold only what is set, their preset included."""
-    settings = make_settings({"islands": ranks} | options | {"initial": None})
+    plugin, start = load_plugin(source := options.get("plugin")), options.get("initial")
+    settings = make_settings({"islands": ranks} | options | {"initial": None if start is None else "given"}, plugin)
     require_valid(StudyOptions, options)
     instances = [_priced(with_preset_fleet(instance, settings), settings) for instance in instances]
     for instance in instances:
@@ -52,7 +65,6 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
             settings.for_instance(instance)
         except InputError as error:
             raise InputError(f"{instance.name}: {error}") from None
-    start = options.get("initial")
     if start is not None:
         start = _start_of(instances[0], routes_in("initial", start, instances[0]))
         instances = [_checked_start(instances, start, settings)]
@@ -69,6 +81,8 @@ def make_request(instances: list[Instance], options: dict[str, Any], ranks: int,
         overwrite=bool(options.get("overwrite")) and not is_own_file,
         checkpoint_interval=options.get("checkpoint_interval", _CHECKPOINT_SECONDS),
         submission=submission,
+        plugin=plugin,
+        plugin_source=str(source) if isinstance(source, str | os.PathLike) else None,
     )
 
 

@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from island_de.evolution.kernels import Need, rehearse
+from island_de.evolution.plugins.loading import load_plugin
+from island_de.evolution.plugins.plugin import Plugin
 from island_de.evolution.settings import Settings
 from island_de.islands.mpi.failure import closing_together
 from island_de.islands.mpi.sharing import SharedInstances
@@ -18,7 +20,7 @@ from island_de.islands.study.request import Request
 from island_de.islands.study.signals import Interruption, Signals
 from island_de.islands.study.warming import warm
 from island_de.islands.study.worker import Worker
-from island_de.problem.errors import RunError, StoppedError, as_message
+from island_de.problem.errors import InputError, RunError, StoppedError, as_message, rank_and_host
 from island_de.results.claim import await_lapse
 from island_de.results.memory_store import MemoryStore
 from island_de.results.store import Store
@@ -30,6 +32,7 @@ def run_study(
     listener: Listener,
     signals: Signals,
     memory: MemoryStore | None = None,
+    own_plugin: object = None,
 ) -> Path | None:
     """Every rank calls this, and gets the result file's path or the same error. Only rank 0 makes the request.
 
@@ -52,6 +55,8 @@ def run_study(
                 launch = launch_record(hosts, request.submission, request.solutions)
                 opening = store.begin(request.instances, request.settings, launch, request.inherited)
                 listener.began(request.instances, opening, world.size, len(store.finished))
+                for warning in request.warnings(opening):
+                    listener.warn(warning)
             except (Exception, Interruption) as error:
                 was_cut_short = signals.received and (request is None or isinstance(error, Interruption))
                 opening = (
@@ -59,20 +64,21 @@ def run_study(
                     if was_cut_short
                     else as_message(error, 0)
                 )
-        start, path = (request.start, request.output) if request else (None, None)
-        settings, start, path = world.broadcast((opening, start, path))
+        start, path, source = (request.start, request.output, request.plugin_source) if request else (None, None, None)
+        settings, start, path, source = world.broadcast((opening, start, path, source))
         if not isinstance(settings, Settings):
             raise settings if isinstance(settings, Exception) else RunError("rank 0 sent no settings")
+        plugin = _same_plugin(world, settings, request.plugin if request else source or own_plugin)
         shared = cleanup.enter_context(closing_together(SharedInstances(world, request.instances if request else [])))
         instances = shared.instances
-        if not warm(world, Need.of(settings, instances), listener, signals, partial(rehearse, settings, instances)):
+        rehearsal = partial(rehearse, settings, instances, plugin)
+        if not warm(world, Need.of(settings, instances), listener, signals, rehearsal):
             raise StoppedError("stopped by a signal during start-up; nothing is lost, and --resume starts again", path)
 
         if request and store:
             coordinator = Coordinator(world, hosts, instances, settings, store, request.checkpoint_interval, listener)
-        Worker(
-            world, instances, settings, start, coordinator.handle if coordinator else lambda _: None, signals
-        ).serve()
+        coordinate = coordinator.handle if coordinator else lambda _: None
+        Worker(world, instances, settings, start, plugin, coordinate, signals).serve()
         if coordinator:
             wait_until(coordinator.is_everyone_gone)
         world.drain()
@@ -85,6 +91,22 @@ def run_study(
         saved = f"{path} has the finished runs and the best routing so far"
         raise StoppedError(f"stopped by a signal; {saved}, and --resume continues from the checkpoint", path)
     return path
+
+
+def _same_plugin(world: World, settings: Settings, given: object) -> Plugin | None:
+    """Code does not travel between ranks, so each loads its own copy."""
+    if not settings.plugin:
+        return None
+    plugin, fault = None, None
+    try:
+        plugin = load_plugin(given)
+        if not plugin or plugin.source_hash != settings.plugin_hash:
+            fault = f"its copy of the plug-in {settings.plugin} is not the same as rank 0's"
+    except InputError as error:
+        fault = str(error)
+    if faults := [each for each in world.gather(fault and f"{rank_and_host(world.rank)}: {fault}") if each]:
+        raise InputError(faults[0])
+    return plugin
 
 
 def _store_for(request: Request, memory: MemoryStore | None) -> Store | MemoryStore:

@@ -7,12 +7,14 @@ import numpy as np
 from island_de.evolution.island import Derived, State
 from island_de.evolution.random_keys import tour_from_keys
 from island_de.evolution.settings import Settings
+from island_de.evolution.strategy_names import PLUGIN
 from island_de.islands.study.usage import rank_usages
 from island_de.problem.checking.checker import Verdict, check
 from island_de.problem.errors import RunError
 from island_de.problem.model.days import FleetRoutes
 from island_de.problem.model.fitness import fitness_of, penalties, vehicle_worth
 from island_de.problem.model.instance import Instance, Routes
+from island_de.results import improvements
 from island_de.results.records import Details, Ready, Run
 from island_de.results.trace import COLUMNS, stacked
 from island_de.search.assignment import assigned_routes
@@ -20,8 +22,13 @@ from island_de.search.metric import missing_length
 
 
 def _winner(islands: dict[int, State]) -> int:
-    verdicts = {index: state["verdict"] for index, state in islands.items() if len(state["champion"])}
-    return min(verdicts, key=lambda index: (-verdicts[index][1], verdicts[index][0], index), default=-1)
+    """The first to reach a target wins, as the others may or may not have gone on beyond that generation."""
+    ranks = {
+        index: (state["reached"][0], -state["verdict"][1], state["verdict"][0], index)
+        for index, state in islands.items()
+        if len(state["champion"])
+    }
+    return min(ranks, key=ranks.__getitem__, default=-1)
 
 
 def standing(islands: dict[int, State]) -> tuple[float, float]:
@@ -72,12 +79,16 @@ def run_record(
     cost = verdict.cost if missed is None else verdict.cost - verdict.missed_prizes + math.fsum(missed)
     fitness = fitness_of(settings.fitness, cost, len(routes), settings.vehicle_cost)
     fitness += vehicle_worth(instance, settings.vehicle_cost) * len(verdict.days)
+    # The checker cannot know what a plug-in's fitness should be.
+    fitness = float(claimed) if str(settings.fitness) == PLUGIN else fitness
     if feasible and not (verdict.feasible and math.isclose(claimed, fitness, rel_tol=1e-6, abs_tol=1e-9)):
         fault = verdict.violations[0] if verdict.violations else f"its fitness is {fitness}, not {claimed}"
         raise RunError(f"the checker rejects the result of run {run} on {instance.name}: {fault}; please report this")
     trace = stacked([state["samples"].reshape(-1, len(COLUMNS)) for state in states])
     trace["distance"][trace["distance"] >= missing_length(instance.distances)] = np.inf
     seconds, first_feasible = np.array([state["clock"] for state in states]).T
+    evaluations = int(trace["evaluations"][:, -1].sum())
+    found = improvements.of_run([state["improvements"] for state in states], claimed, evaluations)
     return Run(
         run=run,
         routes=routes,
@@ -85,7 +96,7 @@ def run_record(
         fitness=fitness if verdict.feasible else float(claimed),
         feasible=verdict.feasible,
         gap=verdict.gap,
-        evaluations=int(trace["evaluations"][:, -1].sum()),
+        evaluations=evaluations,
         generations=int(trace["generation"].max()),
         seconds=float(seconds.max()),
         first_feasible_seconds=float(np.nanmin(first_feasible)) if feasible else None,
@@ -95,5 +106,5 @@ def run_record(
         warnings=verdict.warnings,
         ranks=rank_usages(states, team, hosts),
         derived=dict(zip(Derived._fields, np.asarray(states[0].get("derived", ())).tolist(), strict=False)),
-        _details=Ready(Details(vector, trace)),
+        _details=Ready(Details(vector, trace, found)),
     )

@@ -49,7 +49,7 @@ def warm(
                 build.loaded()
             if OBSTACLE:
                 listener.note(f"{OBSTACLE}, so the kernels are slower, and are compiled at every start")
-                rehearse()
+            rehearse()
     except (Exception, Interruption) as error:
         failure = describe_failure(error, world.rank)
     if any(world.gather(signals.received)):

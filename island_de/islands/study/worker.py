@@ -5,13 +5,16 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator
 
+from island_de.evolution.factory import Plugging
 from island_de.evolution.island import State
+from island_de.evolution.plugins.plugin import Plugin
 from island_de.evolution.settings import Settings
 from island_de.islands.mpi.world import Patience, World
 from island_de.islands.study.messages import (
     Abandon,
     Assign,
     Dismiss,
+    EndBy,
     Failed,
     Finish,
     Improved,
@@ -20,6 +23,7 @@ from island_de.islands.study.messages import (
     Pause,
     Paused,
     Progress,
+    Reached,
     Report,
     Restore,
     Saved,
@@ -54,15 +58,17 @@ class Worker:
         instances: list[Instance],
         settings: Settings,
         start: Routes | None,
+        plugin: Plugin | None,
         coordinate: Callable[[list[tuple[int, object]]], None],
         signals: Signals,
     ) -> None:
         """`coordinate` is given every message that is no order, and is called often."""
         self._world, self._instances, self._settings, self._start = world, instances, settings, start
-        self._coordinate, self._signals = coordinate, signals
+        self._plugin, self._coordinate, self._signals = plugin, coordinate, signals
         self._orders: deque[Order] = deque()
         self._abandoned: Task | None = None
-        self._models: dict[int, Model] = {}
+        self._end: EndBy | None = None
+        self._models: dict[int, tuple[Model, Plugging | None]] = {}
         self._signal_passed_on = False
 
     def serve(self) -> None:
@@ -79,6 +85,8 @@ class Worker:
         for source, message in self._world.orders.receive():
             if isinstance(message, Abandon):
                 self._abandoned = message.task
+            elif isinstance(message, EndBy):
+                self._end = message
             elif isinstance(message, Order):
                 self._orders.append(message)
             else:
@@ -107,23 +115,25 @@ class Worker:
             self._wait_until(lambda: self._orders, post)
         return self._orders.popleft()
 
-    def _prepared(self, index: int) -> tuple[Model, Settings]:
+    def _prepared(self, index: int) -> tuple[Model, Plugging | None]:
         """Only the latest instance's model is kept."""
-        instance = self._instances[index]
         if index not in self._models:
             self._models.clear()
-            self._models[index] = Model(instance, self._settings.vehicle_cost)
-        return self._models[index], self._settings.for_instance(instance)
+            model = Model(instance := self._instances[index], self._settings.vehicle_cost)
+            self._models[index] = model, Plugging(self._plugin, instance, model) if self._plugin else None
+        return self._models[index]
 
     def _take_part(self, order: Assign) -> None:
-        topology = make_topology(self._settings.topology, self._settings.islands)
-        post = Post(self._world, order.task, order.team, topology)
+        index, run = order.task
         try:
-            model, settings = self._prepared(order.task[0])
+            topology = make_topology(self._settings.topology, self._settings.islands, self._plugin)
+            post, instance = Post(self._world, order.task, order.team, topology), self._instances[index]
+            model, plugging = self._prepared(index)
             saved = self._saved_states(post) if order.resumed else None
-            start = None if self._start is None else marked_tour(self._instances[order.task[0]], self._start)
+            start = None if self._start is None else marked_tour(instance, self._start)
+            part = Part(model, self._settings.for_instance(instance), run, start, post, saved, plugging)
             pace = self._world.size * max(1 / _ROUTINGS_A_SECOND, model.stops / _STOPS_A_SECOND)
-            self._evolve(Part(model, settings, order.task[1], start, post, saved), post, max(pace, order.news_seconds))
+            self._evolve(part, post, max(pace, order.news_seconds))
         except _Abandoned:
             pass
         except Exception as error:
@@ -138,7 +148,7 @@ class Worker:
 
     def _evolve(self, part: Part, post: Post, news_seconds: float) -> None:
         patience, next_news, next_routing = Patience(), 0.0, 0.0 if news_seconds < math.inf else math.inf
-        has_worked = True
+        has_worked, known_end = True, math.inf
         while not part.is_finished:
             if time.monotonic() > next_routing and (best := part.new_best()):
                 next_routing = time.monotonic() + news_seconds
@@ -149,6 +159,7 @@ class Worker:
                 next_news = time.monotonic() + max(0.25, teams / _PROGRESS_MESSAGES_A_SECOND)
                 self._world.send(0, Progress(post.task, part.progress))
             self._take_orders()
+            known_end = self._agree_on_end(part, post, known_end)
             with post.meter.on(EXCHANGE if has_worked else WAIT):
                 self._collect(post)
             if self._orders and isinstance(order := self._orders[0], Pause | Finish):
@@ -160,8 +171,17 @@ class Worker:
                     self._hand_in_states(part, post)
                     if order.stop:
                         return
+        self._agree_on_end(part, post, known_end)
         post.mark(final=True)
         self._world.send(0, Report(post.task, part.results()))
+
+    def _agree_on_end(self, part: Part, post: Post, known: float) -> float:
+        """`known` is the last generation as far as rank 0 has been told. Returns it anew."""
+        if self._end and self._end.task == post.task:
+            part.end_by(known := min(known, self._end.generation))
+        if part.last_generation < known:
+            self._world.send(0, Reached(post.task, part.last_generation))
+        return part.last_generation
 
     def _work_or_wait(self, part: Part, post: Post, patience: Patience, activity: int) -> bool:
         """`activity` gets the time that the step does not claim for itself."""

@@ -16,6 +16,7 @@ from island_de.problem.building.time_options import timing_like, with_durations
 from island_de.problem.checking.validation import require_size, require_well_formed
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.errors import InputError
+from island_de.problem.keywords import naming_keywords
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.model.instance import Instance
 from island_de.problem.model.timing import Timing
@@ -24,6 +25,7 @@ from island_de.problem.precision import as_typed
 from island_de.problem.values import given_options, require_flag, require_number, require_whole
 
 
+@naming_keywords
 def build_instance(
     *,
     capacity: float | None = None,

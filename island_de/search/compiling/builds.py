@@ -54,6 +54,14 @@ def _optional_fields(hint: Any) -> Iterator[str]:
         yield from [name] if isinstance(field, UnionType) else (f"{name}.{path}" for path in _optional_fields(field))
 
 
+def record_types(records: tuple[type, ...], values: tuple[Any, ...]) -> tuple[str, list[Any]]:
+    """The variant for these values of the records, and its machine types for them."""
+    paths = ((path, value) for hint, value in zip(records, values, strict=False) for path in _optional_fields(hint))
+    given = (path.rpartition(".")[2] for path, value in paths if operator.attrgetter(path)(value) is not None)
+    variant = variant_for(given)
+    return variant, [_machine_type(hint, variant) for hint in records]
+
+
 @functools.cache
 def _machinery() -> str:
     return digest_of(Path(numba_internals.__file__).read_bytes())
@@ -142,10 +150,14 @@ class Build:
                 cache.write(self.name, code)
         return code
 
+    def link(self) -> None:
+        """Lets compiled code call it."""
+        numba_internals.link(self.symbol).value = self.loaded().address
+
     def loaded(self) -> numba_internals.Loaded:
         if self._loaded is None:
             for callee in self.callees:
-                numba_internals.link(callee.symbol).value = callee.loaded().address
+                callee.link()
             code = (self.is_at_hand() and self._code) or self.compile()
             self._loaded, self._code = numba_internals.Loaded(self.kernel.function, code), None
         return self._loaded

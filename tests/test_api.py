@@ -264,3 +264,9 @@ def test_nothing_keeps_a_matrix_alive_after_solve(options):
 def test_messages_speak_of_keywords(example, options, message):
     with pytest.raises(InputError, match=message):
         solve(example, **options)
+
+
+def test_advice_on_a_flag_says_which_keyword_it_is(example):
+    with pytest.raises(InputError, match="--serve-most") as raised:
+        solve(example, target=1, serve_most=True)
+    assert raised.value.__notes__ == ["As keywords, --target is target, --serve-most is serve_most."]

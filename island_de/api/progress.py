@@ -29,6 +29,9 @@ class LogDisplay(Listener):
         self._is_plan, self._total, self._best_text = is_plan, 1, ""
         self._bests: dict[tuple[Instance, int], Improvement] = {}
 
+    def warn(self, text: str) -> None:
+        self.note(f"warning: {text}")
+
     def began(self, instances: list[Instance], settings: Settings, ranks: int, finished_runs: int) -> None:
         self._total = settings.runs * len(instances)
         for instance in instances:

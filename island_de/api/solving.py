@@ -164,8 +164,7 @@ def solve(
     options = {
         name: value for name, value in arguments.items() if name not in ("instance", "comm", "unknown")
     } | unknown
-    quiet = _Warner()
-    display: Listener = quiet
+    display = Listener()
     try:
         with _as_caller(comm, Path(output) if isinstance(output, str | os.PathLike) and output else None) as rank:
             from island_de.islands.study.calling import solve_together
@@ -173,14 +172,14 @@ def solve(
             with progress_display() if progress and rank.is_first else contextlib.nullcontext(display) as display:
                 if callback is not None:
                     display.callback, display.news_seconds = callback, 0.0
-                results = solve_together(rank.comm, instance, options, display, rank.signals)
+                results, of_settings = solve_together(rank.comm, instance, options, display, rank.signals)
     except RunError as error:
         raise display.callback_error or error from None
     except StoppedError:
         if output:
             raise
         raise StoppedError("stopped by a signal; give `output` to keep finished runs and resume") from None
-    return _with_warnings(results, quiet.warnings)
+    return _with_warnings(results, of_settings)
 
 
 @naming_keywords
@@ -276,16 +275,6 @@ def plan(
         planning = Planning(stops, files, lambda: options, tiles, _say if progress else lambda _: None, bool(progress))
         study = planning.delivered(rank, cores)
     return _with_warnings(study[0])
-
-
-class _Warner(Listener):
-    """Keeps the warnings on the settings, for the caller."""
-
-    def __init__(self) -> None:
-        self.warnings: list[str] = []
-
-    def warn(self, text: str) -> None:
-        self.warnings.append(text)
 
 
 def _say(text: str) -> None:

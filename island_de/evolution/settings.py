@@ -114,8 +114,8 @@ class Settings(SearchOptions):
             for name in _DEALT
             if len(values := self._values(name)) > self.islands
         ]
-        # A round's migrants are taken in at the next.
-        if self.islands > 1 and self.migrants and 0 < (self.generations or 0) <= 2 * self.migration_interval:
+        # A round's migrants are taken in at the next, so no interval fits two generations.
+        if self.islands > 1 and self.migrants and 2 < (self.generations or 0) <= 2 * self.migration_interval:
             lines.append(
                 f"no migrant will arrive in {counted(self.generations or 0, 'generation')} with --migration-interval "
                 f"{self.migration_interval:,}"

@@ -27,7 +27,8 @@ EDGE_CASES = {
 def test_edge_cases_reach_the_optimum(case, algorithm):
     arrays, expected = EDGE_CASES[case]
     instance = build_instance(capacity=5, **arrays)
-    run = solve(instance, algorithm=algorithm, runs=1, islands=2, generations=300 if algorithm == "classic" else 6).best
+    budget = {"generations": 300, "migration_interval": 100} if algorithm == "classic" else {"generations": 6}
+    run = solve(instance, algorithm=algorithm, runs=1, islands=2, **budget).best
     assert check(instance, run.routes).feasible
     assert run.distance == expected
 

@@ -171,7 +171,7 @@ def test_nothing_is_served_if_nothing_pays():
 def test_a_fleet_that_is_too_small_is_named_and_can_serve_the_most():
     problem = {"coordinates": [(0, 0), (1, 0), (50, 0), (51, 0)], "demand": [0, 9, 5, 5]}
     problem["vehicles"] = [{"count": 1, "capacity": 10}]
-    with pytest.raises(InputError, match="serve_most=True"):
+    with pytest.raises(InputError, match="--serve-most"):
         run_of(build_instance(**problem), 1)
     run = run_of(build_instance(**problem, serve_most=True), 5)
     assert (run.unvisited, run.cost) == ([1], 102)

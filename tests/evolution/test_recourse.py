@@ -87,7 +87,7 @@ def test_a_large_plan_beats_one_for_mean_demand(capacity, islands):
 
 
 def test_the_other_algorithms_refuse():
-    with pytest.raises(InputError, match="classic cannot plan for recourse"):
+    with pytest.raises(InputError, match="classic cannot plan for --recourse"):
         run_of(random_instance(1, 5, **RESTOCK), 1, algorithm="classic")
 
 

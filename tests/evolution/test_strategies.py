@@ -226,5 +226,5 @@ def test_settings_without_effect_draw_a_warning():
         printed = island_de(*study, generations, "--output", f"{generations}.h5").stderr
         has_taken_any = load(f"{generations}.h5")[0].runs[0].trace["migrants_accepted"].any()
         assert ("warning: no migrant will arrive" in printed) == (not has_taken_any) == (generations == 500)
-    with pytest.warns(UserWarning, match="scale has 2 values for 1 island"):
+    with pytest.warns(UserWarning, match="--scale has 2 values for 1 island"):
         solve(read_instance("example"), **CLASSIC, generations=1, scale=[0.1, 0.2])

@@ -174,7 +174,7 @@ def test_the_depot_is_found_by_its_name(table, name):
 
 def test_a_doubtful_depot_is_asked_for(table):
     text = "name,x,y,demand\nA,3,4,5\nB,6,8,7\nAcme,0,0,0"
-    with pytest.raises(InputError, match=r"line 4: the depot could be .* depot"):
+    with pytest.raises(InputError, match=r"line 4: the depot could be .*--depot"):
         table(text)
     assert table(text, depot="acme").delivery.tolist() == [0, 5, 7]
 
@@ -238,7 +238,7 @@ def test_plausible_positions_draw_none(seed):
         ({"ignore_column": "nmae"}, "no column 'nmae'"),
         ({"ignore_column": "demand"}, "--column demand=HEADER, or .* --default-demand"),
         ({"ignore_column": [None]}, "must be text"),
-        ({"sheet": "Monday"}, "sheet is for xlsx"),
+        ({"sheet": "Monday"}, "--sheet is for xlsx"),
         ({"default_demand": -1}, "default_demand must be"),
     ],
 )
@@ -250,7 +250,7 @@ def test_options_that_do_not_fit(table, options, message):
 def test_the_columns_of_vehicles_can_be_named_and_ignored(table):
     vehicles = "Typ;Anzahl;Nutzlast;Baujahr\nKlein;2;1.200 kg;2019\nGroß;1;3.500 kg;2021"
     roles = {"vehicle-name": "Typ", "vehicle_count": "Anzahl", "vehicle capacity": "Nutzlast"}
-    with pytest.raises(InputError, match="ignore_column Baujahr"):
+    with pytest.raises(InputError, match="--ignore-column Baujahr"):
         table(PLAIN, vehicles=vehicles, column=roles)
     instance = table(PLAIN, vehicles=vehicles, column=roles, ignore_column="Baujahr", decimal="comma", capacity=None)
     assert [(each.name, each.count, each.capacity) for each in instance.fleet.types] == [

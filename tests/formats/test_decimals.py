@@ -45,7 +45,7 @@ def test_the_whole_file_decides(table, cells, value):
     ],
 )
 def test_a_doubtful_number_is_refused_until_the_user_says(table, cells):
-    with pytest.raises(InputError, match=r"line .: '.[.,].00' is ambiguous.* decimal (point|comma)"):
+    with pytest.raises(InputError, match=r"line .: '.[.,].00' is ambiguous.*--decimal"):
         table(stops(*cells))
     assert {table(stops(*cells), decimal=mark).delivery[2] for mark in ("point", "comma")} == {1.2, 1200}
 

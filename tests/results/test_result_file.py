@@ -139,7 +139,7 @@ def test_files_that_are_not_ours_or_newer_or_damaged_are_named(results):
 def test_an_existing_file_is_replaced_only_on_request():
     instance = build_instance(coordinates=[(0, 0), (1, 1)], demand=[0, 1], capacity=1)
     Path("a.h5").write_text("precious")
-    with pytest.raises(InputError, match="overwrite=True"):
+    with pytest.raises(InputError, match="--overwrite"):
         solve(instance, algorithm="savings", output="a.h5")
     assert Path("a.h5").read_text() == "precious"
     assert len(solve(instance, algorithm="savings", output="a.h5", overwrite=True).runs) == 30

@@ -31,7 +31,8 @@ _CALLER = 5
 
 def solve_together(
     comm: Any, instance: object, options: dict[str, Any], listener: Listener, signals: Signals
-) -> InstanceResults:
+) -> tuple[InstanceResults, list[str]]:
+    """With the warnings on the settings that the listener has not shown. Every rank gets both."""
     output, memory = options.get("output"), MemoryStore()
     with closing_together(World(comm)) as world:
         _compare_calls(world, instance, options)
@@ -46,9 +47,9 @@ def solve_together(
             return make_request([with_options(instance, problem_options(given))], given, world.size, path)
 
         path = run_study(world, request, listener, signals, memory, options["plugin"])
-        study = world.from_rank_0(lambda: load(path) if path else memory.study)
+        study, unshown = world.from_rank_0(lambda: (load(path) if path else memory.study, listener.unshown))
     assert study
-    return study[0]
+    return study[0], list(unshown)
 
 
 def _compare_calls(world: World, instance: object, options: dict[str, Any]) -> None:

@@ -70,13 +70,15 @@ class Listener:
     """How often it would like to hear of a better routing."""
     callback: Callable[[Improvement], object] | None = None
     callback_error: Exception | None = None
+    unshown: tuple[str, ...] = ()
+    """Warnings on the settings."""
 
     def began(self, instances: list[Instance], settings: Settings, ranks: int, finished_runs: int) -> None: ...
 
     def note(self, text: str) -> None: ...
 
     def warn(self, text: str) -> None:
-        self.note(f"warning: {text}")
+        self.unshown += (text,)
 
     def resumed(self, instance: Instance, run: int, share: float) -> None:
         self.note(f"{instance.name}: resuming run {run} from its checkpoint at {100 * share:.0f} %")

@@ -1,21 +1,21 @@
-"""Whether one study's results are better than another's, by rank tests."""
+"""Whether one configuration's results are better than another's, by rank tests."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
 from scipy import stats
 
-from island_de.analysis.entries import comparable_values, file_labels, ordered_values
+from island_de.analysis.entries import Entry, comparable_values, entries_of, file_labels, ordered_values
+from island_de.analysis.fairness import comparison_warnings
+from island_de.analysis.ranking import OverallTest, holm, overall_test, pairs_of
+from island_de.analysis.reported import is_reported
 from island_de.problem.errors import InputError
-from island_de.problem.options import RULE_NAMES
-from island_de.problem.wording import counted, listed
-from island_de.results.records import InstanceResults, Study
+from island_de.problem.wording import listed
+from island_de.results.records import Study
 
 # Vargha and Delaney's bounds, as distances from 0.5.
 _EFFECTS = ((0.21, "large"), (0.14, "medium"), (0.06, "small"), (0.0, "negligible"))
 _DIGITS = 11
-_BUDGET = ("generations", "time_limit", "islands")
 
 
 @dataclass(frozen=True)
@@ -33,37 +33,63 @@ class PairTest:
 
 
 @dataclass(frozen=True)
-class OverallTest:
-    test: str
-    p_value: float
-    mean_ranks: dict[str, float]
-    verdict: str
-
-
-@dataclass(frozen=True)
 class Comparison:
     instances: list[PairTest]
     overall: OverallTest | None
     warnings: list[str]
 
 
-def holm(p_values: np.ndarray) -> np.ndarray:
-    order = np.argsort(p_values, kind="stable")
-    adjusted = np.empty(len(order))
-    adjusted[order] = np.minimum(1, np.maximum.accumulate(p_values[order] * np.arange(len(order), 0, -1)))
-    return adjusted
+def compare(studies: list[Study], alpha: float, control: str | None = None) -> Comparison:
+    """Files that differ only in their seeds are pooled, unless nothing would then be left to compare."""
+    entries = entries_of(studies)
+    if len({entry.configuration for entry in entries}) < 2:
+        entries = entries_of(studies, pooling=False)
+    return compare_entries(entries, alpha, control)
 
 
-def compare(studies: list[Study], alpha: float) -> Comparison:
+def _sides(entries: list[Entry]) -> dict[str, list[Entry]]:
+    """By configuration. If each of ours is one file, they go by their files' names."""
+    sides: dict[str, list[Entry]] = {}
+    for entry in entries:
+        sides.setdefault(entry.configuration, []).append(entry)
+    ours = {name: side for name, side in sides.items() if not is_reported(side[0].results)}
+    if any(len({study for entry in side for study in entry.studies}) > 1 for side in ours.values()):
+        return sides
+    names = dict(zip(ours, file_labels([side[0].study for side in ours.values()]), strict=True))
+    renamed = {names.get(name, name): side for name, side in sides.items()}
+    return renamed if len(renamed) == len(sides) else sides
+
+
+def _place_of(control: str | None, sides: dict[str, list[Entry]]) -> int | None:
+    """It is named by its label, its settings or one of its files."""
+    if control is None or control in sides:
+        return None if control is None else list(sides).index(control)
+    places = [
+        place
+        for place, side in enumerate(sides.values())
+        if any(control in (entry.configuration, *(str(study.path) for study in entry.studies)) for entry in side)
+    ]
+    if len(places) != 1:
+        raise InputError(f"--control must be one of {listed(list(map(repr, sides)))}, not {control!r}")
+    return places[0]
+
+
+def compare_entries(entries: list[Entry], alpha: float, control: str | None = None) -> Comparison:
     """Compares distances, or for a fleet costs, after the stops served and the vehicles where those rank first."""
-    labels = file_labels(studies)
-    found = [{results.name: results for results in study.instances if results.runs} for study in studies]
+    sides = _sides(entries)
+    labels, found = (
+        list(sides),
+        [{e.results.name: e.results for e in side if e.results.runs} for side in sides.values()],
+    )
     shared = {name: [each[name] for each in found] for name in found[0] if all(name in each for each in found)}
+    if len(sides) < 2:
+        raise InputError("these files are of one configuration, so they have no instance with finished runs in common")
     if not shared:
         raise InputError("these files have no instance with finished runs in common")
+    place = _place_of(control, sides)
     samples = {name: _samples(ordered_values(group)) for name, group in shared.items()}
     costs = {name: _samples(comparable_values(group)) for name, group in shared.items()}
-    pairs = [(name, a, b) for name in shared for a, b in itertools.combinations(range(len(studies)), 2)]
+    pairs = [(name, a, b) for name in shared for a, b in pairs_of(len(sides), place)]
     tests = [_rank_sum(samples[name][a], samples[name][b]) for name, a, b in pairs]
     adjusted = holm(np.array([p_value for p_value, _ in tests]))
     rows = []
@@ -75,7 +101,7 @@ def compare(studies: list[Study], alpha: float) -> Comparison:
         )
         rows.append(PairTest(name, labels[a], labels[b], medians[0], medians[1], p_value, p_holm, effect, verdict))
     means = np.array([[sample.mean() for sample in group] for group in samples.values()])
-    return Comparison(rows, _overall(means, labels, alpha), _warnings(studies, labels, shared))
+    return Comparison(rows, overall_test(means, labels, alpha, place), comparison_warnings(sides, shared))
 
 
 def _samples(files: list[list[float]]) -> list[np.ndarray]:
@@ -89,64 +115,3 @@ def _rank_sum(first: np.ndarray, second: np.ndarray) -> tuple[float, float]:
         return 1.0, 0.5
     test = stats.mannwhitneyu(ranks[: len(first)], ranks[len(first) :], alternative="two-sided")
     return float(test.pvalue), 1 - float(test.statistic) / (len(first) * len(second))
-
-
-def _overall(means: np.ndarray, labels: list[str], alpha: float) -> OverallTest | None:
-    """`means` is [instance, study]. Differences are relative, so that large instances do not outweigh small ones."""
-    if len(means) < 2:
-        return None
-    ranks = stats.rankdata(means, axis=1)
-    name, p_value = "Wilcoxon signed-rank" if len(labels) == 2 else "Friedman", 1.0
-    best = int(ranks.mean(axis=0).argmin())
-    if np.ptp(ranks) > 0 and len(labels) > 2:
-        p_value = float(stats.friedmanchisquare(*ranks.T).pvalue)
-    elif np.ptp(ranks) > 0:
-        with np.errstate(all="ignore"):
-            relative = np.where(means[:, 0] == means[:, 1], 0, np.log(means[:, 0] / means[:, 1])).clip(-1e3, 1e3)
-        p_value = float(stats.wilcoxon(relative).pvalue)
-        best = int(np.sum(np.sign(relative) * stats.rankdata(np.abs(relative))) > 0)
-    verdict = f"no clear difference across {counted(len(means), 'instance')}"
-    if p_value < alpha:
-        claim = "is better" if len(labels) == 2 else "ranks best, and the files differ"
-        verdict = f"{labels[best]} {claim} across {counted(len(means), 'instance')}"
-    return OverallTest(name, p_value, dict(zip(labels, ranks.mean(axis=0).tolist(), strict=True)), verdict)
-
-
-def _warnings(studies: list[Study], labels: list[str], shared: dict[str, list[InstanceResults]]) -> list[str]:
-    def differing(what: str, values: list[object]) -> list[str]:
-        sides = ", ".join(f"{label}: {'none' if v is None else v}" for label, v in zip(labels, values, strict=True))
-        return [f"{what} ({sides})"] if len(set(values)) > 1 else []
-
-    warnings = []
-    for name in _BUDGET:
-        warnings += differing(
-            f"the budgets differ in {name.replace('_', ' ')}", [s.settings.get(name) for s in studies]
-        )
-    warnings += differing(
-        "the fitness functions differ, but distances are compared", [s.settings["fitness"] for s in studies]
-    )
-    if all(study.settings.get("time_limit") is None for study in studies):
-        work = [
-            sum(np.mean(group[side].arrays["evaluations"]) for group in shared.values()) for side in range(len(studies))
-        ]
-        if max(work) > 1.2 * min(work):
-            warnings += differing("the budgets differ in evaluations", [f"{each:.3g}" for each in work])
-    else:
-        cores = [min(1, study.launches[0]["ranks"] / study.settings["islands"]) for study in studies]
-        warnings += differing("the budgets differ in ranks for each island", [f"{each:.3g}" for each in cores])
-    if left_out := sorted({results.name for study in studies for results in study.instances} - set(shared)):
-        warnings.append(f"the instances differ; left out, as not every file has runs on them: {listed(left_out)}")
-    for rule in RULE_NAMES:
-        for name, group in shared.items():
-            if found := differing(f"{rule.replace('_', ' ')} differs on {name}", [r.problem.get(rule) for r in group]):
-                warnings += found
-                break
-    data = {
-        name: {tuple(map(r.problem.get, ("fingerprint", "rounding_scale"))) for r in group}
-        for name, group in shared.items()
-    }
-    if changed := [name for name, kinds in data.items() if len(kinds) > 1]:
-        warnings.append(f"the instances differ in their data, though not in name: {listed(changed)}")
-    if min(len(results.runs) for group in shared.values() for results in group) < 4:
-        warnings.append("with fewer than 4 runs, a rank test can hardly show any difference")
-    return warnings

@@ -1,4 +1,4 @@
-"""Names the configurations in several result files by the settings in which they differ."""
+"""Groups the results in several files into configurations, named by the settings in which they differ."""
 
 import math
 import numbers
@@ -6,36 +6,99 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
+from island_de.analysis.reported import is_reported
 from island_de.formats.output.itinerary import Itinerary
 from island_de.problem.checking.checker import check
 from island_de.problem.errors import InputError
 from island_de.problem.wording import listed, suggestion
 from island_de.results.records import InstanceResults, Run, Study
 
-_SHOWN_BARE = ("algorithm", "fitness", "preset")
+_SHOWN_BARE = ("algorithm", "fitness", "preset", "strategy", "decoder", "adaptation")
 _SHORT = {"scale": "F", "crossover": "C"}
 _LONGEST_LABEL = 3
 
 
 @dataclass(frozen=True)
 class Entry:
-    """One instance's results in one file."""
+    """One instance's results in one configuration."""
 
     configuration: str
     study: Study
     results: InstanceResults
+    pooled: tuple[Study, ...] = ()
+    """The further studies that its runs come from."""
+
+    @property
+    def studies(self) -> tuple[Study, ...]:
+        return self.study, *self.pooled
 
 
-def entries_of(studies: list[Study]) -> list[Entry]:
-    """Files with equal settings and different instances, as from a job array, are one configuration."""
-    pairs = [(study, results) for study in studies for results in study.instances]
-    names = sorted({name for study in studies for name in study.settings} - {"runs"})
-    differing = [name for name in names if len({study.settings.get(name) for study in studies}) > 1]
-    labels = [_label(study, differing) for study, _ in pairs]
-    uses = Counter((label, results.name) for label, (_, results) in zip(labels, pairs, strict=True))
+def entries_of(studies: list[Study], *, pooling: bool = True) -> list[Entry]:
+    """Files with equal settings and different instances, as from a job array, are one configuration.
+
+    So are files that differ only in their seeds, whose runs on one instance are pooled.
+    """
+    ours = [study for study in studies if "solver" not in study.settings]
+    entries = [Entry("", study, results) for study in ours for results in study.instances]
+    entries = _pooled(entries) if pooling else entries
+    names = sorted({name for study in ours for name in study.settings} - {"runs", *["seed"] * pooling})
+    differing = [name for name in names if len({study.settings.get(name) for study in ours}) > 1]
+    differing = [name for name in differing if not (name == "plugin_hash" and "plugin" in differing)]
+    labels = [_label(entry.study, differing) for entry in entries]
+    uses = Counter((label, entry.results.name) for label, entry in zip(labels, entries, strict=True))
     if len(differing) > _LONGEST_LABEL or max(uses.values(), default=0) > 1:
-        labels = _by_file(studies, pairs, labels)
-    return [Entry(label, *pair) for label, pair in zip(labels, pairs, strict=True)]
+        labels = _by_file(ours, [(entry.study, entry.results) for entry in entries], labels)
+    named = [replace(entry, configuration=label) for label, entry in zip(labels, entries, strict=True)]
+    for study in (study for study in studies if study not in ours):
+        solver, instances = study.settings["solver"], {results.name for results in study.instances}
+        is_taken = solver in labels or any(e.configuration == solver and e.results.name in instances for e in named)
+        named += [Entry(f"{solver} ({study.path})" if is_taken else solver, study, each) for each in study.instances]
+    return named
+
+
+def _pooled(entries: list[Entry]) -> list[Entry]:
+    """Files with the same seed have the same runs, so they stay apart."""
+    pools: dict[str, list[list[Entry]]] = {}
+    for entry in entries:
+        seed, results = entry.study.settings["seed"], entry.results
+        facts = results.settings | results.problem | dict.fromkeys(("seed", "runs", "notes"))
+        alike = pools.setdefault(repr(sorted(facts.items())), [])
+        if pool := next((pool for pool in alike if all(each.study.settings["seed"] != seed for each in pool)), None):
+            pool.append(entry)
+        else:
+            alike.append([entry])
+    by_first = {id(pool[0]): pool for alike in pools.values() for pool in alike}
+    return [_joined(by_first[id(entry)]) for entry in entries if id(entry) in by_first]
+
+
+def _joined(pool: list[Entry]) -> Entry:
+    """The runs are numbered on from file to file."""
+    if len(pool) == 1:
+        return pool[0]
+    runs, under_way, planned, first = [], [], 0, pool[0].results
+    for results in (entry.results for entry in pool):
+        runs += [replace(run, run=planned + run.run) for run in results.runs]
+        under_way += [replace(run, run=planned + run.run) for run in filter(None, [results.unfinished])]
+        planned += results.settings["runs"]
+    settings = first.settings | {"runs": planned, "seeds": [entry.study.settings["seed"] for entry in pool]}
+    joined = replace(first, settings=settings, runs=runs, unfinished=min(under_way, key=first.rank, default=None))
+    return Entry("", pool[0].study, joined, tuple(entry.study for entry in pool[1:]))
+
+
+def by_instance(entries: list[Entry]) -> dict[str, list[Entry]]:
+    groups: dict[str, list[Entry]] = {}
+    for entry in entries:
+        groups.setdefault(entry.results.name, []).append(entry)
+    return groups
+
+
+def with_routes(entries: list[Entry]) -> list[Entry]:
+    """Without those from a table of other solvers' runs."""
+    if not (ours := [entry for entry in entries if not is_reported(entry.results)]):
+        raise InputError(
+            f"{entries[0].study.path} has only the costs and seconds of its runs, which is too little for this"
+        )
+    return ours
 
 
 def file_labels(studies: list[Study]) -> list[str]:
@@ -60,7 +123,8 @@ def _by_file(studies: list[Study], pairs: list[tuple[Study, InstanceResults]], b
 
 def _label(study: Study, differing: list[str]) -> str:
     def shown(name: str, value: Any) -> str:
-        text = f"{value:g}" if isinstance(value, float) else str(value)
+        values = value if isinstance(value, tuple) else [value[:8] if name == "plugin_hash" else value]
+        text = ",".join(f"{each:g}" if isinstance(each, float) else str(each) for each in values)
         return text if name in _SHOWN_BARE else f"{_SHORT.get(name, name.replace('_', '-'))}={text}"
 
     parts = [shown(name, study.settings[name]) for name in differing if name in study.settings]
@@ -83,6 +147,16 @@ def ordered_values(group: list[InstanceResults]) -> list[list[float]]:
     levels = sorted({rank[:2] for each in ranks for rank in each})
     step = 1 + 2 * max((rank[2] for each in ranks for rank in each if rank[2] < math.inf), default=0)
     return [[rank[2] + step * levels.index(rank[:2]) for rank in each] for each in ranks]
+
+
+def reference_of(entries: list[Entry]) -> tuple[float, str]:
+    """The cost that gaps on one instance are measured from, and what it is."""
+    group = [entry.results for entry in entries]
+    if known := record_of(group):
+        return known, "best known"
+    if not (found := [value for values in comparable_values(group) for value in values if value < math.inf]):
+        raise InputError(f"no run found a feasible routing of {group[0].name}")
+    return min(found), "best found"
 
 
 def record_of(group: list[InstanceResults]) -> float | None:

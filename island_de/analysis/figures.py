@@ -2,15 +2,20 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 
 from island_de.analysis.drawing import new_axes, rendered, styled
 from island_de.analysis.exporting import require_plottable
 from island_de.analysis.plots import PlotOptions, Subject, draw, natural_size, subject_of, users_texts
+from island_de.analysis.rank_plot import plot_ranks, rank_plot_size
 from island_de.formats.writing import write_file
 from island_de.problem.errors import InputError
 from island_de.problem.values import require_number
+
+if TYPE_CHECKING:
+    from island_de.analysis.ranking import OverallTest
 
 _SHORTEST_SIDE, _LONGEST_SIDE = 1.5, 40
 
@@ -54,3 +59,12 @@ def plotted(source: Subject, options: PlotOptions, frame: Frame) -> Axes:
         if frame.output:
             write_file(frame.output, rendered(axes, frame.output.suffix.lower()[1:]))
     return axes
+
+
+def write_rank_plot(overall: "OverallTest | None", path: Path, *, overwrite: bool) -> None:
+    require_plottable(path, overwrite=overwrite)
+    names = list(overall.mean_ranks) if overall else []
+    with styled(names):
+        axes = new_axes(rank_plot_size(len(names)))
+        axes.set_title(plot_ranks(axes, overall), fontsize="medium")
+        write_file(path, rendered(axes, path.suffix.lower()[1:]))

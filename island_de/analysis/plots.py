@@ -7,7 +7,9 @@ from matplotlib.ticker import FuncFormatter
 
 from island_de.analysis import route_plots, search_plots
 from island_de.analysis.drawing import SIZE
-from island_de.analysis.entries import Entry, chosen_run, itinerary_of, of_instance, with_a_run
+from island_de.analysis.entries import Entry, chosen_run, itinerary_of, of_instance, with_a_run, with_routes
+from island_de.analysis.rank_plot import plot_ranks, rank_plot_size
+from island_de.analysis.reported import is_reported
 from island_de.analysis.timeline import plot_timeline
 from island_de.formats.output.itinerary import Itinerary
 from island_de.problem.errors import InputError
@@ -16,8 +18,10 @@ from island_de.problem.wording import counted, number, printable
 
 Subject = list[Entry] | Itinerary
 _OF_A_ROUTING = {"routes": route_plots.plot_routes, "loads": route_plots.plot_loads, "timeline": plot_timeline}
-KINDS = ("convergence", "islands", "diversity", "gaps", "time-to-target", *_OF_A_ROUTING)
-_LOG_AXES = {"convergence": "xy", "islands": "xy", "diversity": "x", "gaps": "y", "time-to-target": "x"}
+KINDS = ("convergence", "islands", "diversity", "gaps", "time-to-target", "ecdf", "critical-difference", *_OF_A_ROUTING)
+_LOG_AXES = {"convergence": "xy", "islands": "xy", "diversity": "x", "gaps": "y", "time-to-target": "x", "ecdf": "x"}
+_ACROSS_INSTANCES = ("gaps", "ecdf", "critical-difference")
+_ALPHA = 0.05
 # A log axis of gaps is linear up to this, as a gap may be 0.
 _SMALLEST_GAP = 0.01
 
@@ -31,10 +35,14 @@ class PlotOptions:
     target_gap: float | None = None
     gap: bool = False
     log: str | None = None
+    of: str | None = None
 
     def __post_init__(self) -> None:
         require_choice("kind", self.kind or "", KINDS)
-        require_choice("by", self.by, ("generation", "time"))
+        require_choice("by", self.by, ("generation", "time", "evaluations"))
+        require_choice("of", self.of, ("fitness", "cost"))
+        if self.of and self.kind != "convergence":
+            raise InputError(f"--of applies to convergence, not to {self.kind}")
         require_choice("log", self.log, ("x", "y", "xy"))
         require_number("target_gap", self.target_gap, zero=True)
         require_flag("gap", self.gap)
@@ -43,9 +51,13 @@ class PlotOptions:
         if not set(self.log or "") <= set(_LOG_AXES.get(self.kind, "")):
             raise InputError(f"--log {self.log} does not apply to {self.kind}")
 
-    @property
-    def axis(self) -> str:
-        return "seconds" if self.by == "time" or (self.by is None and self.kind == "islands") else "generation"
+    def axis(self, entries: list[Entry]) -> str:
+        """Generations are a common axis only where they are the same amount of work."""
+        if self.by:
+            return "seconds" if self.by == "time" else self.by
+        kinds = {tuple(map(entry.results.settings.get, ("solver", "algorithm", "population"))) for entry in entries}
+        is_common = len(kinds) == 1 and not is_reported(entries[0].results)
+        return "generation" if is_common and self.kind not in ("islands", "ecdf") else "seconds"
 
 
 def subject_of(source: Subject, options: PlotOptions) -> Subject:
@@ -54,9 +66,10 @@ def subject_of(source: Subject, options: PlotOptions) -> Subject:
         if options.kind not in _OF_A_ROUTING:
             raise InputError(f"{options.kind} is a plot of the search, so it needs results and not a Verdict")
         return source
-    if options.kind == "gaps" and options.instance is None:
+    if options.kind in _ACROSS_INSTANCES and options.instance is None:
         return [with_a_run(entry) for entry in source]
     entries = of_instance(source, options.instance)
+    entries = with_routes(entries) if options.kind in ("islands", "diversity", *_OF_A_ROUTING) else entries
     return itinerary_of(entries[0].results, options.run) if options.kind in _OF_A_ROUTING else entries
 
 
@@ -69,6 +82,8 @@ def users_texts(subject: Subject) -> list[str]:
 
 
 def natural_size(subject: Subject, options: PlotOptions) -> tuple[float, float]:
+    if options.kind == "critical-difference" and not isinstance(subject, Itinerary):
+        return rank_plot_size(len({entry.configuration for entry in subject}))
     return (
         route_plots.map_size(subject.verdict) if isinstance(subject, Itinerary) and options.kind == "routes" else SIZE
     )
@@ -79,19 +94,25 @@ def draw(axes: Axes, subject: Subject, options: PlotOptions) -> str:
     if isinstance(subject, Itinerary):
         return _draw_routing(axes, subject, options.kind)
     results, kind = subject[0].results, options.kind
+    if kind == "critical-difference":
+        from island_de.analysis.comparison import compare_entries
+
+        return plot_ranks(axes, compare_entries(subject, _ALPHA).overall)
     if kind == "islands":
-        search_plots.plot_islands(axes, chosen_run(results, options.run, feasible=False), options.axis)
+        search_plots.plot_islands(axes, chosen_run(results, options.run, feasible=False), options.axis(subject))
     elif kind == "time-to-target":
         search_plots.plot_time_to_target(axes, subject, options.target_gap)
+    elif kind == "ecdf":
+        search_plots.plot_ecdf(axes, subject, options.axis(subject))
     elif kind == "gaps":
         search_plots.plot_gaps(axes, subject)
     elif kind == "convergence":
-        search_plots.plot_convergence(axes, subject, options.axis, as_gap=options.gap)
+        search_plots.plot_convergence(axes, subject, options.axis(subject), options.of, as_gap=options.gap)
     else:
-        search_plots.plot_diversity(axes, subject, options.axis)
+        search_plots.plot_diversity(axes, subject, options.axis(subject))
     _set_log_axes(axes, options)
     finished = all(entry.results.finished for entry in subject)
-    if kind == "gaps" and options.instance is None:
+    if kind in _ACROSS_INSTANCES and options.instance is None:
         return "" if finished else "unfinished"
     return _title(results.name, results.problem["notes"], finished)
 

@@ -7,10 +7,12 @@ from typing import Any
 
 from PIL import Image
 
+from island_de.analysis.anytime import integral_table
 from island_de.analysis.drawing import new_axes, rendered, styled
-from island_de.analysis.entries import Entry, entries_of, itinerary_of, with_a_run
+from island_de.analysis.entries import Entry, by_instance, entries_of, itinerary_of, with_a_run
 from island_de.analysis.pages import filled
 from island_de.analysis.plots import PlotOptions, Subject, draw, subject_of, users_texts
+from island_de.analysis.reported import is_reported
 from island_de.analysis.route_map import route_map
 from island_de.analysis.search_plots import FEWEST_BOXED_RUNS
 from island_de.analysis.summary import remarks, telling_statistics
@@ -27,18 +29,20 @@ _OF_MIGRATION = ("migration_interval", "migrants", "topology", "emigration", "re
 
 def report_html(studies: list[Study], tiles: str | None = None) -> str:
     entries = entries_of(studies)
-    by_name: dict[str, list[Entry]] = {}
-    for entry in entries:
-        by_name.setdefault(entry.results.name, []).append(entry)
+    groups, configurations = by_instance(entries), len({entry.configuration for entry in entries})
     has_spread = any(len(entry.results.runs) >= FEWEST_BOXED_RUNS for entry in entries)
     return filled(
         "report.html",
-        studies=[(study, _telling(study.settings)) for study in studies],
+        studies=[(study, _telling(study.settings)) for study in studies if "algorithm" in study.settings],
+        instances=len(groups),
         table=telling_statistics(entries),
         remarks=remarks(entries),
         measure=" or ".join(sorted({f"{entry.results.measure}s" for entry in entries}, reverse=True)).capitalize(),
         gaps=_image([entry for entry in entries if entry.results.runs], PlotOptions("gaps")) if has_spread else None,
-        sections=[_section(group, tiles) for group in by_name.values()],
+        ecdf=_image(entries, PlotOptions("ecdf")) if configurations > 1 else None,
+        ranks=_image(entries, PlotOptions("critical-difference")) if configurations > 2 and len(groups) > 1 else None,
+        integrals=integral_table(entries) if configurations > 1 else None,
+        sections=[_section(group, tiles) for group in groups.values() if not is_reported(group[0].results)],
     )
 
 
@@ -54,7 +58,7 @@ def _section(entries: list[Entry], tiles: str | None) -> dict[str, Any]:
     """The configuration with the best routing comes first, so that the plots of one run show that one."""
     # Copies of the runs let each instance's traces go once its plots are drawn.
     entries = [replace(e, results=replace(e.results, runs=[replace(run) for run in e.results.runs])) for e in entries]
-    entries.sort(key=lambda entry: entry.results.rank(entry.results.best_so_far))
+    entries.sort(key=lambda entry: (is_reported(entry.results), entry.results.rank(entry.results.best_so_far)))
     results, best = entries[0].results, entries[0].results.best_so_far
     itinerary = itinerary_of(results) if best else None
     images = {"The day of each vehicle": "timeline", "Load along the routes": "loads"} if itinerary else {}
@@ -90,7 +94,7 @@ def _work(entry: Entry) -> dict[str, Any] | None:
 
 def _search_plots(entries: list[Entry]) -> dict[str, str]:
     searched = any(
-        entry.results.settings["algorithm"] != "savings" and entry.results.settings.get("generations") != 0
+        entry.results.settings.get("algorithm") != "savings" and entry.results.settings.get("generations") != 0
         for entry in entries
     )
     plots = {

@@ -9,8 +9,10 @@ from matplotlib.colors import PowerNorm
 from matplotlib.ticker import MaxNLocator
 
 from island_de.analysis import curves
+from island_de.analysis.anytime import TARGET_GAPS, ecdfs, has_axis
 from island_de.analysis.colours import colour
-from island_de.analysis.entries import Entry, comparable_values, record_of
+from island_de.analysis.entries import Entry, by_instance, comparable_values, record_of, reference_of, with_routes
+from island_de.analysis.reported import is_reported
 from island_de.evolution.strategy_names import PLUGIN
 from island_de.problem.errors import InputError
 from island_de.problem.wording import counted, number
@@ -18,6 +20,7 @@ from island_de.results.records import InstanceResults, Run
 
 _ISLANDS_AS_LINES = 8
 _HEAT_COLUMNS = 100
+_FAR = 1e300
 # Fewer runs have no quartiles worth drawing.
 FEWEST_BOXED_RUNS = 4
 
@@ -28,11 +31,14 @@ def _bands(
     axis: str,
     measure: Callable[[InstanceResults, str], tuple[np.ndarray, np.ndarray]],
 ) -> np.ndarray:
-    """Draws every run, the median and the middle half. Returns all the values."""
+    """Draws every run, the median and the middle half. Returns all the finite values."""
     drawn = []
     for index, entry in enumerate(entries):
         when, values = measure(entry.results, axis)
-        low, median, high = np.percentile(values, (25, 50, 75), axis=0)
+        # A run without a routing yet is infinitely far, and so is a quartile that touches it.
+        quartiles = np.percentile(np.minimum(values.astype(float), _FAR), (25, 50, 75), axis=0)
+        low, median, high = np.where(quartiles < _FAR / 8, quartiles, np.nan)
+        values = np.where(values < np.inf, values, np.nan)
         lines = [np.column_stack([when, row]) for row in values]
         axes.add_collection(LineCollection(lines, colors=colour(index), linewidths=0.4, alpha=0.3))
         axes.fill_between(when, low, high, color=colour(index), alpha=0.25, linewidth=0)
@@ -41,7 +47,8 @@ def _bands(
         drawn.append(values)
     axes.set_xlabel(axis)
     legend(axes, "upper right", "median and middle half" if max(map(len, drawn)) > 1 else None)
-    return np.concatenate(drawn)
+    values = np.concatenate(drawn)
+    return values[np.isfinite(values)]
 
 
 def legend(axes: Axes, where: str, title: str | None = None) -> None:
@@ -51,34 +58,55 @@ def legend(axes: Axes, where: str, title: str | None = None) -> None:
     axes.legend(lines, labels, loc=where, title=title, fontsize=8, title_fontsize=8)  # type: ignore[call-overload]
 
 
-def plot_convergence(axes: Axes, entries: list[Entry], axis: str, *, as_gap: bool = False) -> None:
+def has_one_fitness(entries: list[Entry]) -> bool:
+    """Whether their fitnesses mean the same, and are free of prices for stops and vehicles that rank first."""
+    every = [entry.results for entry in entries]
+    kinds = {tuple(map(results.settings.get, ("fitness", "vehicle_cost", "plugin_hash"))) for results in every}
+    is_same = len(kinds) == 1 or (len({kind[:2] for kind in kinds}) == 1 and every[0].settings["fitness"] != PLUGIN)
+    is_ranked = any(results.problem.get("serve_most") or results.problem.get("vehicles_first") for results in every)
+    return is_same and not is_ranked and not any(map(is_reported, every))
+
+
+def plot_convergence(axes: Axes, entries: list[Entry], axis: str, of: str | None, *, as_gap: bool = False) -> None:
     results = entries[0].results
-    plain = all(e.results.settings["fitness"] == "distance" and not e.results.settings["vehicle_cost"] for e in entries)
-    plain &= not any(entry.results.problem.get("vehicles_first") for entry in entries)
-    if as_gap:
-        if not plain or any(entry.results.problem.get("serve_most") for entry in entries):
-            others = "fit1, fit2, --vehicle-cost, --serve-most or --vehicles-first"
-            raise InputError(f"--gap needs a fitness that is the cost: no {others}")
-        _convergence_of_gaps(axes, entries, axis)
-        return
-    if plain and results.best_known:
-        axes.axhline(results.best_known, color="0.3", linestyle=":", label=f"best known, {number(results.best_known)}")
-    values = _bands(axes, entries, axis, curves.convergence)
-    if values.max() > 8 * values.min() > 0:
+    plain = (
+        has_one_fitness(entries) and results.settings["fitness"] == "distance" and not results.settings["vehicle_cost"]
+    )
+    of = of or ("fitness" if has_one_fitness(entries) and (plain or not as_gap) else "cost")
+    if as_gap and of == "fitness" and not plain:
+        raise InputError("--gap needs a fitness that is the cost; leave out --of fitness")
+    if of == "fitness" or axis != "seconds":
+        entries = with_routes(entries)
+    if not (entries := [e for e in entries if has_axis(e, axis) and (of == "fitness" or e.results.best)]):
+        raise InputError(f"no run with {axis} has a feasible routing of {results.name}")
+    reference, kind = reference_of(entries) if as_gap else (0.0, "")
+    finals = dict(zip((entry.results for entry in entries), _comparable(entries), strict=True))
+
+    def measure(results: InstanceResults, axis: str) -> tuple[np.ndarray, np.ndarray]:
+        when, values = (curves.convergence if of == "fitness" else curves.cost_convergence)(results, axis)
+        if of == "cost":
+            values[np.isinf(finals[results])] = np.inf  # Behind in stops or vehicles, its cost says nothing.
+        return when, 100 * (values - reference) / (reference or 1) if as_gap else values
+
+    if (plain or of == "cost") and not as_gap and (known := record_of([entry.results for entry in entries])):
+        axes.axhline(known, color="0.3", linestyle=":", label=f"best known, {number(known)}")
+    values = _bands(axes, entries, axis, measure)
+    if not as_gap and len(values) and values.max() > 8 * values.min() > 0:
         axes.set_yscale("log")  # Early penalties would flatten everything else.
-    names = (entry.results.settings["fitness"].replace("distance", entry.results.measure) for entry in entries)
-    axes.set_ylabel("best " + " / ".join(dict.fromkeys(names)))
+    names = dict.fromkeys(entry.results.settings["fitness"] for entry in entries)
+    shown = results.measure if plain or of == "cost" else " / ".join(names).replace("distance", "fitness")
+    axes.set_ylabel(f"gap to the {kind}, %" if as_gap else f"best {shown}")
 
 
-def _convergence_of_gaps(axes: Axes, entries: list[Entry], axis: str) -> None:
-    reference, kind = reference_distance(entries)
-
-    def gaps(results: InstanceResults, axis: str) -> tuple[np.ndarray, np.ndarray]:
-        when, values = curves.convergence(results, axis)
-        return when, 100 * (values - reference) / (reference or 1)
-
-    _bands(axes, entries, axis, gaps)
-    axes.set_ylabel(f"gap to the {kind}, %")
+def plot_ecdf(axes: Axes, entries: list[Entry], axis: str) -> None:
+    found, instances = ecdfs(entries, axis)
+    for index, (name, (when, shares)) in enumerate(found.items()):
+        axes.step([when[0], *when], [0, *100 * shares], where="post", color=colour(index), label=name)
+    if any(when[0] > 0 for when, _ in found.values()):
+        axes.set_xscale("log")
+    label = f"% of {len(TARGET_GAPS)} target gaps reached, on {counted(instances, 'instance')}"
+    axes.set(xlabel=axis, ylabel=label, ylim=(-2, 102))
+    legend(axes, "best")
 
 
 def plot_diversity(axes: Axes, entries: list[Entry], axis: str) -> None:
@@ -90,7 +118,7 @@ def plot_diversity(axes: Axes, entries: list[Entry], axis: str) -> None:
 
 def plot_islands(axes: Axes, run: Run, axis: str) -> None:
     """A few islands as lines, many as rows of colour."""
-    when, fitness = run.trace[axis], run.trace["best_fitness"]
+    when, fitness = curves.moments(run, axis), run.trace["best_fitness"]
     accepted = np.diff(run.trace["migrants_accepted"], axis=1, prepend=0) > 0
     heights = fitness
     if len(fitness) <= _ISLANDS_AS_LINES:
@@ -129,23 +157,14 @@ def _comparable(entries: list[Entry]) -> list[np.ndarray]:
     return list(map(np.array, comparable_values([entry.results for entry in entries])))
 
 
-def reference_distance(entries: list[Entry]) -> tuple[float, str]:
-    if known := record_of([entry.results for entry in entries]):
-        return known, "best known"
-    found = [float(value) for values in _comparable(entries) for value in values if value < np.inf]
-    if not found:
-        raise InputError(f"no run found a feasible routing of {entries[0].results.name}")
-    return min(found), "best found"
-
-
 def plot_gaps(axes: Axes, entries: list[Entry]) -> None:
     entries = [entry for entry in entries if entry.results.best]
     if not entries:
         raise InputError("no finished run has a feasible routing, so there are no gaps")
     names = list(dict.fromkeys(entry.results.name for entry in entries))
     configurations = list(dict.fromkeys(entry.configuration for entry in entries))
-    groups = {name: [entry for entry in entries if entry.results.name == name] for name in names}
-    references = {name: reference_distance(group) for name, group in groups.items()}
+    groups = by_instance(entries)
+    references = {name: reference_of(group) for name, group in groups.items()}
     width = 0.8 / len(configurations)
     for entry, values in (pair for group in groups.values() for pair in zip(group, _comparable(group), strict=True)):
         index, reference = configurations.index(entry.configuration), references[entry.results.name][0]
@@ -167,12 +186,15 @@ def plot_gaps(axes: Axes, entries: list[Entry]) -> None:
 
 def plot_time_to_target(axes: Axes, entries: list[Entry], target_gap: float | None) -> None:
     """Without a target, it is the median final distance of the weakest configuration."""
-    reference, kind = reference_distance(entries)
+    reference, kind = reference_of(entries)
     found = _comparable(entries)
     medians = [float(np.median(values[values < np.inf])) for values in found if (values < np.inf).any()]
     target = max(medians, default=reference) if target_gap is None else reference * (1 + target_gap / 100)
     for index, (entry, values) in enumerate(zip(entries, found, strict=True)):
-        times = np.array([curves.seconds_to_reach(entry.results, run, target) for run in entry.results.runs])
+        if not has_axis(entry, "seconds"):
+            raise InputError(f"the runs of {entry.configuration} have no seconds")
+        along = (curves.costs_along(entry.results, run, "seconds") for run in entry.results.runs)
+        times = np.concatenate([curves.moments_of_reaching(curve, np.array([target])) for curve in along])
         times = np.sort(np.where(values < np.inf, times, np.inf))
         reached, end = times[np.isfinite(times)], max(run.seconds for run in entry.results.runs)
         shares = 100 * np.append(np.arange(len(reached) + 1), len(reached)) / len(times)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from island_de.analysis.entries import Entry
+from island_de.analysis.reported import is_reported
 from island_de.formats.output.plan_facts import cost_line, cost_parts, left_out, left_out_lines, route_facts
 from island_de.problem.checking.buses import buses_of, vehicles_of
 from island_de.problem.checking.checker import check
@@ -74,7 +75,7 @@ def statistics_table(entries: list[Entry]) -> Table:
     rows: list[list[Cell]] = []
     for entry in entries:
         results, figures = entry.results, entry.results.statistics
-        seconds = statistics.fmean(run.seconds for run in results.runs) if results.runs else None
+        seconds = finite(statistics.fmean(run.seconds for run in results.runs)) if results.runs else None
         counts = [figures["runs"], figures["feasible_runs"], results.best_known]
         rows.append([results.name, *[entry.configuration] * several, *counts, *map(figures.get, columns), seconds])
     header = ["instance", *["configuration"] * several, "runs", "feasible", "best known", *columns.values(), "seconds"]
@@ -102,6 +103,27 @@ def paper_table(entries: list[Entry], statistic: str) -> Table:
     return Table(["instance", "best known", *configurations, *(f"{label} error %" for label in configurations)], rows)
 
 
+def runs_table(entries: list[Entry]) -> Table:
+    """One row for each run, as a table of other solvers' runs has it. The cost is the measure of the statistics."""
+    rows: list[list[Cell]] = []
+    for entry, run in ((each, run) for each in entries for run in each.results.runs):
+        results, is_ours = entry.results, not is_reported(entry.results)
+        cost = getattr(run, results.measure) if run.feasible else None
+        common = [
+            int(run.feasible),
+            results.best_known,
+            run.gap,
+            run.vehicles_used if is_ours else run.vehicles_used or None,
+            results.shortfall(run),
+        ]
+        own: list[Cell] = [finite(run.distance), len(run.routes), run.evaluations] if is_ours else [None] * 3
+        rows.append([entry.configuration, results.name, run.run, cost, finite(run.seconds), *common, *own])
+    header = (
+        "solver instance run cost seconds feasible best_known gap vehicles_used shortfall distance routes evaluations"
+    )
+    return Table(header.split(), rows)
+
+
 def summary_json(entries: list[Entry]) -> dict[str, Any]:
     return {
         "instances": [
@@ -109,6 +131,7 @@ def summary_json(entries: list[Entry]) -> dict[str, Any]:
                 "name": entry.results.name,
                 "best_known": entry.results.best_known,
                 "file": entry.study.path and str(entry.study.path),
+                "files": [study.path and str(study.path) for study in entry.studies],
                 "configuration": entry.configuration,
                 "finished": entry.results.finished,
                 "problem": entry.results.problem,
@@ -129,6 +152,10 @@ def remarks(entries: list[Entry]) -> list[str]:
     lines = []
     for entry in entries:
         results = entry.results
+        if is_reported(results):
+            lines.append(f"the runs of {entry.configuration} are taken as {entry.study.path} gives them, unchecked")
+        if entry.pooled:
+            lines.append(f"runs with the seeds {listed(list(map(str, results.settings['seeds'])))} are pooled")
         if not results.finished:
             lines.append(f"{results.name}: unfinished, {len(results.runs)} of {results.settings['runs']} runs so far")
         if (run := results.unfinished) and run is results.best_so_far:
@@ -178,7 +205,7 @@ def plan_lines(entries: list[Entry]) -> list[str]:
     """The parts of the best routing's cost; for a fleet also its vehicles, and the stops that it leaves out."""
     lines = []
     for results in (entry.results for entry in entries):
-        if results.measure == "cost" and results.best:
+        if results.measure == "cost" and results.best and not is_reported(results):
             instance, verdict = results.instance, check(results.instance, results.best.routes)
             used = Counter((day[0].vehicle_type.name, instance.name_of(day[0].start)) for day in verdict.days)
             vehicle_cost = results.settings["vehicle_cost"]
@@ -195,7 +222,7 @@ def bus_lines(entries: list[Entry]) -> list[str]:
     """Each bus's trips in the best routing, where there is a timetable."""
     lines = []
     for results in (entry.results for entry in entries):
-        if "horizon" in results.problem and results.best:
+        if "horizon" in results.problem and results.best and not is_reported(results):
             verdict = check(results.instance, results.best.routes)
             for bus, trips in enumerate(buses_of(results.instance, verdict) or [], 1):
                 timed = ", ".join(f"route {trip} ({verdict.routes[trip - 1].minutes:.0f} min)" for trip in trips)
@@ -204,6 +231,9 @@ def bus_lines(entries: list[Entry]) -> list[str]:
 
 
 def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
+    if is_reported(results):
+        figures = {name: finite(getattr(run, name)) for name in ("cost", "seconds")}
+        return {"run": run.run, "feasible": run.feasible, "gap": run.gap} | figures
     names = ("run", "distance", "routes", "feasible", "fitness", "gap", "evaluations", "generations", "seconds")
     values = {name: getattr(run, name) for name in (*names, "first_feasible_seconds", "warnings")}
     values |= {"distance": finite(run.distance), "cost": finite(run.cost)}

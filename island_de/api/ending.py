@@ -16,7 +16,7 @@ from island_de.islands.slurm.commands import mpi_plugin
 from island_de.problem.checking.checker import check
 from island_de.problem.checking.validation import SERVE_MOST_HINT
 from island_de.problem.errors import RunError
-from island_de.problem.wording import counted, number
+from island_de.problem.wording import counted, listed, number
 from island_de.results.reader import load
 from island_de.results.records import Study
 
@@ -27,19 +27,23 @@ def solution_style(path: Path) -> str:
     return "sol" if path.suffix.lower() == ".json" else BY_SUFFIX.get(path.suffix.lower(), "sol")
 
 
-def conclude(output: Path, solutions: list[Path], show: Callable[[Study], None], say: Say) -> int:
-    """Returns the exit status."""
-    study = load(output)
-    failures = _write_solutions(study, solutions)[1]
-    show(study)
-    say(f"results are in {output}")
-    if solved := [results.name for results in study.instances if results.best]:
-        which = ["--instance", solved[0]] * (len(study.instances) > 1)
+def conclude(files: dict[Path, list[Path]], show: Callable[[list[Study]], None], say: Say) -> int:
+    """`files` are the result files, with the solutions to write from each. Returns the exit status."""
+    studies, output = list(map(load, files)), next(iter(files))
+    failures = [
+        f"{failure}; `island-de export` writes the routes from {study.path}"
+        for study, solutions in zip(studies, files.values(), strict=True)
+        for failure in _write_solutions(study, solutions)[1]
+    ]
+    show(studies)
+    say(f"results are in {listed(list(map(str, files)))}")
+    if solved := [results.name for results in studies[0].instances if results.best]:
+        which = ["--instance", solved[0]] * (len(studies[0].instances) > 1)
         path = os.path.join(".", output) if str(output).startswith("-") else str(output)
         say(f"to see the routes: {shlex.join(['island-de', 'export', path, *which, '--output', 'routes.html'])}")
-    status = status_of(study, say)
+    status = max(status_of(study, say) for study in studies)
     if failures:
-        raise RunError(f"{'; '.join(failures)}; `island-de export` writes the routes from {output}")
+        raise RunError("; ".join(failures))
     return status
 
 

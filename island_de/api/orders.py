@@ -103,14 +103,14 @@ def _example_generations(options: dict[str, Any], output: Path, ranks: int) -> i
     return max(4, min(40, 320 // max(1, options.get("islands", ranks))))
 
 
-def carry_out(options: Callable[[], dict[str, Any]], rank: Rank, say: Say) -> Order | None:
-    """Only rank 0 asks for the options, and gets the order back."""
+def carry_out(options: Callable[[int], dict[str, Any]], rank: Rank, say: Say) -> Order | None:
+    """Only rank 0 asks for the options, by the number of ranks, and gets the order back."""
     from island_de.islands.study.running import run_study
 
     orders: list[Order] = []
 
     def request() -> Request:
-        orders.append(make_order(options(), world.size))
+        orders.append(make_order(options(world.size), world.size))
         return orders[0].request
 
     try:

@@ -1,6 +1,5 @@
 """Plots, route sheets and reports, from results or from a verdict."""
 
-import os
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Never, TypeAlias
@@ -17,13 +16,13 @@ from island_de.analysis.exporting import (
 from island_de.analysis.route_map import tile_address
 from island_de.analysis.scaling import Scaling, scaling_of
 from island_de.api.reading import FilePath
+from island_de.api.sources import studies_in
 from island_de.formats.output.itinerary import Itinerary
 from island_de.formats.writing import write_file
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
 from island_de.problem.keywords import naming_keywords
 from island_de.problem.values import given_options, path_of, require_choice, require_flag
-from island_de.results.reader import load
 from island_de.results.records import InstanceResults, Study
 
 if TYPE_CHECKING:
@@ -31,7 +30,16 @@ if TYPE_CHECKING:
 
 Results: TypeAlias = InstanceResults | Study | FilePath
 PlotKind: TypeAlias = Literal[
-    "routes", "loads", "timeline", "convergence", "islands", "diversity", "gaps", "time-to-target"
+    "routes",
+    "loads",
+    "timeline",
+    "convergence",
+    "islands",
+    "diversity",
+    "gaps",
+    "time-to-target",
+    "ecdf",
+    "critical-difference",
 ]
 
 
@@ -46,7 +54,8 @@ def plot(
     run: int | None = None,
     title: str | None = None,
     size: tuple[float, float] | None = None,
-    by: Literal["generation", "time"] | None = None,
+    by: Literal["generation", "time", "evaluations"] | None = None,
+    of: Literal["fitness", "cost"] | None = None,
     gap: bool = False,
     log: Literal["x", "y", "xy"] | None = None,
     target_gap: float | None = None,
@@ -58,7 +67,8 @@ def plot(
     Parameters
     ----------
     source
-        What `solve` or `load` returned, a result file's path, or a list of these to compare. For routes, loads
+        What `solve` or `load` returned, a result file's path, or a list of these to compare, which may
+        include a CSV file of other solvers' runs. For routes, loads
         and timeline also the `Verdict` on any routing.
     kind
         What to show; see docs/analysis.md.
@@ -68,8 +78,11 @@ def plot(
         The name of the instance, if there are several, and the number of a run other than the best.
     title, size
         A title of your own, or "" for none; and a new figure's width and height in inches.
-    by, gap, log
-        The horizontal axis; whether convergence is in per cent above the best known; and the logarithmic axes.
+    by, log
+        The horizontal axis, and the logarithmic ones.
+    of, gap
+        What convergence shows, and whether in per cent above the best known. The cost is the distance, unless
+        there is a fleet or recourse.
     target_gap
         In per cent, for time-to-target; by default the median final gap.
     overwrite
@@ -80,9 +93,9 @@ def plot(
     from island_de.analysis.figures import Frame, plotted
     from island_de.analysis.plots import PlotOptions
 
-    options = PlotOptions(kind, instance, run, by, target_gap, gap, log)
+    options = PlotOptions(kind, instance, run, by, target_gap, gap, log, of)
     frame = Frame(ax, None if output is None else path_of("output", output), title, size, overwrite)
-    return plotted(Itinerary(source) if isinstance(source, Verdict) else entries_of(_studies(source)), options, frame)
+    return plotted(Itinerary(source) if isinstance(source, Verdict) else entries_of(studies_in(source)), options, frame)
 
 
 @naming_keywords
@@ -143,7 +156,7 @@ def report(
 
     require_flag("overwrite", overwrite)
     require_replaceable(path := path_of("output", output), "report", overwrite=overwrite)
-    write_file(path, report_html(_studies(source), tile_address(tiles)))
+    write_file(path, report_html(studies_in(source), tile_address(tiles)))
 
 
 @naming_keywords
@@ -165,7 +178,7 @@ def scaling(
 
 
 def plotted_scaling(source: Results | Sequence[Results], path: Path | None, *, overwrite: bool) -> Scaling:
-    found = scaling_of(_studies(source))
+    found = scaling_of(studies_in(source, with_tables=False))
     if path:
         from island_de.analysis.scaling_plot import scaling_picture
 
@@ -177,7 +190,7 @@ def plotted_scaling(source: Results | Sequence[Results], path: Path | None, *, o
 def itinerary_in(source: Results | Verdict, instance: str | None, run: int | None) -> Itinerary:
     if isinstance(source, Verdict):
         return Itinerary(source)
-    return itinerary_of(of_instance(entries_of(_studies(source)), instance)[0].results, run)
+    return itinerary_of(of_instance(entries_of(studies_in(source, with_tables=False)), instance)[0].results, run)
 
 
 def write_itinerary(itinerary: Itinerary, path: Path, style: str | None, tiles: str | None, *, overwrite: bool) -> None:
@@ -189,16 +202,3 @@ def itinerary_text(itinerary: Itinerary, style: str, tiles: str | None) -> str:
     if not isinstance(text := exported(itinerary, style, tile_address(tiles)), str):
         raise InputError("a workbook needs a file: add --output")
     return text.removeprefix("\ufeff")
-
-
-def _studies(source: object) -> list[Study]:
-    if isinstance(source, list | tuple) and source:
-        return [study for each in source for study in _studies(each)]
-    if isinstance(source, InstanceResults):
-        return [Study(None, source.settings, [], [source])]
-    if isinstance(source, Study | str | os.PathLike):
-        return [source if isinstance(source, Study) else load(source)]
-    hint = "; for one routing, give check(instance, routes)"
-    raise InputError(
-        f"source must be what solve or load returned, or a result file's path, not {type(source).__name__}{hint}"
-    )

@@ -1,29 +1,18 @@
 """Splits the study that `submit` is given into the tasks of a job, validates each, and submits them."""
 
-import itertools
-import math
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from island_de.api.ending import Say
-from island_de.api.orders import instance_paths, labelled, make_order, output_path
-from island_de.formats.instance_file import stem_of
+from island_de.api.grids import Axis, tasks_of
+from island_de.api.orders import output_path
 from island_de.formats.writing import write_file
 from island_de.islands.slurm.batch_script import LOG_PATTERNS, Job, batch_script, script_path
 from island_de.islands.slurm.batch_script import Allocation as Allocation
 from island_de.islands.slurm.commands import largest_array, mpi_plugin, require_slurm, submit_script
-from island_de.problem.errors import InputError
-from island_de.results.reader import load
-from island_de.results.resuming import resumed_settings
-from island_de.results.store import require_usable
 
-_MOST_TASKS = 10_000
-
-
-Axis = list[tuple[str, dict[str, Any]]]
-"""A label and the options for each point along one dimension of a job array."""
 Spelling = Callable[[dict[str, Any]], list[str]]
 """The arguments of `run` that give these options."""
 
@@ -31,30 +20,8 @@ Spelling = Callable[[dict[str, Any]], list[str]]
 def plan_job(
     options: dict[str, Any], by_instance: bool, axes: list[Axis], ranks: int, spelt: Spelling, say: Say
 ) -> Job:
-    output, paths = output_path(options), instance_paths(options)
-    if len({name for axis in axes for name in axis[0][1]}) < len(axes):
-        raise InputError("--grid names one option twice")
-    if "instances" in options:
-        options["instances"] = tuple(str(path.absolute()) for path in paths)
-    if by_instance:
-        axes.insert(0, [(stem_of(path), {"instances": (str(path.absolute()),)}) for path in paths])
-    if math.prod(map(len, axes)) > _MOST_TASKS:
-        raise InputError(f"the array would have more than {_MOST_TASKS:,} tasks")
-    points = list(itertools.product(*axes))
-    labels = ["-".join(label for label, _ in point) for point in points]
-    tasks = [{name: value for _, values in point for name, value in values.items()} for point in points]
-    for name, path in (("output", output), ("solution", options.get("solution"))):
-        for task, own in zip(tasks, labelled(path, labels) if path else [], strict=False):
-            task[name] = own
-    notes = []
-    for task in tasks:
-        request, own_output = make_order(options | task, ranks).request, task["output"]
-        require_usable(own_output, resume=request.resume, overwrite=request.overwrite)
-        if request.resume and own_output.exists():
-            resumed_settings(load(own_output), request.instances, request.settings, request.inherited)
-        notes += [f"{instance.name}: {note}" for instance in request.instances for note in instance.notes]
-        notes += [f"warning: {warning}" for warning in request.warnings(request.settings)]
-    for note in dict.fromkeys(notes):
+    output, (tasks, notes) = output_path(options), tasks_of(options, by_instance, axes, ranks)
+    for note in notes:
         say(note)
     own_names = {*tasks[0], "instances", "resume", "overwrite", "submission"}
     shared = spelt({name: value for name, value in options.items() if name not in own_names})

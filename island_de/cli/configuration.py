@@ -4,11 +4,12 @@ from typing import Any
 
 import click
 
-from island_de.api.terms import InputError
+from island_de.api.terms import InputError, suggestion
 from island_de.cli.options import Listed
 
 # Either of these on the command line overrides both in a file.
 _EXCLUSIVE = ("resume", "overwrite")
+_NOT_IN_A_GRID = ("instances", "output", "solution", "resume", "overwrite", "as_json", "submission", "grid")
 
 
 def spellings(command: click.Command) -> dict[str, click.Parameter]:
@@ -78,3 +79,14 @@ def converted(option: click.Parameter, value: Any) -> Any:
 def _as_typed(values: list[Any] | tuple[Any, ...]) -> str:
     """With points, as 0,1 would pass for one number."""
     return ",".join(str(float(value) if type(value) is int else value) for value in values)
+
+
+def axis_of(text: str, command: click.Command) -> list[tuple[str, dict[str, Any]]]:
+    key, _, values = text.partition("=")
+    known = {flag: option for flag, option in spellings(command).items() if option.name not in _NOT_IN_A_GRID}
+    if (option := known.get(key.strip().lstrip("-").lower().replace("_", "-"))) is None or not values:
+        raise InputError(
+            f"--grid takes an option of run and its values, as in F=0.1,0.5, not {text!r}{suggestion(key, known)}"
+        )
+    words = dict.fromkeys(word.strip() for word in values.split(","))
+    return [(f"{key.strip('- ')}{word}", {str(option.name): converted(option, word)}) for word in words]

@@ -10,7 +10,18 @@ from island_de.api.terms import InputError
 from island_de.cli.options import FILE, choice, one_run_options, replace_plot_option, result_files
 from island_de.cli.terminal import say
 
-KINDS = ("convergence", "routes", "islands", "diversity", "gaps", "time-to-target", "loads", "timeline")
+KINDS = (
+    "convergence",
+    "routes",
+    "islands",
+    "diversity",
+    "gaps",
+    "time-to-target",
+    "ecdf",
+    "critical-difference",
+    "loads",
+    "timeline",
+)
 _TO_AN_INCH = {"in": 1, "cm": 2.54, "mm": 25.4}
 
 
@@ -19,8 +30,11 @@ _TO_AN_INCH = {"in": 1, "cm": 2.54, "mm": 25.4}
 @click.option("--kind", type=choice(*KINDS), default="convergence", show_default=True)
 @click.option("--output", type=FILE, metavar="FILE", help="Ends in .png, .svg or .pdf.  [default: KIND.png]")
 @click.option(
-    "--by", type=choice("generation", "time"), help="The horizontal axis.  [default: generation; islands: time]"
+    "--by",
+    type=choice("generation", "time", "evaluations"),
+    help="The horizontal axis.  [default: generation, where that is the same work in all files; or time]",
 )
+@click.option("--of", type=choice("fitness", "cost"), help="For convergence.  [default: the fitness, if all share one]")
 @click.option("--gap", is_flag=True, help="Convergence in per cent above the best known.")
 @click.option("--log", type=choice("x", "y", "xy"), help="The logarithmic axes.")
 @click.option("--title", metavar="TEXT", help="Your own, or '' for none.")

@@ -7,7 +7,7 @@ import click
 
 from island_de.api.process import as_rank
 from island_de.api.terms import OF_SEARCH, OF_STUDIES, StoppedError
-from island_de.cli.configuration import arguments_of, with_config
+from island_de.cli.configuration import arguments_of, axis_of, with_config
 from island_de.cli.options import declared, json_option, problem_options
 from island_de.cli.summary import print_summary
 from island_de.cli.terminal import say
@@ -18,6 +18,7 @@ from island_de.cli.terminal import say
 @declared(*(option for name, option in OF_SEARCH.items() if name != "preset"))
 @problem_options
 @declared(*OF_STUDIES.values())
+@click.option("--grid", multiple=True, metavar="OPTION=A,B,...", help="A study and a file for each value, in turn.")
 @json_option
 def command(**given: Any) -> int:
     """Solve instances and record the runs.
@@ -27,10 +28,10 @@ def command(**given: Any) -> int:
     """
     with as_rank() as rank:
         from island_de.api.ending import conclude, start_words
-        from island_de.api.orders import carry_out
+        from island_de.api.sweeping import sweep
 
         try:
-            order = carry_out(lambda: with_config(given, command), rank, say)
+            orders = sweep(lambda: _asked(given), rank, say)
         except StoppedError as stop:
             # A batch script knows how its job goes on.
             if given["submission"] or not rank.is_first:
@@ -40,7 +41,13 @@ def command(**given: Any) -> int:
             changes = {"output": stop.path, "resume": True, "overwrite": None} if stop.path else {}
             words = [*start_words(), "run", *arguments_of(given | changes, command)]
             raise StoppedError(f"to go on: {shlex.join(words)}") from None
-        if order is None:
+        if not orders:
             return 0
-        style = "json" if order.as_json else "table"
-        return conclude(order.output, order.solutions, lambda study: print_summary([study], style), say)
+        style = "json" if orders[0].as_json else "table"
+        files = {order.output: order.solutions for order in orders}
+        return conclude(files, lambda studies: print_summary(studies, style), say)
+
+
+def _asked(given: dict[str, Any]) -> tuple[dict[str, Any], list[Any]]:
+    options = with_config(given, command)
+    return options, [axis_of(text, command) for text in options.pop("grid", ())]

@@ -6,12 +6,9 @@ from typing import Any
 
 import click
 
-from island_de.api.terms import InputError, suggestion
 from island_de.cli import run
-from island_de.cli.configuration import arguments_of, converted, spellings, with_config
+from island_de.cli.configuration import arguments_of, axis_of, with_config
 from island_de.cli.terminal import echo, say
-
-_NOT_IN_A_GRID = ("instances", "output", "solution", "resume", "overwrite", "as_json", "submission")
 
 
 @click.command("submit", options_metavar="[OPTIONS] --")
@@ -46,7 +43,8 @@ def command(
     # A --config file is read now, so that changing it later cannot upset a queued job.
     options = with_config(run.command.make_context("island-de run", list(arguments)).params, run.command)
     allocation, spelt = Allocation(**resources), partial(arguments_of, command=run.command)
-    job = plan_job(options, array, list(map(_axis, grid)), allocation.ntasks or allocation.nodes or 1, spelt, say)
+    axes = [axis_of(text, run.command) for text in (*grid, *options.pop("grid", ()))]
+    job = plan_job(options, array, axes, allocation.ntasks or allocation.nodes or 1, spelt, say)
     script, arrays = script_for(job, allocation, setup, mpi)
     if dry_run:
         click.echo(script, nl=False)
@@ -55,14 +53,3 @@ def command(
         echo(line)
     if any(option.startswith(("--output", "-o")) for option in allocation.extra):
         say("note: your own sbatch --output option puts the log elsewhere")
-
-
-def _axis(text: str) -> list[tuple[str, dict[str, Any]]]:
-    key, _, values = text.partition("=")
-    known = {flag: option for flag, option in spellings(run.command).items() if option.name not in _NOT_IN_A_GRID}
-    if (option := known.get(key.strip().lstrip("-").lower().replace("_", "-"))) is None or not values:
-        raise InputError(
-            f"--grid takes an option of run and its values, as in F=0.1,0.5, not {text!r}{suggestion(key, known)}"
-        )
-    words = dict.fromkeys(word.strip() for word in values.split(","))
-    return [(f"{key.strip('- ')}{word}", {str(option.name): converted(option, word)}) for word in words]

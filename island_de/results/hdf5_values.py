@@ -1,7 +1,7 @@
 """Plain values and arrays in HDF5, and the marks by which our files are known."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import h5py
@@ -40,6 +40,19 @@ def write_array(group: h5py.Group, name: str, values: np.ndarray) -> None:
     else:
         chunks = values.shape if values.nbytes < 1 << 20 else True
         group.create_dataset(name, data=values, chunks=chunks, compression="gzip", compression_opts=1, shuffle=True)
+
+
+def add_dimension(group: h5py.Group, name: str, size: int) -> h5py.Dataset:
+    """A dimension scale without values, as netCDF has it; readers of the groups below this one find it too."""
+    scale = group.create_dataset(name, (size,), np.int8)
+    scale.make_scale(f"This is a netCDF dimension but not a netCDF variable.{size:10}")
+    return scale
+
+
+def name_dimensions(datasets: Iterable[h5py.Dataset], *scales: h5py.Dataset) -> None:
+    for dataset in datasets:
+        for dimension, scale in zip(dataset.dims, scales, strict=True):
+            dimension.attach_scale(scale)
 
 
 def mark(file: h5py.File, kind: str, study_id: str) -> None:

@@ -4,6 +4,7 @@ import contextlib
 import json
 from collections.abc import Iterator
 from dataclasses import asdict
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +14,15 @@ import numpy as np
 from island_de.evolution.settings import Settings
 from island_de.problem.model.days import FleetRoutes
 from island_de.problem.model.instance import Instance
-from island_de.results.hdf5_values import FORMAT_VERSIONS, LIBVER, mark, write_array, write_attributes
+from island_de.results.hdf5_values import (
+    FORMAT_VERSIONS,
+    LIBVER,
+    add_dimension,
+    mark,
+    name_dimensions,
+    write_array,
+    write_attributes,
+)
 from island_de.results.reader import read_column
 from island_de.results.records import RUN_COLUMNS, Run, columns_of
 from island_de.results.statistics import statistics_of
@@ -38,6 +47,7 @@ class ResultWriter:
                 group.create_group("runs")
                 for name, kind in RUN_COLUMNS.items():
                     group.create_dataset(f"results/{name}", (0,), kind, maxshape=(None,), chunks=(64,))
+                _name_rows(group["results"])
                 write_attributes(group.create_group("statistics"), statistics_of(columns_of([]), {}))
 
     def record_resumption(self, runs: int, launch: dict[str, Any]) -> None:
@@ -48,6 +58,7 @@ class ResultWriter:
             for group in file["instances"].values():
                 for name in RUN_COLUMNS.keys() - group["results"].keys():
                     group["results"].create_dataset(name, data=read_column(group, name), maxshape=(None,), chunks=(64,))
+                _name_rows(group["results"])
             file["launches"].resize((len(file["launches"]) + 1,))
             file["launches"][-1] = json.dumps(launch)
 
@@ -95,10 +106,19 @@ def _write_run(group: h5py.Group, run: Run) -> None:
         write_array(group, "unvisited", np.array(run.unvisited, np.int32))
     write_attributes(group, {"warnings": run.warnings or None, **run.derived})
     write_ranks(group, run.ranks)
-    for title, columns in (("trace", run.trace), ("improvements", run.improvements)):
-        table = group.create_group(title)
+    tables = {"trace": (run.trace, ("island", "sample")), "improvements": (run.improvements, ("improvement",))}
+    for title, (columns, dimensions) in tables.items():
+        table, shape = group.create_group(title), columns["seconds"].shape
         for name, values in columns.items():
             write_array(table, name, values)
+        name_dimensions(table.values(), *map(partial(add_dimension, group), dimensions, shape))
+
+
+def _name_rows(table: h5py.Group) -> None:
+    """The runs' numbers are the dimension of the other columns."""
+    if not table["run"].is_scale:
+        table["run"].make_scale("run")
+        name_dimensions((column for name, column in table.items() if name != "run"), table["run"])
 
 
 def _extend_table(table: h5py.Group, new: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

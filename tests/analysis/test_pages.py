@@ -160,7 +160,7 @@ def test_the_report_puts_the_answer_first(open_page, studies):
     page = open_page("report.html")
     assert page.locator("canvas").bounding_box()["y"] < 250
     assert page.inner_text(".headline").startswith("Best routing: distance")
-    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 7
+    assert page.evaluate("[...document.images].filter(image => image.naturalWidth > 0).length") == 8
     assert "<b>x</b>" in page.inner_text("body")
     assert page.locator("b, i").count() == 0
 
@@ -174,3 +174,16 @@ def test_the_report_shows_only_what_applies(open_page):
     ]
     assert "-" not in page.locator(".statistics td").all_inner_texts()
     assert "Convergence" in text
+
+
+def test_wide_tables_fit_on_paper(open_page):
+    instance = build_instance(
+        name="long-name-" * 9, coordinates=[(0, 0), (1e7, 0), (0, 1e7)], demand=[0, 1, 1], capacity=1
+    )
+    report([solve(instance, runs=2, generations=1, vehicles_first=True, vehicle_cost=cost) for cost in (1.5, 2.5)])
+    page = open_page("report.html")
+    page.emulate_media(media="print")
+    # The width of A4 within the margins.
+    page.set_viewport_size({"width": 703, "height": 1000})
+    assert page.locator("table.statistics th").count() >= 20
+    assert page.evaluate("document.documentElement.scrollWidth") <= 703

@@ -11,7 +11,7 @@ from tests.support import island_de, random_instance, refusal
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"critical-difference"}))
 def test_every_plot_draws_in_colour(studies, kind):
     plot(studies, kind, output="a.png")
     assert Image.open("a.png").convert("HSV").getchannel("S").getextrema()[1] > 100

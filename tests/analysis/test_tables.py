@@ -9,7 +9,8 @@ import pytest
 from scipy import stats
 
 from island_de import check, load
-from island_de.analysis.comparison import compare, holm
+from island_de.analysis.comparison import compare
+from island_de.analysis.ranking import holm
 from island_de.formats.benchmarks.solution import read_solution
 from tests.support import as_json, island_de, refusal
 

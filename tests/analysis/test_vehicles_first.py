@@ -7,7 +7,7 @@ import h5py
 import numpy as np
 import pytest
 
-from island_de import InputError, check, load, plot, read_instance, report, solve
+from island_de import check, load, plot, read_instance, report, solve
 from island_de.analysis.comparison import compare
 from island_de.results.statistics import statistics_of
 from tests.support import as_json, island_de
@@ -73,8 +73,7 @@ def test_the_result_file_keeps_the_ranking():
     assert "--vehicles-first" in island_de(*options, "--resume", status=2).stderr
     report("study.h5")
     plot("study.h5", "time-to-target", output="a.png")
-    with pytest.raises(InputError, match="--vehicles-first"):
-        plot("study.h5", "convergence", gap=True)
+    assert plot("study.h5", "convergence", gap=True, output="a.png").lines[0].get_ydata()[-1] == 25
 
 
 @pytest.mark.parametrize(("row", "said"), [("ends,1,500", "1 vehicle more"), ("ends,4,200", "2 vehicles fewer")])

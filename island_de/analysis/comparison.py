@@ -39,21 +39,21 @@ class Comparison:
     warnings: list[str]
 
 
-def compare(studies: list[Study], alpha: float, control: str | None = None) -> Comparison:
+def compare(studies: list[Study], alpha: float, control: str | None = None, *, by_file: bool = True) -> Comparison:
     """Files that differ only in their seeds are pooled, unless nothing would then be left to compare."""
     entries = entries_of(studies)
     if len({entry.configuration for entry in entries}) < 2:
         entries = entries_of(studies, pooling=False)
-    return compare_entries(entries, alpha, control)
+    return compare_entries(entries, alpha, control, by_file=by_file)
 
 
-def _sides(entries: list[Entry]) -> dict[str, list[Entry]]:
-    """By configuration. If each of ours is one file, they go by their files' names."""
+def _sides(entries: list[Entry], by_file: bool) -> dict[str, list[Entry]]:
+    """By configuration. If each of ours is one file, they may go by their files' names."""
     sides: dict[str, list[Entry]] = {}
     for entry in entries:
         sides.setdefault(entry.configuration, []).append(entry)
     ours = {name: side for name, side in sides.items() if not is_reported(side[0].results)}
-    if any(len({study for entry in side for study in entry.studies}) > 1 for side in ours.values()):
+    if not by_file or any(len({study for entry in side for study in entry.studies}) > 1 for side in ours.values()):
         return sides
     names = dict(zip(ours, file_labels([side[0].study for side in ours.values()]), strict=True))
     renamed = {names.get(name, name): side for name, side in sides.items()}
@@ -74,9 +74,11 @@ def _place_of(control: str | None, sides: dict[str, list[Entry]]) -> int | None:
     return places[0]
 
 
-def compare_entries(entries: list[Entry], alpha: float, control: str | None = None) -> Comparison:
+def compare_entries(
+    entries: list[Entry], alpha: float, control: str | None = None, *, by_file: bool = False
+) -> Comparison:
     """Compares distances, or for a fleet costs, after the stops served and the vehicles where those rank first."""
-    sides = _sides(entries)
+    sides = _sides(entries, by_file)
     labels, found = (
         list(sides),
         [{e.results.name: e.results for e in side if e.results.runs} for side in sides.values()],

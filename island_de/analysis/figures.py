@@ -65,6 +65,6 @@ def write_rank_plot(overall: "OverallTest | None", path: Path, *, overwrite: boo
     require_plottable(path, overwrite=overwrite)
     names = list(overall.mean_ranks) if overall else []
     with styled(names):
-        axes = new_axes(rank_plot_size(len(names)))
+        axes = new_axes(rank_plot_size(names))
         axes.set_title(plot_ranks(axes, overall), fontsize="medium")
         write_file(path, rendered(axes, path.suffix.lower()[1:]))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, LogFormatter
 
 from island_de.analysis import route_plots, search_plots
 from island_de.analysis.drawing import SIZE
@@ -83,7 +83,7 @@ def users_texts(subject: Subject) -> list[str]:
 
 def natural_size(subject: Subject, options: PlotOptions) -> tuple[float, float]:
     if options.kind == "critical-difference" and not isinstance(subject, Itinerary):
-        return rank_plot_size(len({entry.configuration for entry in subject}))
+        return rank_plot_size({entry.configuration for entry in subject})
     return (
         route_plots.map_size(subject.verdict) if isinstance(subject, Itinerary) and options.kind == "routes" else SIZE
     )
@@ -123,7 +123,6 @@ def _set_log_axes(axes: Axes, options: PlotOptions) -> None:
     plain = FuncFormatter(lambda value, _: f"{value:g}")
     if "x" in (options.log or ""):
         axes.set_xscale("log")
-        axes.xaxis.set_major_formatter(plain)
     if "y" in (options.log or "") and (options.gap or options.kind == "gaps"):
         axes.set_yscale("symlog", linthresh=_SMALLEST_GAP, linscale=0.4)
         axes.yaxis.set_major_formatter(plain)
@@ -131,6 +130,11 @@ def _set_log_axes(axes: Axes, options: PlotOptions) -> None:
         axes.set_ylim(min(1.5 * lowest, lowest / 1.5) - _SMALLEST_GAP / 5, max(1.5 * highest, _SMALLEST_GAP))
     elif "y" in (options.log or ""):
         axes.set_yscale("log")
+    # matplotlib's own labels are formulas, which are off so that users' names stay text.
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.get_scale() == "log":
+            axis.set_major_formatter(plain)
+            axis.set_minor_formatter(LogFormatter(labelOnlyBase=False))
 
 
 def _draw_routing(axes: Axes, itinerary: Itinerary, kind: str) -> str:

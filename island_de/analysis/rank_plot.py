@@ -1,5 +1,6 @@
 """The critical-difference plot (Demšar 2006)."""
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
@@ -12,8 +13,8 @@ if TYPE_CHECKING:
     from island_de.analysis.ranking import OverallTest
 
 
-def rank_plot_size(configurations: int) -> tuple[float, float]:
-    return 6.4, min(40.0, 1.3 + 0.22 * configurations)
+def rank_plot_size(names: Collection[str]) -> tuple[float, float]:
+    return min(40.0, 5 + 0.075 * max(map(len, names), default=0)), min(40.0, 1.3 + 0.22 * len(names))
 
 
 def groups_within(ranks: list[float], distance: float) -> list[tuple[int, int]]:

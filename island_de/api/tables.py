@@ -105,13 +105,14 @@ def comparison_of(
     plot: Path | None,
     *,
     overwrite: bool,
+    name_by_settings: bool,
 ) -> Answer:
     from island_de.analysis.comparison import compare
 
     require_number("alpha", alpha, zero=False, most=0.5)
     if len(studies := studies_in(files)) < 2:
         raise InputError("compare needs at least two result files")
-    comparison = compare(studies, alpha, control)
+    comparison = compare(studies, alpha, control, by_file=not name_by_settings)
     overall, remarks = comparison.overall, [f"warning: {warning}" for warning in comparison.warnings]
     if plot:
         from island_de.analysis.figures import write_rank_plot

@@ -20,6 +20,7 @@ from island_de.cli.terminal import print_answer
     show_default=True,
     help="The tests on each instance; the mean ranks; or the post-hoc tests across instances.",
 )
+@click.option("--name-by-settings", is_flag=True, help="Even if each configuration is one file.")
 @table_format_option
 @click.option("--plot", type=FILE, metavar="FILE", help="Draw the critical-difference plot: .png, .svg or .pdf.")
 @replace_plot_option

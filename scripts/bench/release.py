@@ -17,6 +17,7 @@ _WORK = {
     "plain, short routes": ("X/X-n469-k138.vrp", {}, 4, 0.97),
     "plain": ("X/X-n251-k28.vrp", {}, 8, 0.97),
     "plain, long routes": ("X/X-n1001-k43.vrp", {}, 2, 0.97),
+    "the paper's preset": ("A/A-n80-k10.vrp", {"preset": "paper-cvrp"}, 2000, 0.97),
     "windows": ("VRPTW/R101.vrp", {}, 8, 0.9),
     "windows, long routes": ("VRPTW/R211.vrp", {}, 5, 0.9),
     "a fleet": ("rich/HFVRP/X186-FSMD.vrp", {}, 8, 0.9),
@@ -41,7 +42,8 @@ import island_de
 
 for line in sys.stdin:
     path, options, generations, seed = json.loads(line)
-    run = island_de.solve(island_de.read_instance(path, **options), runs=1, generations=generations, seed=seed).best
+    search = {"preset": options.pop("preset", None), "generations": generations, "seed": seed}
+    [run] = island_de.solve(island_de.read_instance(path, **options), runs=1, **search).runs
     print(json.dumps([run.evaluations / run.seconds, run.routes]), flush=True)
 """
 

@@ -53,6 +53,10 @@ def test_a_grid_gives_the_files_of_its_single_studies_and_they_compare_by_config
     island_de("run", "a.csv", *common, "--decoder", "split", "--seed", 2, "--output", "alone.h5")
     assert load("alone.h5")[0].best.routes == load("a-decodersplit-seed2.h5")[0].best.routes
 
+    pair = ("compare", "a-decodersplit-seed1.h5", "a-decoderseparators-seed1.h5")
+    names = [as_json(*pair, *more)["instances"][0]["first"] for more in ((), ("--name-by-settings",))]
+    assert names == ["a-decodersplit-seed1", "split"]
+
     island_de("run", "b.csv", *common, *grid, "--output", "b.h5")
     found = as_json("compare", *sorted(Path().glob("?-*.h5")))
     assert [(test["instance"], test["verdict"][:15]) for test in found["instances"]] == [
@@ -247,3 +251,13 @@ def test_xarray_finds_the_dimensions(studies):
     assert np.array_equal(trace, results.runs[1].trace["best_fitness"])
     assert opened("runs/1/improvements")["cost"].dims == ("improvement",)
     assert opened("results")["distance"].sel(run=5) == results.runs[5].distance
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("delimiter", [",", ";", "\t"])
+def test_a_table_of_runs_may_be_saved_as_spreadsheets_do(encoding, delimiter):
+    text = f"My runs\n\n{HEADER}recherche guidée, i ,1,12.5,1\n,,,,\nrecherche guidée,i,2,NA,1\n"
+    Path("a.csv").write_text(text.replace(",", delimiter), encoding, newline="\r\n")
+    [entry] = entries("a.csv")
+    figures = [entry.results.statistics[name] for name in ("runs", "feasible_runs", "best")]
+    assert (entry.configuration, entry.results.name, figures) == ("recherche guidée", "i", [2, 1, 12.5])

@@ -85,3 +85,11 @@ def test_the_legend_of_boxed_gaps_has_only_the_configurations():
     both = [solve(read_instance("example"), runs=4, generations=count) for count in (1, 2)]
     legend = plot(both, "gaps", output="gaps.png").get_legend()
     assert [text.get_text().strip() for text in legend.get_texts()] == ["generations=1", "generations=2"]
+
+
+@pytest.mark.parametrize(("kind", "log"), [("ecdf", None), ("convergence", "xy"), ("islands", "y")])
+def test_log_axes_have_plain_numbers(studies, kind, log):
+    axes = plot(studies, kind, log=log, output="a.png")
+    labels = [each.get_text() for axis in (axes.xaxis, axes.yaxis) for each in axis.get_ticklabels(which="both")]
+    assert "log" in (axes.get_xscale(), axes.get_yscale())
+    assert not [label for label in labels if "$" in label]

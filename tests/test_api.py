@@ -55,7 +55,7 @@ def test_python_has_every_option_of_the_commands():
     reading, solving, building, planning = (
         set(inspect.signature(function).parameters) for function in (read_instance, solve, build_instance, plan)
     )
-    of_commands = {"instances", "config", "solution", "submission", "as_json"}
+    of_commands = {"grid", "instances", "config", "solution", "submission", "as_json"}
     assert {option.name for option in run.command.params} - reading - solving == of_commands
     assert {option.name for option in plan_command.params} - planning == {"outputs", "config", "as_json"}
     assert {*PROBLEM_OPTIONS} <= reading & solving & building & planning

@@ -69,6 +69,7 @@ class ResultWriter:
                 group = file[f"instances/{index}"]
                 for run in new:
                     _write_run(group.create_group(f"runs/{run.run}"), run)
+                    _name_axes(group[f"runs/{run.run}"])
                 columns = _extend_table(group["results"], columns_of([run.row() for run in new]))
                 figures = group["statistics"].attrs
                 for name, value in statistics_of(columns, group.attrs).items():
@@ -106,12 +107,17 @@ def _write_run(group: h5py.Group, run: Run) -> None:
         write_array(group, "unvisited", np.array(run.unvisited, np.int32))
     write_attributes(group, {"warnings": run.warnings or None, **run.derived})
     write_ranks(group, run.ranks)
-    tables = {"trace": (run.trace, ("island", "sample")), "improvements": (run.improvements, ("improvement",))}
-    for title, (columns, dimensions) in tables.items():
-        table, shape = group.create_group(title), columns["seconds"].shape
+    for title, columns in (("trace", run.trace), ("improvements", run.improvements)):
+        table = group.create_group(title)
         for name, values in columns.items():
             write_array(table, name, values)
-        name_dimensions(table.values(), *map(partial(add_dimension, group), dimensions, shape))
+
+
+def _name_axes(group: h5py.Group) -> None:
+    """Only of a finished run: HDF5 never frees the links to dimensions, so each checkpoint would swell the file."""
+    for title, dimensions in (("trace", ("island", "sample")), ("improvements", ("improvement",))):
+        scales = map(partial(add_dimension, group), dimensions, group[title]["seconds"].shape)
+        name_dimensions(group[title].values(), *scales)
 
 
 def _name_rows(table: h5py.Group) -> None:

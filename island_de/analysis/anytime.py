@@ -40,10 +40,11 @@ def progress_of(entries: list[Entry], axis: str) -> list[Progress]:
         known = [(entry, own) for entry, own in zip(group, values, strict=True) if has_axis(entry, axis)]
         if known and any(entry.results.best for entry in group):
             horizon = max(end_of(run, axis) for entry, _ in known for run in entry.results.runs)
+            reference = reference_of(group)[0]
             for entry, own in known:
                 runs = zip(entry.results.runs, own, strict=True)
                 curves = [costs_along(entry.results, run, axis) if end < np.inf else _NO_CURVE for run, end in runs]
-                found.append(Progress(entry, reference_of(group)[0], horizon, curves))
+                found.append(Progress(entry, reference, horizon, curves))
     return found
 
 

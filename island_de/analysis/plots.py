@@ -8,6 +8,7 @@ from matplotlib.ticker import FuncFormatter, LogFormatter
 from island_de.analysis import route_plots, search_plots
 from island_de.analysis.drawing import SIZE
 from island_de.analysis.entries import Entry, chosen_run, itinerary_of, of_instance, with_a_run, with_routes
+from island_de.analysis.plot_kinds import KINDS
 from island_de.analysis.rank_plot import plot_ranks, rank_plot_size
 from island_de.analysis.reported import is_reported
 from island_de.analysis.timeline import plot_timeline
@@ -18,7 +19,6 @@ from island_de.problem.wording import counted, number, printable
 
 Subject = list[Entry] | Itinerary
 _OF_A_ROUTING = {"routes": route_plots.plot_routes, "loads": route_plots.plot_loads, "timeline": plot_timeline}
-KINDS = ("convergence", "islands", "diversity", "gaps", "time-to-target", "ecdf", "critical-difference", *_OF_A_ROUTING)
 _LOG_AXES = {"convergence": "xy", "islands": "xy", "diversity": "x", "gaps": "y", "time-to-target": "x", "ecdf": "x"}
 _ACROSS_INSTANCES = ("gaps", "ecdf", "critical-difference")
 _ALPHA = 0.05

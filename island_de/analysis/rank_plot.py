@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
+from island_de.analysis.colours import colour
 from island_de.problem.errors import InputError
 from island_de.problem.wording import printable
 
@@ -30,10 +31,10 @@ def plot_ranks(axes: Axes, overall: "OverallTest | None") -> str:
     names = sorted(overall.mean_ranks, key=overall.mean_ranks.__getitem__)
     ranks, distance = [overall.mean_ranks[name] for name in names], overall.critical_difference
     axes.hlines(range(len(names)), 1, ranks, color="0.8", linewidth=0.8)
-    axes.plot(ranks, range(len(names)), "o", color="#0077bb", markersize=5, zorder=3, clip_on=False)
+    axes.plot(ranks, range(len(names)), "o", color=colour(0), markersize=5, zorder=3, clip_on=False)
     if overall.control:
         centre = overall.mean_ranks[overall.control]
-        axes.axvspan(centre - distance, centre + distance, color="#0077bb", alpha=0.12, linewidth=0)
+        axes.axvspan(centre - distance, centre + distance, color=colour(0), alpha=0.12, linewidth=0)
     # If Friedman's test finds no difference, then neither may a post-hoc test.
     for first, last in [] if overall.control else groups_within(ranks, distance if overall.pairs else len(names)):
         axes.plot([ranks[first], ranks[last], ranks[last]], [first, first, last], color="0.15", linewidth=1.4)

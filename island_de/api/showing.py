@@ -13,6 +13,7 @@ from island_de.analysis.exporting import (
     require_replaceable,
     style_of,
 )
+from island_de.analysis.plot_kinds import PlotKind
 from island_de.analysis.route_map import tile_address
 from island_de.analysis.scaling import Scaling, scaling_of
 from island_de.api.reading import FilePath
@@ -29,18 +30,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Results: TypeAlias = InstanceResults | Study | FilePath
-PlotKind: TypeAlias = Literal[
-    "routes",
-    "loads",
-    "timeline",
-    "convergence",
-    "islands",
-    "diversity",
-    "gaps",
-    "time-to-target",
-    "ecdf",
-    "critical-difference",
-]
 
 
 @naming_keywords

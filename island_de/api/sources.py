@@ -27,8 +27,10 @@ def _is_table(given: Study | Path) -> bool:
     if not (isinstance(given, Path) and given.name.lower().endswith(_TABLES)):
         return False
     try:
+        if not given.is_file():
+            return True  # A pipe can be opened only once.
         with given.open("rb") as file:
-            return not given.is_file() or file.read(4) != b"\x89HDF"
+            return file.read(4) != b"\x89HDF"
     except OSError:
         return True
 

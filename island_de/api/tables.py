@@ -14,13 +14,13 @@ from island_de.formats.output.sheets import Sheet, Sheets
 from island_de.problem.errors import InputError
 from island_de.problem.values import require_number
 from island_de.problem.wording import counted
-from island_de.results.reader import load, progress_of
+from island_de.results.reader import progress_of
 from island_de.results.records import Study
 
 if TYPE_CHECKING:
     from island_de.analysis.comparison import Comparison
 
-__all__ = ["Itinerary", "Sheet", "Study", "Table", "cell_text", "load", "numeric_columns", "studies_in"]
+__all__ = ["Itinerary", "Sheet", "Study", "Table", "cell_text", "numeric_columns", "studies_in"]
 
 _WRITERS = {"csv": table_text.as_csv, "markdown": table_text.as_markdown, "latex": table_text.as_latex}
 _TEST_COLUMNS = [

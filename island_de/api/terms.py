@@ -1,5 +1,6 @@
 """What a command needs before it does any work: the options, the errors and the wording. It imports no dependency."""
 
+from island_de.analysis.plot_kinds import KINDS
 from island_de.evolution.options import SearchOptions
 from island_de.formats.file_options import FileOptions
 from island_de.formats.output.json_text import json_text
@@ -12,6 +13,7 @@ from island_de.problem.values import flag
 from island_de.problem.wording import counted, number, printable, suggestion
 
 __all__ = [
+    "KINDS",
     "ON_COMMAND_LINE",
     "InputError",
     "Option",

@@ -6,22 +6,10 @@ from typing import Any
 
 import click
 
-from island_de.api.terms import InputError
+from island_de.api.terms import KINDS, InputError
 from island_de.cli.options import FILE, choice, one_run_options, replace_plot_option, result_files
 from island_de.cli.terminal import say
 
-KINDS = (
-    "convergence",
-    "routes",
-    "islands",
-    "diversity",
-    "gaps",
-    "time-to-target",
-    "ecdf",
-    "critical-difference",
-    "loads",
-    "timeline",
-)
 _TO_AN_INCH = {"in": 1, "cm": 2.54, "mm": 25.4}
 
 

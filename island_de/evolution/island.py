@@ -96,6 +96,12 @@ class Best(NamedTuple):
     shortfall: int = 0
     """The stops without a prize that it leaves out."""
 
+    @classmethod
+    def without_fleet(
+        cls, moment: float, evaluations: int, fitness: float, distance: float, routes: int, vehicle_cost: float
+    ) -> "Best":
+        return cls(moment, evaluations, fitness, distance, distance + vehicle_cost * routes, routes, routes)
+
 
 class Derived(NamedTuple):
     """What the memetic DE makes of its budget. The first two are of one crew, or without crews of one island."""

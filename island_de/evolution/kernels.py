@@ -75,7 +75,7 @@ def has_portable_kernels() -> bool:
 def rehearse(settings: Settings, instances: Iterable[Instance], plugin: Plugin | None) -> None:
     """Plain `njit` compiles a function at its first call, which should not be on the clock."""
     if not OBSTACLE:
-        is_plugged = plugin and settings.algorithm != "memetic"
+        is_plugged = plugin and plugin.parts.keys() - {"topology"}
         instances = {RuleSet(each).variant: each for each in instances if is_plugged}.values()
     for instance in instances:
         model, budget = Model(instance, settings.vehicle_cost), Budget(1, None, 0.0)

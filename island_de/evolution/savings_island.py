@@ -18,13 +18,10 @@ class SavingsIsland(Island):
         self._routing = routing = savings_for_fleet(model, settings.vehicle_cost)
         self._fitness = fitness_of(settings.fitness, routing.cost, routing.routes, settings.vehicle_cost)
         self._feasible = routing.excess == 0 and routing.routes <= model.max_routes
-        figures = (
-            routing.distance,
-            routing.cost + settings.vehicle_cost * routing.routes,
-            routing.routes,
-            routing.routes,
+        best = Best.without_fleet(
+            time.monotonic(), 1, self._fitness, routing.distance, routing.routes, settings.vehicle_cost
         )
-        self._bests = [Best(time.monotonic(), 1, self._fitness, *figures)] * self._feasible
+        self._bests = [best] * self._feasible
 
     def new_bests(self) -> list[Best]:
         bests, self._bests = self._bests, []

@@ -91,8 +91,8 @@ class ClassicIsland(Island):
     def _take_finds(self) -> None:
         finds = self.population.finds
         for fitness, distance, _, routes, moment, evaluations in finds.rows[: finds.filled[0]].tolist():
-            cost = distance + self._settings.vehicle_cost * routes
-            self._bests.append(Best(moment, int(evaluations), fitness, distance, cost, int(routes), int(routes)))
+            figures = fitness, distance, int(routes), self._settings.vehicle_cost
+            self._bests.append(Best.without_fleet(moment, int(evaluations), *figures))
         finds.filled[0] = 0
 
     def evolve(self, generations: int, budget: Budget) -> None:

@@ -64,9 +64,8 @@ class OwnIsland(Island):
 
     def _keep_if_best(self, routing: Routing) -> None:
         if self._is_feasible(routing) and (fitness := self._fitness(routing)) < self.best_fitness():
-            self._kept, cost = routing, routing.cost + self._settings.vehicle_cost * routing.routes
-            figures = routing.distance, cost, routing.routes, routing.routes
-            self._bests.append(Best(time.monotonic(), self.evaluations, fitness, *figures))
+            self._kept, figures = routing, (fitness, routing.distance, routing.routes, self._settings.vehicle_cost)
+            self._bests.append(Best.without_fleet(time.monotonic(), self.evaluations, *figures))
 
     def _is_feasible(self, routing: Routing) -> bool:
         return routing.excess == 0 and not self._model.overuse(routing)

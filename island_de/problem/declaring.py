@@ -20,10 +20,6 @@ def whole(least: int, most: int) -> Check:
     return partial(require_whole, least=least, most=most)
 
 
-def up_to(most: float) -> Check:
-    return partial(require_number, zero=True, most=most)
-
-
 class Option(NamedTuple):
     metavar: str | None
     help: str

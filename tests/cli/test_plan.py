@@ -89,7 +89,7 @@ def test_ctrl_c_hands_out_the_best_routes_so_far():
 def test_a_terminal_gets_a_live_bar_with_the_best_routing():
     ours, theirs = pty.openpty()
     job, shown = (
-        ALONE.start("run", "example", "--runs", 1, "--time-limit", 1, stderr=theirs, env={"COLUMNS": "100"}),
+        ALONE.start("run", "example", "--runs", 1, "--time-limit", 4, stderr=theirs, env={"COLUMNS": "100"}),
         [],
     )
     os.close(theirs)

@@ -5,6 +5,7 @@ import pytest
 
 from island_de import InputError, load, read_instance, solve
 from island_de.results.improvements import COLUMNS, Improvements, of_run
+from tests.fleets import random_fleet
 from tests.support import ended, island_de, random_instance, under_way, write_stops
 
 CLASSIC = {"algorithm": "classic", "runs": 1, "population": 20}
@@ -51,6 +52,15 @@ def test_a_run_ends_with_the_generation_that_reaches_the_target(options):
     run = solve(instance, **options, target=whole["cost"][at]).best
     assert run.cost <= whole["cost"][at] * (1 + 1e-12)
     assert 0 <= run.evaluations - whole["evaluations"][np.argmax(whole["cost"] <= whole["cost"][at])] < 20
+
+
+@pytest.mark.parametrize("rules", [("types", "depots", "prizes"), ("restock",)])
+def test_a_target_is_of_the_cost_where_that_is_not_the_distance(rules):
+    instance = random_fleet(1, 40, rules)
+    costs = solve(instance, runs=1, generations=8).best.improvements["cost"]
+    run = solve(instance, runs=1, generations=8, target=costs[1]).best
+    assert run.distance != run.cost <= costs[1] * (1 + 1e-12)
+    assert run.generations < 8
 
 
 @pytest.mark.mpi

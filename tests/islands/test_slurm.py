@@ -66,6 +66,17 @@ def test_submit_runs_on_two_nodes_and_keeps_odd_names_as_text(cluster):
 
 
 @pytest.mark.slurm
+def test_submit_takes_a_plugin_to_every_rank(cluster):
+    Path("my plugin.py").write_text(
+        "def mutation(keys, fitness, target, scale, rng):\n    return rng.random(len(keys[0]))\n"
+    )
+    study = f"example --algorithm classic --plugin 'my plugin.py' --islands 2 --migration-interval 2 {QUICK}"
+    cluster(f"island-de submit --nodes 2 --ntasks 2 -- {study} --output job.h5; island-de run {study} --output own.h5")
+    assert (load("job.h5").launches[0]["ranks"], load("job.h5").settings["strategy"]) == (2, "plugin/bin")
+    assert_same_runs(load("job.h5"), load("own.h5"))
+
+
+@pytest.mark.slurm
 def test_an_array_over_instances_and_a_grid(cluster):
     cluster(f"island-de submit --array --grid F=0.2,0.8 -- example addis-ababa {QUICK} --output grid.h5")
     entries = as_json("summary", *Path().glob("grid-*.h5"))["instances"]

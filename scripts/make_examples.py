@@ -23,6 +23,7 @@ TRADES = (
     ("Restaurant", (3, 7), "11:00-15:00", "", ""),
     ("Kiosk", (1, 3), "", "", 3),
 )
+PLACES = {"Hospital": (52.485, 5.47), "Day centre": (52.45, 5.54), "Clinic": (52.5, 5.55), "Market": (52.465, 5.505)}
 
 
 def write_addis_ababa(positions: Path) -> None:
@@ -78,7 +79,26 @@ def write_delivery_day() -> None:
     _write_table("delivery-day-vehicles.csv", [[MADE_UP], header.split(","), *vehicles])
 
 
+def write_dial_a_ride() -> None:
+    """Each rider goes from home to an appointment, or back. Only the appointment's end of the ride has a window."""
+    rng, places = np.random.default_rng(24), list(PLACES.items())
+    header = "booking,pickup name,pickup lat,pickup lon,pickup window,delivery name,delivery lat,delivery lon"
+    header += ",delivery window,passengers,wheelchairs,service minutes,max ride (min)"
+    rows = [[MADE_UP], header.split(","), ["", "Garage", 52.47, 5.5, "07:00-18:00"]]
+    for number in range(1, 25):
+        home = [f"Home {number}", *rng.uniform((52.41, 5.4), (52.53, 5.6)).round(4), ""]
+        (name, position), opens = places[rng.integers(len(places))], 15 * int(rng.integers(32, 62))
+        visit = [name, *position, "-".join("{:02}:{:02}".format(*divmod(at, 60)) for at in (opens, opens + 20))]
+        wheelchairs, ends = int(rng.random() < 0.3), [*home, *visit] if opens < 720 else [*visit, *home]
+        rows.append([f"B{number}", *ends, int(rng.integers(1, 3)) - wheelchairs, wheelchairs, 2 + 4 * wheelchairs, 40])
+    _write_table("dial-a-ride.csv", rows)
+    vehicles = [["Minibus", 2, 6, 2, 80, 0.6, "07:00-18:00"], ["Car", 2, 3, 0, 40, 0.3, "07:30-17:00"]]
+    header = "name,count,seats,wheelchairs,fixed cost,cost per km,shift"
+    _write_table("dial-a-ride-vehicles.csv", [[MADE_UP], header.split(","), *vehicles])
+
+
 if __name__ == "__main__":
     write_addis_ababa(Path(sys.argv[1]))
     write_example()
     write_delivery_day()
+    write_dial_a_ride()

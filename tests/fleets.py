@@ -7,6 +7,7 @@ from island_de.problem.checking.validation import require_solvable
 
 UNTIMED = ("types", "depots", "ends", "open", "skills", "prizes", "most", "distance", "routes", "asymmetric")
 TIMED = ("windows", "shifts", "duration", "releases")
+TASKS = ("loads", "shipments", "rides", "groups", "backhauls", "first stop", "choice")
 
 
 def random_fleet(seed, stops, rules, **options):
@@ -27,7 +28,7 @@ def mixture(seed, choices, always=()):
 
 
 def _arguments(rng, stops, rules):
-    depots = 2 if rules & {"depots", "ends"} else 1
+    depots = 2 if rules & {"depots", "ends", "choice"} else 1
     nodes = depots + stops
 
     def at_stops(values, nothing=0):
@@ -68,7 +69,62 @@ def _arguments(rng, stops, rules):
     if "length" in rules:
         arguments["max_length"] = 330
     kinds = 3 if "types" in rules else 2 if rules & {"depots", "skills"} else 1
-    return arguments | {"vehicles": [_vehicle(rng, rules, kind, kinds, stops, depots) for kind in range(kinds)]}
+    arguments["vehicles"] = [_vehicle(rng, rules, kind, kinds, stops, depots) for kind in range(kinds)]
+    _add_loads(rng, rules, arguments)
+    _add_tasks(rng, rules, arguments, np.arange(depots, nodes))
+    return arguments
+
+
+def _add_loads(rng, rules, arguments):
+    keys = [key for key in ("demand", "pickup", "dropoff") if key in arguments]
+    if rules & {"backhauls", "strict"}:
+        amounts = np.array(arguments.pop(keys[0]))
+        is_backhaul, keys = rng.random(len(amounts)) < 0.4, ["pickup", "dropoff"]
+        arguments |= {"pickup": amounts * is_backhaul, "dropoff": amounts * ~is_backhaul}
+        arguments["backhauls"] = "strict" if "strict" in rules else "last"
+    if "loads" in rules:
+        for key in keys:
+            weights = np.array(arguments[key])
+            arguments[key] = {"weight": weights, "pallets": rng.integers(0, 3, len(weights)) * (weights > 0)}
+        for kind, vehicle in enumerate(arguments["vehicles"]):
+            vehicle["capacity"] = {"weight": vehicle["capacity"], "pallets": int(rng.integers(2, 5)) * (kind < 2)}
+    if "no load" in rules:
+        for key in keys:
+            del arguments[key]
+        for vehicle in arguments["vehicles"]:
+            del vehicle["capacity"]
+
+
+def _add_tasks(rng, rules, arguments, stops):
+    """Of all stops, up to four in five are ends of shipments, or two in five if others are in groups."""
+    stops, pairs = rng.permutation(stops).tolist(), []
+    if "shipments" in rules:
+        for _ in range(len(stops) * (1 if "groups" in rules else 2) // 5):
+            pairs.append(sorted((stops.pop(), stops.pop()), key=lambda stop: _opening(arguments, stop)))
+        arguments["shipments"] = pairs
+    if "groups" in rules:
+        arguments["groups"] = [stops[at : at + 2 + at // 4 % 2] for at in range(0, len(stops) - 1, 4)]
+    for first, *others in [*pairs, *arguments.get("groups", [])]:
+        for stop in others if "prizes" in arguments else ():
+            arguments["prizes"][stop] = arguments["prizes"][first]
+    for pickup, delivery in pairs:
+        for key in {"demand", "pickup", "dropoff"} & arguments.keys():
+            for amounts in arguments[key].values() if isinstance(arguments[key], dict) else [arguments[key]]:
+                amounts[delivery], amounts[pickup] = 0, amounts[pickup] * (key != "dropoff")
+        for stop in (pickup, delivery) if "release_times" in arguments else ():
+            arguments["release_times"][stop] = 0
+    if "rides" in rules:
+        rides = [None] * arguments["depots"] + rng.uniform(70, 170, len(stops) + 2 * len(pairs)).tolist()
+        for _, delivery in pairs:
+            rides[delivery] = None
+        arguments["max_rides"] = rides
+    for kind, vehicle in enumerate(arguments["vehicles"]):
+        vehicle |= {"open_start": True} if "first stop" in rules and kind != 1 else {}
+        vehicle |= {"reload_depot": [kind % 2, 1 - kind % 2]} if {"choice", "trips"} <= rules and kind < 2 else {}
+
+
+def _opening(arguments, stop):
+    return arguments["time_windows"][stop][0] if "time_windows" in arguments else 0
 
 
 def _vehicle(rng, rules, kind, kinds, stops, depots):

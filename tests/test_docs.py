@@ -7,6 +7,7 @@ from PIL import Image
 
 import island_de
 from island_de.cli import plan, run
+from island_de.results.stored_instance import describe
 from island_de.search.compiling.cache import cache_folder
 from tests.support import ALONE, ROOT
 from tests.support import island_de as command
@@ -56,6 +57,25 @@ def test_the_examples_with_fleets_run(tmp_path):
     assert "Chilled van" in (tmp_path / "day.csv").read_text()
     assert blocks("fleets.md", "csv")[0] in (ROOT / "data/delivery-day-vehicles.csv").read_text()
     assert ALONE.run(program=(sys.executable, "-c", blocks("fleets.md", "python")[0])).stdout.endswith("[4]\n")
+
+
+def test_the_examples_with_shipments_run(tmp_path):
+    command(*blocks("shipments.md", "sh")[0].split()[1:], "--cores", 1, "--time-limit", 0.3)
+    assert "B24" in (tmp_path / "rides.csv").read_text()
+    for name, table in zip(("one", "two", "stops", "vans"), blocks("shipments.md", "csv"), strict=True):
+        (tmp_path / f"{name}.csv").write_text(table)
+    one, two = (island_de.read_instance(f"{name}.csv", capacity=10, speed=30) for name in ("one", "two"))
+    assert describe(one)["fingerprint"] == describe(two)["fingerprint"]
+    assert (
+        len(
+            island_de.solve(
+                island_de.read_instance("stops.csv", vehicles="vans.csv"), runs=1, generations=1
+            ).best.routes
+        )
+        == 2
+    )
+    exec(blocks("shipments.md", "python")[0], example := {})
+    assert sorted(example["best"].routes[0]) == [1, 2, 3, 4]
 
 
 def test_the_planners_tutorial_ends_in_sheets_with_addresses(tmp_path):

@@ -8,9 +8,11 @@ import numpy as np
 from island_de.analysis.colours import colour
 from island_de.analysis.projection import screen_points
 from island_de.formats.output.itinerary import Day, Itinerary
+from island_de.formats.output.plan_facts import longest_rides, task_text
 from island_de.formats.output.sheets import Sheets
 from island_de.problem.checking.measuring import CheckedRoute
 from island_de.problem.errors import InputError
+from island_de.problem.model.tasks import NO_TASK
 from island_de.problem.wording import counted
 
 _OPENSTREETMAP = "https://tile.openstreetmap.org/{z}/{x}/{y}.png"
@@ -37,13 +39,18 @@ def route_map(itinerary: Itinerary, tiles: str | None) -> dict[str, Any] | None:
     origin, unit = points.min(axis=0), (np.ptp(points, axis=0).max() or 1e-5) / _GRID
     xs, ys = np.round((points - origin) / unit).astype(int).T.tolist()
     tips = ["the depot" if instance.depots == 1 else "a depot"] * instance.depots + ["not served"] * instance.stops
+    for stop in np.flatnonzero(instance.tasks.group_of != NO_TASK).tolist():
+        tips[stop] = f"{task_text(instance, stop)}, of which another is served"
     for each in itinerary.left_out:
-        tips[each["stop"]] = f"left out: {each['reason']}"
+        for stop in instance.tasks.alternatives(each["stop"]):
+            tips[stop] = f"left out: {each['reason']}"
     routes = {}
     for place, day in enumerate(itinerary.days, 1):
         for number, route in day.routes.items():
             facts = [counted(len(route.stops), "stop"), sheets.distance_text(route.distance)]
-            tip = f"Route {number}: {day.vehicle}\n{', '.join(facts)}, load up to {sheets.load_text(route.load)}"
+            peaks = [on_legs.max() for on_legs in route.loads_by_kind]
+            facts += [f"load up to {sheets.load_text(peaks)}"] * instance.has_loads
+            tip = f"Route {number}: {day.vehicle}\n{', '.join(facts)}"
             routes[number] = {"colour": colour(number - 1), "path": route.path, "tip": tip, "day": place}
             for stop, text in zip(route.stops, _stop_tips(itinerary, sheets, number, route), strict=True):
                 tips[stop] = text
@@ -57,6 +64,7 @@ def route_map(itinerary: Itinerary, tiles: str | None) -> dict[str, Any] | None:
         "depots": instance.depots,
         "names": instance.names,
         "tips": tips,
+        "pairs": instance.shipments.pairs.tolist() if instance.shipments else [],
         "routes": [routes[number] for number in sorted(routes)],
         "tiles": tiles if geographic else None,
         "credit": "© OpenStreetMap contributors" if tiles == _OPENSTREETMAP else None,
@@ -64,14 +72,14 @@ def route_map(itinerary: Itinerary, tiles: str | None) -> dict[str, Any] | None:
 
 
 def _stop_tips(itinerary: Itinerary, sheets: Sheets, number: int, route: CheckedRoute) -> list[str]:
-    visits = enumerate(zip(route.loads[1:], route.legs.cumsum(), route.stops, strict=False), 1)
-    tips = [
-        f"route {number}, call {call}; {sheets.distance_text(driven)} so far, load {sheets.load_text(load)} on leaving"
-        for call, (load, driven, _) in visits
-    ]
-    if (timing := itinerary.timed.instance.times) and route.schedule:
-        starts = (timing.moment(round(start, 1)) for start in route.schedule.starts)
-        return [f"{tip}\nservice at {start}" for tip, start in zip(tips, starts, strict=True)]
+    instance, timing, rides, tips = itinerary.instance, itinerary.timed.instance.times, longest_rides(route), []
+    for call, (driven, stop) in enumerate(zip(route.legs.cumsum(), route.stops, strict=False), 1):
+        load = f", load {sheets.load_text(each[call] for each in route.loads_by_kind)} on leaving" * instance.has_loads
+        lines = [f"route {number}, call {call}; {sheets.distance_text(driven)} so far{load}", task_text(instance, stop)]
+        if timing and route.schedule:
+            lines.append(f"service at {timing.moment(round(route.schedule.starts[call - 1], 1))}")
+            lines.append(f"a ride of {timing.span(round(rides[stop].time, 1))}" if stop in rides else None)
+        tips.append("\n".join(filter(None, lines)))
     return tips
 
 

@@ -17,7 +17,7 @@ from island_de.problem.model.instance import Instance
 from island_de.problem.wording import number, printable
 
 NAMED_STOPS = 30
-_ARROWED_STOPS = 250
+_ARROWED_STOPS, _PAIRED_STOPS = 250, 110
 _LOADS_AS_LINES, _LOAD_COLUMNS = 10, 400
 # With more routes than this, the legs to the depot would hide everything near it.
 _FAINT_DEPOT_LEGS = 15
@@ -33,6 +33,10 @@ def _route_label(instance: Instance, route: CheckedRoute) -> str:
 
 def _names_routes(verdict: Verdict) -> bool:
     return bool(verdict.instance.vehicle_types) and len(verdict.routes) <= _FAINT_DEPOT_LEGS
+
+
+def _has_legend(verdict: Verdict) -> bool:
+    return bool(_names_routes(verdict) or verdict.unvisited or verdict.instance.shipments or verdict.instance.groups)
 
 
 def _frame(instance: Instance, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -51,7 +55,7 @@ def map_size(verdict: Verdict) -> tuple[float, float]:
     low, high = _frame(verdict.instance, points)
     extent = (high - low) * (1, map_aspect(verdict.instance, points))
     width, height = _MAP_SIDE * extent / extent.max() + _MAP_LABELS
-    return max(3.6, width + _MAP_LEGEND * (_names_routes(verdict) or bool(verdict.unvisited))), height
+    return max(3.6, width + _MAP_LEGEND * _has_legend(verdict)), height
 
 
 def plot_routes(axes: Axes, verdict: Verdict) -> None:
@@ -63,7 +67,8 @@ def plot_routes(axes: Axes, verdict: Verdict) -> None:
     ends = [
         (shade, leg)
         for shade, route in zip(colours, routes, strict=True)
-        for leg in (route.path[:2], route.path[-2:])[: 1 + (route.end is not None)]
+        for depot, leg in ((route.start, route.path[:2]), (route.end, route.path[-2:]))
+        if depot is not None
     ]
     faint = 1 if len(routes) <= _FAINT_DEPOT_LEGS else min(0.25, 2 / math.sqrt(len(routes)))
     legs, leg_colours = [points[leg] for _, leg in ends], [shade for shade, _ in ends]
@@ -76,12 +81,13 @@ def plot_routes(axes: Axes, verdict: Verdict) -> None:
     axes.plot(*points[: instance.depots].T, "ks", markersize=7, zorder=4)
     if verdict.unvisited:
         axes.plot(*points[verdict.unvisited].T, "x", color="0.55", markersize=4 * weight, label="left out")
+    _mark_tasks(axes, verdict, points, dict(zip(stops, shades, strict=True)), weight)
     for shade, route in zip(colours, routes, strict=True):
         if instance.stops <= _ARROWED_STOPS:
             _arrow(axes, points[route.path if faint == 1 else route.stops], aspect, shade)
         if _names_routes(verdict):
             axes.plot([], [], color=shade, label=_route_label(instance, route))
-    if _names_routes(verdict) or verdict.unvisited:
+    if _has_legend(verdict):
         axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7)
     _name_nodes(axes, instance, points)
     low, high = _frame(instance, points)
@@ -93,6 +99,23 @@ def plot_routes(axes: Axes, verdict: Verdict) -> None:
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda lon, _: f"{lon - 360 * (lon > 180 + 1e-9):.8g}".replace("-", "−"))
         )
+
+
+def _mark_tasks(axes: Axes, verdict: Verdict, points: np.ndarray, shades: dict[int, str], weight: float) -> None:
+    instance = verdict.instance
+    if instance.groups:
+        spare = [stop for stop in np.concatenate(instance.groups.members).tolist() if stop not in shades]
+        axes.plot(*points[spare].T, "o", color="0.65", mfc="none", markersize=3 * weight, label="not chosen")
+    if instance.shipments:
+        pairs = [pair for pair in instance.shipments.pairs.tolist() if pair[0] in shades]
+        own = [shades[pickup] for pickup, _ in pairs]
+        for end, (marker, name) in enumerate((("^", "pickup"), ("v", "delivery"))):
+            ends = points[[pair[end] for pair in pairs]]
+            axes.scatter(ends[:, 0], ends[:, 1], s=45 * weight**2, c=own, marker=marker, linewidths=0, zorder=3)
+            axes.plot([], [], marker, color="0.4", label=name)
+        if instance.stops <= _PAIRED_STOPS:
+            axes.add_collection(LineCollection([points[pair] for pair in pairs], colors=own, lw=0.6, linestyles=":"))
+            axes.plot([], [], ":", color="0.4", linewidth=0.6, label="shipment")
 
 
 def _name_nodes(axes: Axes, instance: Instance, points: np.ndarray) -> None:
@@ -114,35 +137,55 @@ def _arrow(axes: Axes, path: np.ndarray, aspect: float, shade: str) -> None:
 
 
 def plot_loads(axes: Axes, verdict: Verdict) -> None:
-    """A few routes as lines, many as rows of colour."""
-    instance, routes = verdict.instance, verdict.routes
-    load = "load at mean demand" if instance.has_random_demand else "load"
-    if len(routes) > _LOADS_AS_LINES:
-        _load_rows(axes, routes, load)
+    """A few routes as lines, many as rows of colour. Several kinds of load get a panel each."""
+    instance = verdict.instance
+    if not instance.has_loads:
+        raise InputError(f"{instance.name} has no loads to draw")
+    count = len(instance.loads)
+    if count == 1:
+        _plot_load(axes, verdict, 0)
+        return
+    axes.set_axis_off()
+    for load in range(count):
+        panel = axes.inset_axes((0, (count - 1 - load) / count, 1, 0.85 / count))
+        _plot_load(panel, verdict, load)
+        if load < count - 1:
+            panel.set(xlabel="", xticklabels=[])
+
+
+def _plot_load(axes: Axes, verdict: Verdict, load: int) -> None:
+    instance, routes, kind = verdict.instance, verdict.routes, verdict.instance.loads[load]
+    title = printable("load at mean demand" if instance.has_random_demand else kind.name or "load")
+    on_legs = [route.loads_by_kind[load] for route in routes]
+    rooms = [route.vehicle_type.capacity_for(load) for route in routes]
+    if len(routes) > _LOADS_AS_LINES and max(rooms) < math.inf:
+        _load_rows(axes, [own / (room or 1) for own, room in zip(on_legs, rooms, strict=True)], title)
         return
     for index, route in enumerate(routes):
         chance = "" if route.success_probability is None else f", {100 * route.success_probability:.1f} % no overload"
         name = _route_label(instance, route) if instance.vehicle_types else f"route {index + 1}"
-        loads = np.append(route.loads, route.loads[-1])
-        axes.step(np.arange(len(loads)), loads, where="post", color=colour(index), linewidth=1.1, label=name + chance)
-    capacities = sorted({route.vehicle_type.capacity for route in routes})
+        loads, label = np.append(on_legs[index], on_legs[index][-1]), None if load else name + chance
+        axes.step(np.arange(len(loads)), loads, where="post", color=colour(index), linewidth=1.1, label=label)
+    capacities = sorted(set(rooms) - {math.inf})
     for capacity in capacities:
         axes.axhline(capacity, color="k", linestyle="--", linewidth=0.8, label=f"capacity, {number(capacity)}")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="stops visited", ylabel=load + f" ({instance.load_unit})" * bool(instance.load_unit))
-    axes.set(ylim=(0, 1.05 * max(capacities[-1], *(route.load for route in routes))))
+    axes.set(xlabel="stops visited", ylabel=title + f" ({kind.unit})" * bool(kind.unit))
+    axes.set(ylim=(0, 1.05 * max([*capacities, *(own.max() for own in on_legs)]) or 1))
     axes.set(xlim=(0, max(len(route.stops) for route in routes) + 1))
-    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7)
+    if capacities or not load:
+        axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), fontsize=7)
 
 
-def _load_rows(axes: Axes, routes: list[CheckedRoute], load: str) -> None:
-    routes = sorted(routes, key=lambda route: (len(route.loads), route.load / route.vehicle_type.capacity))
-    legs = len(routes[-1].loads)
+def _load_rows(axes: Axes, routes: list[np.ndarray], load: str) -> None:
+    """Each route is its loads, as shares of its capacity."""
+    routes = sorted(routes, key=lambda route: (len(route), route.max()))
+    legs = len(routes[-1])
     columns = np.linspace(0, legs, min(legs, _LOAD_COLUMNS), endpoint=False).round().astype(int)
     shares = np.full((len(routes), len(columns)), np.nan)
     for row, route in zip(shares, routes, strict=True):
-        own = columns[columns < len(route.loads)]
-        row[: len(own)] = 100 * route.loads[own] / route.vehicle_type.capacity
+        own = columns[columns < len(route)]
+        row[: len(own)] = 100 * route[own]
     extent = (0, legs, 0.5, len(routes) + 0.5)
     image = axes.imshow(
         shares, "viridis_r", vmin=0, vmax=100, aspect="auto", interpolation="nearest", origin="lower", extent=extent
@@ -150,5 +193,5 @@ def _load_rows(axes: Axes, routes: list[CheckedRoute], load: str) -> None:
     axes.figure.colorbar(image, ax=axes, label=f"{load}, % of capacity")
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(integer=True))
-    mean = np.mean([100 * route.load / route.vehicle_type.capacity for route in routes])
+    mean = np.mean([100 * route.max() for route in routes])
     axes.set(xlabel="stops visited", ylabel=f"routes by their stops; mean peak load {mean:.1f} %")

@@ -8,7 +8,7 @@ from typing import Any
 
 from island_de.analysis.entries import Entry
 from island_de.analysis.reported import is_reported
-from island_de.formats.output.plan_facts import cost_line, cost_parts, left_out, left_out_lines, route_facts
+from island_de.formats.output.plan_facts import cost_line, cost_parts, left_out, left_out_lines, route_facts, start_name
 from island_de.problem.checking.buses import buses_of, vehicles_of
 from island_de.problem.checking.checker import check
 from island_de.problem.wording import counted, finite, listed, number
@@ -207,7 +207,7 @@ def plan_lines(entries: list[Entry]) -> list[str]:
     for results in (entry.results for entry in entries):
         if results.measure == "cost" and results.best and not is_reported(results):
             instance, verdict = results.instance, check(results.instance, results.best.routes)
-            used = Counter((day[0].vehicle_type.name, instance.name_of(day[0].start)) for day in verdict.days)
+            used = Counter((day[0].vehicle_type.name, start_name(instance, day[0])) for day in verdict.days)
             vehicle_cost = results.settings["vehicle_cost"]
             own = [cost_line(verdict, vehicle_cost)]
             own += [listed([f"{count} × {name} from {depot}" for (name, depot), count in used.items()])] * bool(

@@ -8,11 +8,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 from island_de.analysis.colours import COLOURS
 from island_de.problem.checking.buses import vehicles_of, with_schedules
 from island_de.problem.checking.checker import Verdict
+from island_de.problem.checking.schedule import Schedule
 from island_de.problem.errors import InputError
 from island_de.problem.wording import printable
 
 _COLOURS = {"driving": "0.75", "waiting": COLOURS[1], "service": COLOURS[0]}
-_MOST_NAMES = 25
+_MOST_NAMES, _MOST_LANES = 25, 6
 _TICK_MINUTES = (5, 10, 15, 30, 60, 120, 240, 720)
 
 
@@ -34,6 +35,7 @@ def plot_timeline(axes: Axes, verdict: Verdict) -> None:
     for name, lines in spans.items():
         axes.add_collection(LineCollection(lines, colors=_COLOURS[name], linewidths=min(14, 150 / height)))
         axes.plot([], [], color=_COLOURS[name], linewidth=6, label=name)
+    _draw_rides(axes, own_rows, schedules)
     # A mark for each stop, as its service may take no time.
     rows = np.repeat(own_rows, [len(day.starts) for day in schedules])
     starts = np.concatenate([day.starts for day in schedules])
@@ -53,4 +55,19 @@ def plot_timeline(axes: Axes, verdict: Verdict) -> None:
         if step := next((minutes for minutes in _TICK_MINUTES if span <= 9 * minutes), None):
             axes.xaxis.set_major_locator(MultipleLocator(step))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: timing.moment(time) if time >= 0 else ""))
-    axes.legend(loc="upper center", ncols=3)
+    axes.legend(loc="upper center", ncols=4)
+
+
+def _draw_rides(axes: Axes, rows: list[int], schedules: list[Schedule]) -> None:
+    """Thin lines below a vehicle's bar, each in the first lane that is free."""
+    lines = []
+    for row, trip in zip(rows, schedules, strict=True):
+        lanes: list[float] = []
+        for ride in sorted(trip.rides, key=lambda ride: ride.start):
+            lane = next((at for at, end in enumerate(lanes) if end < ride.start), len(lanes))
+            lanes[lane : lane + 1] = [ride.start + ride.time]
+            level = row + 0.25 + 0.06 * min(lane, _MOST_LANES)
+            lines.append([(ride.start, level), (ride.start + ride.time, level)])
+    if lines:
+        axes.add_collection(LineCollection(lines, colors=COLOURS[2], linewidths=1))
+        axes.plot([], [], color=COLOURS[2], linewidth=1, label="ride")

@@ -12,7 +12,15 @@ from island_de.api.reading import check, read_instances, read_solution
 from island_de.api.tables import Answer
 from island_de.evolution.settings import with_preset
 from island_de.formats.catalogue import find_instances
-from island_de.formats.output.plan_facts import cost_line, left_out, left_out_lines, return_rules, route_facts
+from island_de.formats.output.plan_facts import (
+    cost_line,
+    left_out,
+    left_out_lines,
+    longest_rides,
+    return_rules,
+    route_facts,
+    task_text,
+)
 from island_de.formats.output.visit_times import TIME_COLUMNS, visit_times
 from island_de.problem.checking.buses import buses_of, through_the_day, vehicles_of
 from island_de.problem.checking.checker import Verdict
@@ -33,6 +41,8 @@ _NOT_IN_THE_TABLE = (
     "start_depot",
     "end_depot",
     "returns",
+    "loads",
+    "rides",
 )
 _TITLES = {"vehicle_name": "vehicle", "start_name": "from", "end_name": "to"}
 
@@ -114,19 +124,35 @@ def _routes(instance: Instance, verdict: Verdict, days: int | None, seed: int) -
 def _times(instance: Instance, verdict: Verdict) -> list[Answer]:
 
     rows: list[list[Cell]] = []
+    has_rides = bool(instance.shipments or instance.limits_rides)
     for index, route in enumerate(verdict.routes, 1):
         if instance.times and route.schedule:
-            visits = zip(route.path, visit_times(instance.times, route), strict=True)
-            rows += [[index, instance.name_of(node), *times.values()] for node, times in visits]
-    return [Answer(Table(["route", "stop", *TIME_COLUMNS], rows), [""], [])] if rows else []
+            rides = {stop: round(ride.time, 3) for stop, ride in longest_rides(route).items()}
+            for node, times in zip(route.path, visit_times(instance.times, route), strict=True):
+                further: list[Cell] = [task_text(instance, node), rides.get(node)] if has_rides else []
+                rows.append([index, instance.name_of(node), *times.values(), *further])
+    return (
+        [Answer(Table(["route", "stop", *TIME_COLUMNS, *["task", "ride"] * has_rides], rows), [""], [])] if rows else []
+    )
+
+
+def _with_a_column_for_each_load(route: dict[str, Any]) -> dict[str, Any]:
+    if "loads" not in route:
+        return route
+    others = {name: value for name, value in route.items() if name != "load"}
+    return others | {f"load: {name}": peak for name, peak in route["loads"].items()}
 
 
 def _answer(result: Any, plan_lines: list[str]) -> Answer:
     table: Table | str = ""
-    if routes := result["routes"]:
+    if routes := list(map(_with_a_column_for_each_load, result["routes"])):
         names = [name for name in routes[0] if name not in _NOT_IN_THE_TABLE and all(name in each for each in routes)]
         rows = [
-            [index, len(route["stops"]), *(f"{route[n]:.6f}" if "probability" in n else route[n] for n in names)]
+            [
+                index,
+                len(route["stops"]),
+                *(f"{route[n]:.6f}" if n.endswith("_probability") else route[n] for n in names),
+            ]
             for index, route in enumerate(routes, 1)
         ]
         table = Table(["route", "stops", *(_TITLES.get(name, name.replace("_", " ")) for name in names)], rows)

@@ -18,7 +18,7 @@ from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
 from island_de.problem.keywords import naming_keywords
 from island_de.problem.model.instance import Instance
-from island_de.problem.options import Departure, LoadRule, Recourse
+from island_de.problem.options import Backhauls, Departure, LoadRule, Recourse
 from island_de.problem.values import given_options, path_of
 
 if TYPE_CHECKING:
@@ -52,6 +52,9 @@ def read_instance(
     dwell: float | None = None,
     horizon: float | None = None,
     max_duration: float | None = None,
+    max_ride: float | None = None,
+    backhauls: Backhauls | None = None,
+    open_starts: bool | None = None,
     depart: Departure | None = None,
     vehicles: "Table | None" = None,
     matrix: "Table | None" = None,
@@ -59,6 +62,7 @@ def read_instance(
     depot: str | None = None,
     column: Mapping[str, str] | None = None,
     ignore_column: Sequence[str] | str | None = None,
+    load: Mapping[str, str | float] | None = None,
     default_demand: float | None = None,
     sheet: str | None = None,
     matrix_sheet: str | None = None,
@@ -94,6 +98,12 @@ def read_instance(
         Units of distance an hour, and the minutes at each stop besides its own service time.
     horizon, max_duration
         In minutes: how long a bus works, on one route or several, and how long a route may last.
+    max_ride
+        In minutes: the longest ride of each shipment, and of each other stop from or to the depot, that has none.
+    backhauls
+        "last" puts a trip's pickups after all its deliveries; with "strict", a trip also needs a delivery.
+    open_starts
+        Whether vehicles start at their first stop.
     depart
         "latest", the default, leaves as late as shortens a vehicle's day; "earliest" starts every service as early
         as it can.
@@ -105,6 +115,8 @@ def read_instance(
         The name or id of the depot's row; by default the marked rows, or the first.
     column, ignore_column
         The header for each role, such as {"demand": "Pallets"}, and the headers of columns that are no rules.
+    load
+        The header of each kind of load among the stops, with its capacity or the header of that among the vehicles.
     default_demand
         For each stop that the table gives none.
     sheet, matrix_sheet, duration_sheet, vehicle_sheet

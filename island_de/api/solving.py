@@ -34,7 +34,7 @@ from island_de.problem.keywords import naming_keywords
 from island_de.problem.limits import MOST_CORES
 from island_de.problem.model.fitness import Fitness
 from island_de.problem.model.instance import Instance
-from island_de.problem.options import Departure, LoadRule, Recourse
+from island_de.problem.options import Backhauls, Departure, LoadRule, Recourse
 from island_de.problem.values import given_options, path_of, require_flag, require_whole
 from island_de.problem.wording import printable
 from island_de.results.records import InstanceResults
@@ -90,6 +90,9 @@ def solve(
     dwell: float | None = None,
     horizon: float | None = None,
     max_duration: float | None = None,
+    max_ride: float | None = None,
+    backhauls: Backhauls | None = None,
+    open_starts: bool | None = None,
     depart: Departure | None = None,
     output: FilePath | None = None,
     resume: bool | None = None,
@@ -141,7 +144,7 @@ def solve(
         For the classic DE: the distance added for each unit of overload, and its first vectors.
     capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         Change the problem, as in `read_instance`.
-    demand, service_level, recourse, speed, dwell, horizon, max_duration, depart
+    demand, service_level, recourse, speed, dwell, horizon, max_duration, max_ride, backhauls, open_starts, depart
         Likewise.
     output, resume, overwrite, checkpoint_interval
         A result file to keep; whether to continue or replace the study in it; and the seconds between its
@@ -212,6 +215,9 @@ def plan(
     dwell: float | None = None,
     horizon: float | None = None,
     max_duration: float | None = None,
+    max_ride: float | None = None,
+    backhauls: Backhauls | None = None,
+    open_starts: bool | None = None,
     depart: Departure | None = None,
     vehicles: "Table | None" = None,
     matrix: "Table | None" = None,
@@ -219,6 +225,7 @@ def plan(
     depot: str | None = None,
     column: Mapping[str, str] | None = None,
     ignore_column: Sequence[str] | str | None = None,
+    load: Mapping[str, str | float] | None = None,
     default_demand: float | None = None,
     sheet: str | None = None,
     matrix_sheet: str | None = None,
@@ -246,9 +253,9 @@ def plan(
         As in `solve`. Under mpirun the ranks are the cores, rank 0 writes the files, and each rank gets the plan.
     capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         As in `read_instance`.
-    demand, service_level, recourse, speed, dwell, horizon, max_duration, depart
+    demand, service_level, recourse, speed, dwell, horizon, max_duration, max_ride, backhauls, open_starts, depart
         Likewise.
-    vehicles, matrix, duration_matrix, depot, column, ignore_column, default_demand, decimal, encoding
+    vehicles, matrix, duration_matrix, depot, column, ignore_column, load, default_demand, decimal, encoding
         Likewise, unless `stops` is an `Instance`.
     sheet, matrix_sheet, duration_sheet, vehicle_sheet
         Likewise.

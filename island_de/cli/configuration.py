@@ -41,7 +41,8 @@ def with_config(given: dict[str, Any], command: click.Command) -> dict[str, Any]
 
 def _merged(name: str, in_file: tuple[str, ...], typed: tuple[str, ...]) -> tuple[str, ...]:
     """The command line adds to a repeated option, and overrides the file for each role that it names."""
-    keys = {each: each.partition("=")[0].strip().lower() if name == "column" else each for each in (*in_file, *typed)}
+    is_keyed = name in ("column", "load")
+    keys = {each: each.partition("=")[0].strip().lower() if is_keyed else each for each in (*in_file, *typed)}
     return (*(each for each in in_file if keys[each] not in map(keys.get, typed)), *typed)
 
 

@@ -230,4 +230,4 @@ def default_penalty(instance: Instance) -> float:
     round_trip = float(np.mean(out + back))
     if round_trip == np.inf:
         round_trip = 2 * float(np.mean([leg for leg in (*out, *back) if leg < np.inf] or [0]))
-    return 1000 * (round_trip or 1.0) / instance.capacity
+    return 1000 * (round_trip or 1.0) / (instance.capacity or 1.0)

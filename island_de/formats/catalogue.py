@@ -8,16 +8,19 @@ from pathlib import Path
 import platformdirs
 
 from island_de.formats.benchmarks.cvrplib import SETS, members_of
-from island_de.formats.benchmarks.tsplib import TSPLIB_SUFFIXES
+from island_de.formats.benchmarks.tsplib import TSPLIB_SUFFIXES, is_benchmark_file
 from island_de.formats.file_options import FileOptions
 from island_de.formats.instance_file import read_instance_file, stem_of
+from island_de.formats.text import Text
 from island_de.problem.errors import InputError
 from island_de.problem.model.instance import Instance
 from island_de.problem.options import ProblemOptions
 
 DEFAULT_INSTANCE = "addis-ababa"
-_DAY = "delivery-day"
-_BUNDLED = {DEFAULT_INSTANCE: "addis-ababa-synthetic.csv", "example": "example.vrp", _DAY: "delivery-day.csv"}
+# Each made-up day has a table of vehicles beside it, and these speeds.
+_DAYS = {"delivery-day": 35, "dial-a-ride": 30}
+_BUNDLED = {DEFAULT_INSTANCE: "addis-ababa-synthetic.csv", "example": "example.vrp"}
+_BUNDLED |= {day: f"{day}.csv" for day in _DAYS}
 _ADDIS_NOTE = "demand is synthetic; stop positions © OpenStreetMap contributors / AddisMapTransit.com, ODbL"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 
@@ -53,9 +56,9 @@ def find_instances(name: str) -> list[Path]:
 
 def load_instance(path: Path, files: FileOptions, options: ProblemOptions) -> Instance:
     """Reads a file; the bundled tables get their own defaults."""
-    if path.resolve() == bundled_folder() / _BUNDLED[_DAY]:
-        files = replace(files, vehicles=bundled_folder() / f"{_DAY}-vehicles.csv") if files.vehicles is None else files
-        options = replace(options, speed=options.speed or (35 if files.duration_matrix is None else None))
+    if (day := path.stem) in _DAYS and path.resolve() == bundled_folder() / _BUNDLED[day]:
+        files = replace(files, vehicles=bundled_folder() / f"{day}-vehicles.csv") if files.vehicles is None else files
+        options = replace(options, speed=options.speed or (_DAYS[day] if files.duration_matrix is None else None))
         return read_instance_file(path, files, options).noting("all its places and figures are made up")
     if path.resolve() != bundled_folder() / _BUNDLED[DEFAULT_INSTANCE]:
         return read_instance_file(path, files, options)
@@ -78,7 +81,15 @@ def _files(folder: Path, suffixes: tuple[str, ...]) -> list[Path]:
 def _benchmark_files(folder: Path) -> list[Path]:
     """In a clone of CVRPLIB, a set keeps them in a folder of their own."""
     inner = folder / "Instances"
-    return _files(folder, TSPLIB_SUFFIXES) or (_files(inner, TSPLIB_SUFFIXES) if os.path.isdir(inner) else [])
+    found = _files(folder, TSPLIB_SUFFIXES) or (_files(inner, TSPLIB_SUFFIXES) if os.path.isdir(inner) else [])
+    return found or list(filter(_holds_a_benchmark, _files(folder, (".txt",))))
+
+
+def _holds_a_benchmark(path: Path) -> bool:
+    try:
+        return path.is_file() and is_benchmark_file(path.name, Text.of_file(path))
+    except (InputError, OSError):
+        return False
 
 
 def _in_folder(folder: Path) -> list[Path]:

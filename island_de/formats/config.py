@@ -49,9 +49,9 @@ def _parse(content: str) -> dict[str, Any]:
 
 
 def _flattened(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Tables only group keys for the reader, but that of `column` gives each role its header."""
+    """Tables only group keys for the reader, but those of `column` and `load` are values of these options."""
     for key, value in table.items():
-        if isinstance(value, dict) and key.strip().lower() == "column":
+        if isinstance(value, dict) and key.strip().lower() in ("column", "load"):
             yield key, [f"{role}={header}" for role, header in value.items()]
         else:
             yield from _flattened(value) if isinstance(value, dict) else [(key, value)]

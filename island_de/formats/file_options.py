@@ -1,5 +1,6 @@
 """The options that say how a user's files are to be read."""
 
+import numbers
 import os
 import sys
 from collections.abc import Iterable, Mapping
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 Origin: TypeAlias = "Path | pd.DataFrame"
 # Each further table, and the option that names its sheet.
 SHEET_OPTIONS = {"matrix": "matrix_sheet", "duration_matrix": "duration_sheet", "vehicles": "vehicle_sheet"}
+_PAIRS = {"column": "ROLE=HEADER, such as demand=Pallets", "load": "HEADER=LIMIT, such as Pallets=4"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,9 @@ class FileOptions:
         "ROLE=HEADER", "What a column holds: demand=Pallets. Repeats.", default=(), kind=tuple
     )
     ignore_column: tuple[str, ...] = option("HEADER", "A column that is no rule. Repeats.", default=(), kind=tuple)
+    load: tuple[tuple[str, str], ...] = option(
+        "HEADER=LIMIT", "A kind of load, with its capacity or the vehicles' header. Repeats.", default=(), kind=tuple
+    )
     default_demand: float | None = option("Q", "For each stop that the table gives none.", NOT_NEGATIVE)
     sheet: str | None = option("NAME", "The workbook's sheet of stops.  [default: the one that fits]")
     matrix_sheet: str | None = option("NAME", "That of distances, in --matrix or beside the stops.")
@@ -48,7 +53,8 @@ def file_options(options: Mapping[str, Any]) -> FileOptions:
     for name, value in given.items():
         if (kind := options_of(FileOptions)[name].kind) in (Path, str):
             given[name] = origin_of(name, value) if kind is Path else _text(name, value)
-    given["column"] = tuple(map(_role_and_header, _each("column", given.get("column", ()))))
+    for name in _PAIRS:
+        given[name] = tuple(_pair(name, value) for value in _each(name, given.get(name, ())))
     ignored = _each("ignore_column", given.get("ignore_column", ()))
     given["ignore_column"] = tuple(_text("ignore_column", header) for header in ignored)
     return FileOptions(**given)
@@ -78,13 +84,14 @@ def _text(name: str, value: object) -> str:
 
 
 def _each(name: str, values: Any) -> list[Any]:
-    if isinstance(values, Mapping) and name == "column":
+    if isinstance(values, Mapping) and name in _PAIRS:
         return list(values.items())
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
-def _role_and_header(value: Any) -> tuple[str, str]:
+def _pair(name: str, value: Any) -> tuple[str, str]:
     pair = value.split("=", 1) if isinstance(value, str) else value
     if not isinstance(pair, tuple | list) or len(pair) != 2 or "" in pair:
-        raise InputError(f"--column must read ROLE=HEADER, such as demand=Pallets, not {value!r}")
-    return _text("column", pair[0]).strip(), _text("column", pair[1]).strip()
+        raise InputError(f"{flag(name)} must read {_PAIRS[name]}, not {value!r}")
+    second = str(pair[1]) if name == "load" and isinstance(pair[1], numbers.Real) else pair[1]
+    return _text(name, pair[0]).strip(), _text(name, second).strip()

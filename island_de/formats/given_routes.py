@@ -9,7 +9,7 @@ from typing import Any
 from island_de.formats.benchmarks.solution import Solution, read_solution
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
-from island_de.problem.model.days import FleetRoutes
+from island_de.problem.model.days import FleetRoutes, routes_of_trips
 from island_de.problem.model.instance import Instance, Routes
 
 
@@ -19,7 +19,7 @@ def routes_in(name: str, given: Any, instance: Instance) -> Routes:
     if isinstance(given, Solution):
         return given.routes_for(instance)
     if isinstance(given, Verdict):
-        return FleetRoutes((each.stops for each in given.routes), (each.vehicle for each in given.routes))
+        return routes_of_trips(given.instance, given.trips)
     given = getattr(given, "routes", given)
     wanted = f"{name} must be a list of routes such as [[1, 2], [3]], a Run, or the path of a solution file"
     if not _is_list(given):
@@ -28,7 +28,7 @@ def routes_in(name: str, given: Any, instance: Instance) -> Routes:
     if not all(map(_is_list, routes)):
         raise InputError(f"{wanted}; one route alone needs brackets of its own")
     routes = [whole_numbers(f"a route of {name}", route) for route in routes]
-    return FleetRoutes(routes, given.vehicles) if isinstance(given, FleetRoutes) else routes
+    return FleetRoutes(routes, given.vehicles, given.reloads) if isinstance(given, FleetRoutes) else routes
 
 
 def whole_numbers(name: str, values: Any) -> list[int]:

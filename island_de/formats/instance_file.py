@@ -3,6 +3,7 @@
 import functools
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -10,19 +11,26 @@ from island_de.formats.benchmarks.best_known import with_best_known
 from island_de.formats.benchmarks.tsplib import is_benchmark_file, parse_tsplib
 from island_de.formats.file_options import SHEET_OPTIONS, FileOptions, Origin, name_of
 from island_de.formats.matrices.matrix_file import read_matrices
-from island_de.formats.matrices.places import Places
+from island_de.formats.matrices.places import Matrices, Places
 from island_de.formats.source import reading
 from island_de.formats.tables.choices import Choices
 from island_de.formats.tables.opening import find_table, opened
 from island_de.formats.tables.stop_instance import instance_of
 from island_de.formats.tables.stop_roles import stop_header_likeness
 from island_de.formats.tables.stops import read_stop_table
-from island_de.formats.tables.vehicles import with_vehicle_table
+from island_de.formats.tables.table import Column
+from island_de.formats.tables.vehicles import VehicleTable, open_vehicle_table, with_vehicle_table
 from island_de.formats.text import Text
 from island_de.problem.building.applying import with_options
 from island_de.problem.building.time_options import with_durations
 from island_de.problem.checking.length import service_note
-from island_de.problem.checking.validation import require_well_formed, rounding_warning, triangle_warning
+from island_de.problem.checking.validation import (
+    load_warnings,
+    require_size,
+    require_well_formed,
+    rounding_warning,
+    triangle_warning,
+)
 from island_de.problem.errors import InputError
 from island_de.problem.model.distances import Distances
 from island_de.problem.model.instance import Instance
@@ -41,29 +49,34 @@ def read_instance_file(origin: Origin, files: FileOptions, options: ProblemOptio
         if getattr(files, table) is None and getattr(files, sheet) is not None:
             files = replace(files, **{table: origin})  # type: ignore[arg-type]
     choices = Choices(files)
+    vehicles = None if files.vehicles is None else open_vehicle_table(files.vehicles, choices)
     with reading(name_of(origin)):
-        instance, places = _parse(origin, choices)
+        instance, places, limits = _parse(origin, choices, vehicles, has_capacity=bool(options.capacity or capacity))
     instance = _with_matrices(instance, places, choices, options)
     instance = instance if instance.capacity else replace(instance, capacity=capacity)
-    if files.vehicles is not None:
+    if vehicles is not None:
         ids = [places.labellings["id"][row] for row in places.order[: instance.depots]] if instance.names else []
-        instance = with_vehicle_table(instance, files.vehicles, choices, ids)
+        instance = with_vehicle_table(instance, vehicles, choices, ids, limits)
     with reading(name_of(origin)):
         choices.require_all_used()
         instance = with_options(instance, options)
         require_well_formed(instance)
-    for note in filter(None, (rounding_warning(instance), triangle_warning(instance), service_note(instance))):
+    notes = rounding_warning(instance), triangle_warning(instance), service_note(instance), *load_warnings(instance)
+    for note in filter(None, notes):
         instance = instance.noting(note)
     return instance
 
 
-def _parse(origin: Origin, choices: Choices) -> tuple[Instance, Places]:
+def _parse(
+    origin: Origin, choices: Choices, vehicles: VehicleTable | None, *, has_capacity: bool
+) -> tuple[Instance, Places, list[Column | None]]:
+    """With the vehicles' column for each kind of load that has been matched with one."""
     files, content = choices.files, opened(origin, choices.files, "sheet")
     if isinstance(content, Text) and is_benchmark_file(origin.name, content):
-        return _benchmark(origin, content, files)
+        return *_benchmark(origin, content, files), []
     found = find_table(content, functools.partial(stop_header_likeness, choices=choices), "sheet")
     try:
-        table = read_stop_table(found, choices)
+        table = read_stop_table(found, choices, vehicles.table if vehicles else None, has_capacity=has_capacity)
         if table.points is None and files.matrix is None:
             cause = "there are no columns x and y, or lat and lon, and no --matrix of distances"
             raise InputError(f"{cause}; name them with --column lat=HEADER --column lon=HEADER")
@@ -73,7 +86,8 @@ def _parse(origin: Origin, choices: Choices) -> tuple[Instance, Places]:
         raise
     lon_lat = table.points if "lat" in table.numbers else None
     places = Places({"name": table.names, "id": table.ids}, table.order, lon_lat)
-    return instance_of(table, stem_of(origin) if isinstance(origin, Path) else "table"), places
+    limits = [load.limit if isinstance(load.limit, Column) else None for load in table.loads]
+    return instance_of(table, stem_of(origin) if isinstance(origin, Path) else "table"), places, limits
 
 
 def _benchmark(path: Path, text: Text, files: FileOptions) -> tuple[Instance, Places]:
@@ -81,6 +95,8 @@ def _benchmark(path: Path, text: Text, files: FileOptions) -> tuple[Instance, Pl
         raise InputError("--depot is for tables of stops; this file names its depot in DEPOT_SECTION")
     if files.default_demand is not None:
         raise InputError("--default-demand is for tables of stops; this file has a DEMAND_SECTION")
+    if files.load:
+        raise InputError("--load is for tables of stops; this file has a column for each kind in DEMAND_SECTION")
     instance, ids = parse_tsplib(text.lines, stem_of(path))
     has_matrix = files.matrix is not None or files.duration_matrix is not None
     labels = [str(node) for node in np.sort(ids).tolist()] if has_matrix else []
@@ -88,17 +104,34 @@ def _benchmark(path: Path, text: Text, files: FileOptions) -> tuple[Instance, Pl
     return instance if files.matrix is not None else with_best_known(instance, path.parent, stem_of(path)), places
 
 
+def _matrices(instance: Instance, origin: Origin, option: Any, places: Places, choices: Choices) -> Matrices:
+    """The ends of shipments often share a place, which a matrix then has once, under their name."""
+    names = places.labellings.get("name", [])
+    try:
+        return read_matrices(origin, option, places, choices)
+    except InputError:
+        if not instance.shipments or len(set(names)) == len(names):
+            raise
+    require_size(instance.nodes, matrix=True)
+    rows = {name: row for row, name in enumerate(dict.fromkeys(names))}
+    lon_lat = None if places.lon_lat is None else places.lon_lat[[names.index(name) for name in rows]]
+    found = read_matrices(origin, option, Places({"name": list(rows)}, np.arange(len(rows)), lon_lat), choices)
+    nodes = [rows[names[row]] for row in places.order.tolist()]
+    distances, durations = (None if each is None else each[np.ix_(nodes, nodes)] for each in found[:2])
+    return found._replace(distances=distances, durations=durations)
+
+
 def _with_matrices(instance: Instance, places: Places, choices: Choices, options: ProblemOptions) -> Instance:
     files, durations = choices.files, None
     if files.matrix is not None:
-        found = read_matrices(files.matrix, "matrix", places, choices)
+        found = _matrices(instance, files.matrix, "matrix", places, choices)
         points = instance.distances.map_points
         distances = Distances("matrix", "exact", points, found.distances, instance.distances.geographic)
         instance = replace(instance, distances=distances, stated_unit=found.unit, notes=(*instance.notes, *found.notes))
         if found.durations is not None and files.duration_matrix is None and options.speed is None:
             instance, durations = instance.noting("travel times come from the file of --matrix too"), found.durations
     if files.duration_matrix is not None:
-        found = read_matrices(files.duration_matrix, "duration_matrix", places, choices)
+        found = _matrices(instance, files.duration_matrix, "duration_matrix", places, choices)
         instance, durations = (
             replace(instance, notes=tuple(dict.fromkeys((*instance.notes, *found.notes)))),
             found.durations,

@@ -4,22 +4,21 @@ import re
 
 from island_de.formats.source import LineError
 
-_VEHICLES, PAIRS = "vehicles named for each stop, not by skills", "paired pickups and deliveries"
 _BY_HEADER = {
     "a depot assigned to each stop": r"depots|(home|assigned) depot",
-    _VEHICLES: r"vehicles? (types?|capacit(y|ies)|allowed.*|depot)|(allowed|required|assigned) vehicles?|skills? .*",
-    "backhauls": r"backhauls?|linehauls?",
-    PAIRS: r"precedences?|predecessor|(pickup|delivery) sibling|paired with",
+    "vehicles named for each stop, not by skills": (
+        r"vehicles? (types?|capacit(y|ies)|allowed.*|depot)|(allowed|required|assigned) vehicles?|skills? .*"
+    ),
+    "an order between stops, other than that of a shipment's two ends": r"precedences?|predecessor|paired with",
     "priorities": r"priority|priorities",
-    "groups of stops": r"mutually exclusive group|clusters?",
+    "clusters of stops that stay together": r"clusters?|clu[a-z]*(vrp|tsp)|gvrp sets?",
 }
 _BY_KEYWORD = {
     "split deliveries": r"sdvrp",
     "a least sum of prizes": r"pc[a-z]*tsp[a-z]*",
-    "backhauls": r"vrpb[a-z]*",
-    PAIRS: r"(1 |m1? )?pd[a-z]*",
+    "pickups that may supply any delivery": r"(1|m1?) pd[a-z]*",
+    "an order of unloading": r"pdtsp[fl]",
     "fixed edges": r"fixed edges|edge data( format)?",
-    "groups of stops": r"gvrp",
 }
 
 

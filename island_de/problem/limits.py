@@ -21,3 +21,7 @@ MAX_SIMULATED_DAYS = 10_000_000
 MAX_VEHICLE_KINDS = 1_000
 MAX_TRIPS = 500
 TRIP_LIMIT = f"a vehicle makes at most {MAX_TRIPS} trips"
+# The search holds such a route, and each group on a route, whole in one region.
+MAX_VISITS_WITH_RIDES = 2_000
+MAX_GROUP_STOPS = 200
+MAX_LOAD_KINDS = 32

@@ -10,6 +10,7 @@ from island_de.problem.values import require_number
 
 LoadRule = Literal["simultaneous", "onboard", "cumulative"]
 Recourse = Literal["restock", "detour"]
+Backhauls = Literal["last", "strict"]
 Departure = Literal["latest", "earliest"]
 
 DEFAULT_SERVICE_LEVEL = 0.95
@@ -39,6 +40,11 @@ class ProblemOptions:
     dwell: float | None = option("MINUTES", "At each stop, besides its own service time.", NOT_NEGATIVE)
     horizon: float | None = option("MINUTES", "How long a bus works; it may drive several routes.", POSITIVE)
     max_duration: float | None = option("MINUTES", "Of each route, which may start late.", POSITIVE)
+    max_ride: float | None = option(
+        "MINUTES", "Of each shipment or stop that has no longest ride of its own.", POSITIVE
+    )
+    backhauls: Backhauls | None = option(None, "Pickups follow all deliveries; strict: a trip also needs a delivery.")
+    open_starts: bool | None = option(None, "Vehicles start at their first stop.", has_negative=True)
     open_routes: bool | None = option(None, "Routes end at their last stop.", has_negative=True)
     serve_most: bool | None = option(None, "If not all stops fit, serve as many as possible.", has_negative=True)
     vehicles_first: bool | None = option(None, "Use the fewest vehicles, and then cost least.", has_negative=True)

@@ -162,7 +162,8 @@ def _read_results(group: h5py.Group, later: Callable[..., Any]) -> InstanceResul
 def _read_routes(group: h5py.Group) -> Routes:
     tour = group["tour"][()]
     routes = [route[:-1].tolist() for route in np.split(tour, np.flatnonzero(tour == 0)[:-1] + 1) if len(route)]
-    return FleetRoutes(routes, group["vehicles"][()].tolist()) if "vehicles" in group else routes
+    reloads = [None if at < 0 else at for at in group["reloads"][()].tolist()] if "reloads" in group else None
+    return FleetRoutes(routes, group["vehicles"][()].tolist(), reloads) if "vehicles" in group else routes
 
 
 def _read_run(group: h5py.Group, row: dict[str, Any], problem: dict[str, Any], details: Callable[[], Details]) -> Run:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections.abc import Iterable
 from dataclasses import asdict
 from typing import Any
 
@@ -12,6 +13,8 @@ import numpy as np
 from island_de.problem.model.distances import Distances
 from island_de.problem.model.fleet import VehicleType
 from island_de.problem.model.instance import FIELD_OPTIONS, Instance, Timetable
+from island_de.problem.model.loads import LoadKind
+from island_de.problem.model.tasks import Groups, Shipments
 from island_de.problem.model.timing import Timing
 from island_de.results.hdf5_values import read_attributes, storable, write_array, write_attributes
 
@@ -19,20 +22,28 @@ from island_de.results.hdf5_values import read_attributes, storable, write_array
 DATA_NAMES = ("fingerprint", "distance_kind", "rounding_scale", "depots")
 _PLACES = ("coordinates", "matrix", "locations")
 _AMOUNTS = ("delivery", "pickup", "service")
+_OF_A_LOAD = ("name", "unit", "capacity")
+# Fingerprints of format 2 lack these fields of a vehicle type.
+_IF_ANY = ("capacities", "other_reload_depots")
 _TIMES = ("earliest", "latest", "service", "releases")
 _TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock", "grace")
 _RICH = ("depots", "open_routes", "serve_most", "published_scale")
 _UNLESS_USUAL = {"has_default_level": False, "published_scale": 1.0, "depart": "latest", "vehicles_first": False}
+_UNLESS_USUAL |= {"open_starts": False}
 _PLAIN = (
     "name",
     *(name for name in FIELD_OPTIONS if name not in (*_RICH, *_UNLESS_USUAL)),
-    *("stated_vehicles", "best_known", "load_unit", "stated_unit"),
+    *("stated_vehicles", "best_known", "load_name", "load_unit", "stated_unit"),
 )
 
 
 def _arrays(instance: Instance) -> dict[str, np.ndarray]:
     arrays = {name: getattr(instance.distances, name) for name in _PLACES}
-    arrays |= {name: getattr(instance, name) for name in (*_AMOUNTS, "prizes")}
+    arrays |= {name: getattr(instance, name) for name in (*_AMOUNTS, "prizes", "max_rides")}
+    arrays |= {"shipments": instance.shipments and instance.shipments.pairs}
+    arrays |= {"groups": instance.groups and instance.groups.of_nodes}
+    for name in ("delivery", "pickup") if instance.further_loads else ():
+        arrays[f"further_{name}"] = np.array([getattr(each, name) for each in instance.further_loads])
     if timing := instance.timing:
         arrays |= {f"times/{name}": getattr(timing, name) for name in _TIMES}
         arrays["times/durations"] = timing.durations.matrix if timing.durations else None
@@ -40,9 +51,19 @@ def _arrays(instance: Instance) -> dict[str, np.ndarray]:
 
 
 def _texts(instance: Instance) -> dict[str, list[str]]:
-    """JSON for each vehicle type, without the limits that it lacks; and for each node's skills."""
-    types = ({key: value for key, value in vars(each).items() if value != math.inf} for each in instance.vehicle_types)
-    texts = {"vehicle_types": list(map(json.dumps, types)), "skills": list(map(json.dumps, instance.skills or ()))}
+    """JSON for each vehicle type, without the limits that it lacks; for each node's skills; and for names."""
+    types = (
+        {key: value for key, value in vars(each).items() if value != math.inf and (value or key not in _IF_ANY)}
+        for each in instance.vehicle_types
+    )
+    values: dict[str, Iterable[Any]] = {
+        "vehicle_types": types,
+        "skills": instance.skills or (),
+        "further_loads": ({name: getattr(each, name) for name in _OF_A_LOAD} for each in instance.further_loads),
+        "shipment_names": instance.shipments.names if instance.shipments else (),
+        "group_names": instance.groups.names if instance.groups else (),
+    }
+    texts = {name: list(map(json.dumps, each)) for name, each in values.items()}
     return {name: values for name, values in texts.items() if values}
 
 
@@ -104,6 +125,15 @@ def _read_texts(group: h5py.Group, name: str) -> list[Any]:
     return [json.loads(text) for text in group[name].asstr()[()]] if name in group else []
 
 
+def _read_tasks(group: h5py.Group) -> dict[str, Any]:
+    records = {"shipment": Shipments, "group": Groups}
+    return {
+        f"{name}s": record(group[f"{name}s"][()], tuple(_read_texts(group, f"{name}_names")))
+        for name, record in records.items()
+        if f"{name}s" in group
+    }
+
+
 def _vehicle_type(fields: dict[str, Any]) -> VehicleType:
     fields |= {key: tuple(value) for key, value in fields.items() if isinstance(value, list)}
     return VehicleType(**fields)
@@ -127,6 +157,12 @@ def read_instance(group: h5py.Group) -> Instance:
         notes=tuple(about["notes"]),
         prizes=group["prizes"][()] if "prizes" in group else None,
         vehicle_types=tuple(map(_vehicle_type, _read_texts(group, "vehicle_types"))),
+        max_rides=group["max_rides"][()] if "max_rides" in group else None,
+        **_read_tasks(group),
+        further_loads=tuple(
+            LoadKind(**about_load, delivery=group["further_delivery"][at], pickup=group["further_pickup"][at])
+            for at, about_load in enumerate(_read_texts(group, "further_loads"))
+        ),
         skills=tuple(map(tuple, _read_texts(group, "skills"))) or None,
         **{name: group[name][()] for name in _AMOUNTS},
         **{name: about[name] for name in (*_PLAIN, *_RICH, *_UNLESS_USUAL) if name in about},

@@ -104,6 +104,8 @@ def _write_run(group: h5py.Group, run: Run) -> None:
     write_array(group, "vector", run.vector)
     if isinstance(run.routes, FleetRoutes):
         write_array(group, "vehicles", np.array(run.vehicles, np.int64))
+        if run.routes.reloads is not None:
+            write_array(group, "reloads", np.array([-1 if at is None else at for at in run.routes.reloads], np.int32))
         write_array(group, "unvisited", np.array(run.unvisited, np.int32))
     write_attributes(group, {"warnings": run.warnings or None, **run.derived})
     write_ranks(group, run.ranks)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.search.marks import with_kinds
+from island_de.search.marks import with_choices, with_kinds
 from island_de.search.metric import distances_from
 from island_de.search.model import Model
 from island_de.search.moves.annealing import CoolingSchedule, anneal
@@ -25,7 +25,7 @@ from island_de.search.shedding import without_offending_stops
 
 # Travel times are a second matrix, so a region with them is smaller, to stay in the processor's cache.
 _REGION_STOPS, _TIMED_REGION_STOPS = 350, 260
-_REGION_ROUTES = 80
+_REGION_ROUTES, _MOST_NODES = 80, 1000
 _WHOLE_ROUTE_STOPS = 50
 # With several kinds of vehicle, this share of regions takes in a route from anywhere.
 _FAR_ROUTE_SHARE = 0.5
@@ -147,7 +147,9 @@ class LocalSearch:
         unfolded = unfold(best, nodes, region.pinned, routing.successor)
         if model.rules.recourse and model.rules.recourse.is_reversible:
             turn_for_the_better(model.rules.recourse, unfolded)
-        result = model.joined((routing, ~taken), tour=with_kinds(unfolded, kinds) if fleet else unfolded)
+        if (trips := region.rules.trips) and trips.choices.any():
+            unfolded = with_choices(unfolded, trips.choices[best[best >= plan.first_terminal]], model.kinds)
+        result = model.joined((routing, ~taken), tour=with_kinds(unfolded, kinds, model.kinds) if fleet else unfolded)
         if routing.excess == 0:
             return result
         return without_offending_stops(model, result, np.arange(result.routes) >= np.count_nonzero(~taken))
@@ -171,7 +173,13 @@ class LocalSearch:
             is_needed = len(fleet.counts) > 1 and (routing.excess > 0 or rng.random() < _FAR_ROUTE_SHARE)
             far = routing.tour[routing.starts[rng.integers(routing.routes, size=1)]]
             wanted = np.insert(wanted, min(len(wanted), stops // 8) if is_needed else len(wanted), far)
-        return free_stops(routing, model.anchors, pending, wanted, stops, routes, whole_up_to)
+        if groups := model.rules.groups:
+            # Each stop brings its whole group in.
+            share = np.count_nonzero(groups.following == 0) / len(groups.following)
+            stops, wanted = min(stops, int(_MOST_NODES * share)), wanted[~routing.passed_over()[wanted]]
+            whole_up_to = whole_up_to if Forbids.FOLDING in model.rule_set.forbids else min(whole_up_to, stops)
+        free, taken = free_stops(routing, model.anchors, pending, wanted, stops, routes, whole_up_to)
+        return model.with_whole_tasks(free), taken
 
     def _set_weights(self, plan: Plan, region: Region, schedule: CoolingSchedule, scale: Scale) -> None:
         first, known = schedule.highest_weight * _FIRST_WEIGHT / _HIGHEST_WEIGHT, self.log_weights[region.nodes[1:]]

@@ -54,6 +54,27 @@ class Model:
         """What leaving each node out costs; infinite if it must be served."""
         return self.rules.prizes.values if self.rules.prizes else np.append(0, np.full(self.stops, np.inf))
 
+    @cached_property
+    def leaders(self) -> np.ndarray:
+        """The stop that stands for each node's task: its shipment's pickup, its group's first, or itself."""
+        leaders, shipments, groups = np.arange(self.stops + 1), self.rules.shipments, self.rules.groups
+        leaders = np.where(shipments.opens < 0, shipments.partners, leaders) if shipments else leaders
+        return np.where(groups.leaders > 0, groups.leaders, leaders) if groups else leaders
+
+    def with_whole_tasks(self, chosen: np.ndarray) -> np.ndarray:
+        """A mask of nodes, with the other ends of their shipments and the other stops of their groups."""
+        if not (self.rules.shipments or self.rules.groups):
+            return chosen
+        return np.isin(self.leaders, self.leaders[chosen], kind="table")
+
+    def missed_prizes(self, routing: Routing) -> np.ndarray:
+        return (self.rules.prizes.missed if self.rules.prizes else self.prizes)[routing.route_of == UNROUTED]
+
+    @property
+    def kinds(self) -> int:
+        """Of vehicle."""
+        return len(self.rules.fleet.counts) if self.rules.fleet else 1
+
     def is_barred(self, kinds: np.ndarray | int, nodes: np.ndarray | int) -> np.ndarray | bool:
         return self.rules.access.barred[kinds, nodes] if self.rules.access else False
 

@@ -8,8 +8,9 @@ import numpy as np
 from island_de.problem.model.instance import Routes
 from island_de.search.compiling import hot_kernel
 from island_de.search.compiling.declared import Floats, Int32s, ReadOnlyInt32s
-from island_de.search.marks import KIND_SHIFT, RELOAD, STOP
+from island_de.search.marks import RELOAD, STOP
 from island_de.search.metric import Metric
+from island_de.search.rules import fleet, groups
 from island_de.search.rules.catalogue import Rules
 from island_de.search.rules.measuring import measure_route
 from island_de.search.rules.prizes import collected, missed
@@ -28,6 +29,7 @@ class Routing(NamedTuple):
     starts: Int32s
     """Route r, with its closing 0, is tour[starts[r]:starts[r + 1]]."""
     route_of: Int32s
+    """All the stops of a group count as on the route that serves one."""
     successor: Int32s
     vehicles: Int32s
     """Each route's kind of vehicle."""
@@ -59,6 +61,12 @@ class Routing(NamedTuple):
     def tour_of(self, chosen: np.ndarray) -> np.ndarray:
         """The marked tour of the routes that a mask picks."""
         return self.marked[np.repeat(chosen, self.starts[1:] - self.starts[:-1])]
+
+    def passed_over(self) -> np.ndarray:
+        """The mask of the stops for whose groups another is served."""
+        is_passed = self.route_of != UNROUTED
+        is_passed[self.tour] = False
+        return is_passed
 
     def stops_of(self, chosen: np.ndarray) -> np.ndarray:
         """The mask of the nodes on the routes that a mask picks."""
@@ -114,9 +122,10 @@ def _fill_in(metric: Metric, rules: Rules, raw_tour: ReadOnlyInt32s, known: int,
         new.successor[previous], previous = node, node
         if node != 0:
             new.route_of[node] = routes
+            groups.assign(rules.groups, new.route_of, node, routes)
             continue
         own, stops = new.marked[new.starts[routes] : size - 1], new.tour[new.starts[routes] : size - 1]
-        kind, trips = own[0] >> KIND_SHIFT, 1
+        kind, trips = fleet.kind_marked(rules.fleet, own[0]), 1
         for at in range(len(own) if rules.fleet is not None else 0):
             trips += own[at] & RELOAD != 0
         if routes >= known:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from island_de.search.marks import KIND_SHIFT, RELOAD, STOP, keeping
+from island_de.search.marks import RELOAD, STOP, keeping, kinds_of
 from island_de.search.model import MOVABLE, Model
 from island_de.search.routing import NO_TOUR, Routing, try_kinds
 
@@ -20,8 +20,8 @@ def without_offending_stops(model: Model, routing: Routing, among: np.ndarray | 
 
 
 def _shed(model: Model, day: np.ndarray, prizes: np.ndarray) -> np.ndarray:
-    """Drops each optional stop of a marked route that adds to its excess, the least valuable first."""
-    is_kept, kind = np.ones(model.stops + 1, bool), [day[0] >> KIND_SHIFT]
+    """Drops each optional task of a marked route that adds to its excess, the least valuable first."""
+    is_kept, kind = np.ones(model.stops + 1, bool), kinds_of(day, model.kinds)
 
     def excess() -> float:
         marked = keeping(day, is_kept)[:-1]
@@ -33,6 +33,7 @@ def _shed(model: Model, day: np.ndarray, prizes: np.ndarray) -> np.ndarray:
     # One stop may be in the way only once another has gone, so there are two rounds.
     for stop in np.tile(optional[np.argsort(prizes[optional], kind="stable")], 2):
         if least > 0 and is_kept[stop]:
-            is_kept[stop] = False
-            is_kept[stop], least = (now := excess()) >= least, min(least, now)
+            ends = stops[model.leaders[stops] == model.leaders[stop]]
+            is_kept[ends] = False
+            is_kept[ends], least = (now := excess()) >= least, min(least, now)
     return NO_TOUR if least > 0 and len(optional) == len(stops) else keeping(day, is_kept)

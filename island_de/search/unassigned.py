@@ -90,6 +90,21 @@ def recall(unassigned: Unassigned | None, move: Move, near: np.ndarray, stream: 
 
 
 @inlined
+def recall_partners(unassigned: Unassigned | None, move: Move, partners: np.ndarray) -> None:
+    """Adds the other end of each recalled shipment. `partners` has 0 for any other stop."""
+    if unassigned is not None:
+        recalled, counts, count = unassigned.stops[_RECALLED], unassigned.counts, unassigned.counts[_RECALLED]
+        for at in range(count):
+            partner, is_there = partners[recalled[at]], False
+            for other in range(count):
+                is_there |= recalled[other] == partner
+            if partner != 0 and not is_there:
+                recalled[counts[_RECALLED]] = move.removed[move.counts[REMOVED]] = partner
+                counts[_RECALLED] += 1
+                move.counts[REMOVED] += 1
+
+
+@inlined
 def leave_out(unassigned: Unassigned | None, stop: int) -> None:
     if unassigned is not None:
         unassigned.stops[_LEFT_OUT, unassigned.counts[_LEFT_OUT]] = stop

@@ -8,8 +8,8 @@ from island_de.problem.checking import faults
 from island_de.problem.checking.measuring import measure_day
 
 
-def _judged(instance, vehicle, trips):
-    day = measure_day(instance, vehicle, trips)
+def _judged(instance, vehicle, trips, reloads=()):
+    day = measure_day(instance, vehicle, trips, reloads)
     broken = [*faults.day_faults(instance, day), *(f for route in day for f in faults.route_faults(instance, route))]
     return sum(route.cost for route in day), {fault.rule for fault in broken}
 
@@ -54,23 +54,32 @@ def optimum(instance, fitness=lambda distance, routes: distance):
 
 
 def _cheapest_days(instance, vehicle):
-    """The cost of this vehicle's best feasible day, for each set of stops and number of trips."""
-    cheapest, most = {}, instance.fleet.type_of(vehicle).max_trips
+    """The cost of this vehicle's best feasible day, for each set of tasks and number of trips."""
+    cheapest, own, tasks = {}, instance.fleet.type_of(vehicle), instance.tasks
     stops = set(range(instance.depots, instance.nodes))
 
-    def extend(trips):
-        served, (cost, broken) = frozenset(itertools.chain(*trips)), _judged(instance, vehicle, trips)
-        if broken & {faults.CAPACITY, faults.SERVICE_LEVEL, faults.SKILLS}:
+    def extend(trips, reloads, on_board):
+        served = frozenset(tasks.leaders[list(itertools.chain(*trips))].tolist())
+        cost, broken = _judged(instance, vehicle, trips, reloads)
+        if any(rule.startswith((faults.CAPACITY, faults.SERVICE_LEVEL, faults.SKILLS)) for rule in broken):
             return
-        if not broken:
+        if not (broken or on_board):
             cheapest[served, len(trips)] = min(cost, cheapest.get((served, len(trips)), math.inf))
-        for stop in stops - served:
-            extend([*trips[:-1], [*trips[-1], stop]])
-            if len(trips) < most:
-                extend([*trips, [stop]])
+        for stop in on_board:
+            extend([*trips[:-1], [*trips[-1], stop]], reloads, on_board - {stop})
+        for stop in firsts(served):
+            extend([*trips[:-1], [*trips[-1], stop]], reloads, on_board | delivery_of(stop))
+            for depot in own.reload_depots if len(trips) < own.max_trips and not on_board else ():
+                extend([*trips, [stop]], [*reloads, depot], delivery_of(stop))
 
-    for stop in stops:
-        extend([[stop]])
+    def firsts(served):
+        return [stop for stop in stops if tasks.leaders[stop] not in served and not tasks.is_delivery_end[stop]]
+
+    def delivery_of(stop):
+        return {int(tasks.partners[stop])} - {0}
+
+    for stop in firsts(()):
+        extend([[stop]], [], delivery_of(stop))
     return cheapest
 
 
@@ -91,7 +100,10 @@ def fleet_optimum(instance, vehicle_cost=0.0):
                     plans[key] = min(cost + added + vehicle_cost * own, plans.get(key, math.inf))
     outcomes = []
     for (served, trips, used), cost in plans.items():
-        out = set(range(instance.depots, instance.nodes)) - served
+        stops = set(range(instance.depots, instance.nodes))
+        out = [
+            s for s in stops if instance.tasks.leaders[s] not in served and not instance.tasks.is_further_alternative[s]
+        ]
         prizes = [math.inf if instance.prizes is None else instance.prizes[stop] for stop in out]
         if trips <= (instance.max_vehicles or math.inf) and (instance.serve_most or math.inf not in prizes):
             cost += sum(prize for prize in prizes if prize < math.inf)

@@ -79,7 +79,6 @@ RULES = [
     ("depot", "", "North", "South"),
     ("capacity", "", 12, 20),
     ("Opening hours", "", "8:00-12:00, 14:00-18:00", ""),
-    ("type", "depot", "linehaul", "backhaul"),
     ("Demands", 0, 1, 1),
     ("pickup", 0, 1, 1),
 ]
@@ -152,11 +151,10 @@ def test_a_column_of_types_marks_pickups(table, header, cells):
     assert (instance.pickup.tolist(), instance.delivery.tolist()) == ([0, 5, 0], [0, 0, 3])
 
 
-def test_pickups_and_deliveries_of_one_order_are_refused(table):
-    with pytest.raises(InputError, match="'order' pairs pickups and deliveries"):
-        table("x,y,demand,type,order\n0,0,0,depot,\n3,4,5,pickup,7\n6,8,5,delivery,7")
-    with pytest.raises(InputError, match="'delivery_id' asks for paired"):
-        table("id,x,y,demand,delivery_id\n0,0,0,0,0\n1,3,4,5,2\n2,6,8,5,0")
+def test_a_pickup_and_a_delivery_of_one_order_are_a_shipment(table):
+    by_order = table("x,y,demand,type,order\n0,0,0,depot,\n3,4,5,pickup,7\n6,8,5,delivery,7")
+    by_id = table("id,x,y,demand,delivery_id\n0,0,0,0,0\n1,3,4,5,2\n2,6,8,5,0")
+    assert by_order.shipments.pairs.tolist() == by_id.shipments.pairs.tolist() == [[1, 2]]
 
 
 @pytest.mark.parametrize("header", ["type", "Art"])

@@ -116,12 +116,12 @@ def test_the_sections_of_a_fleet():
     ("old", "new", "cause"),
     [
         ("3 9\n", "", "CAPACITY_SECTION has 2 rows, but VEHICLES is 3"),
-        ("3 9\n", "3 9 4\n", "several kinds of load"),
+        ("3 9\n", "3 9 4\n", "CAPACITY needs one value, not 2"),
         ("3 3 4 5", "3 3 4 6", "names the node 6"),
-        ("3 2\nDEPOT", "3 1 2\nDEPOT", "a choice of depots"),
-        ("EOF", "MUTUALLY_EXCLUSIVE_GROUP_SECTION\n1 3 4\n", "groups of stops"),
-        ("EOF", "BACKHAUL_SECTION\n3 -1\n", "backhauls"),
-        ("NAME : fleet", "TYPE : PDPTW", "paired pickups and deliveries"),
+        ("3 2\nDEPOT", "3 1 3\nDEPOT", "vehicle 3: 2 is no depot"),
+        ("EOF", "MUTUALLY_EXCLUSIVE_GROUP_SECTION\n1 3 9\n", "the member 9 is not among the node ids"),
+        ("EOF", "BACKHAUL_SECTION\n9 -1\n", "the backhaul 9 is not among the node ids"),
+        ("NAME : fleet", "TYPE : PDPTW", "PICKUP_AND_DELIVERY_SECTION is missing"),
     ],
 )
 def test_a_bad_or_unsupported_fleet_is_refused(old, new, cause):

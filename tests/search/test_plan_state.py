@@ -1,5 +1,6 @@
 """After any insertion or undo, all that a plan keeps equals what its stops give afresh, under every rule."""
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -7,7 +8,7 @@ import pytest
 
 from island_de.search.construction.first_routing import first_routing
 from island_de.search.construction.savings import savings_routing
-from island_de.search.marks import with_kinds
+from island_de.search.marks import with_choices, with_kinds
 from island_de.search.metric import distances_between
 from island_de.search.model import MOVABLE, Model
 from island_de.search.moves.ruin import ruin
@@ -21,7 +22,7 @@ from island_de.search.rules.catalogue import RULES as CATALOGUE
 from island_de.search.rules.catalogue import RuleSet
 from island_de.search.rules.record import Forbids
 from island_de.search.seam.routes import refresh, settle
-from tests.fleets import TIMED, UNTIMED, mixture, random_fleet
+from tests.fleets import TASKS, TIMED, UNTIMED, mixture, random_fleet
 from tests.search import probes
 from tests.support import RULES, random_instance
 
@@ -38,6 +39,11 @@ def _mixture(seed):
 
 CASES = {name: partial(random_instance, 1, STOPS, **options) for name, options in RULES.items()}
 CASES |= {"+".join(_mixture(seed)): partial(random_fleet, seed, STOPS, _mixture(seed)) for seed in range(40)}
+_OF_TASKS = [
+    mixture(seed, (*TASKS, "trips", "length", "types", "windows", "prizes", "skills")) for seed in range(40, 56)
+]
+_OF_TASKS += [("strict", "trips"), ("loads",), ("shipments", "loads", "choice", "trips", "windows")]
+CASES |= {"+".join(rules): partial(random_fleet, 1, STOPS, rules) for rules in _OF_TASKS}
 
 
 class Bench:
@@ -48,11 +54,12 @@ class Bench:
         self.routing = first_routing(model, 0.0) if model.rules.fleet else savings_routing(model)
         self.free = (self.routing.route_of >= 0) & (model.anchors == MOVABLE)
         if Forbids.FOLDING not in model.rule_set.forbids:
-            self.free[self.routing.tour[: STOPS // 5]] = False
+            self.free &= ~model.with_whole_tasks(np.isin(np.arange(len(self.free)), self.routing.tour[: STOPS // 5]))
         self.kinds = np.append(self.routing.vehicles, self.routing.vehicles[:1])
         self.weights = rng.uniform(1, 9, (len(self.kinds), model.penalties))
         self.region, self.plan, self.move, tour, self.unit = self.cut()
         probes.load(self.region, self.plan, self.move, tour)
+        probes.finish(self.move)
 
     def cut(self):
         region, plan, move, tour = cut_out(self.model, self.routing.marked, self.free, self.kinds)
@@ -89,7 +96,9 @@ class Bench:
         for route in range(plan.routes):
             settle(self.region, plan, self.move, route, True)
         tour = unfold(self.tour(), self.region.nodes, self.region.pinned, self.routing.successor)
-        routing = model.routing(with_kinds(tour, self.kinds) if model.rules.fleet else tour)
+        if trips := self.region.rules.trips:
+            tour = with_choices(tour, trips.choices[self.tour()[self.tour() >= plan.first_terminal]], model.kinds)
+        routing = model.routing(with_kinds(tour, self.kinds, model.kinds) if model.rules.fleet else tour)
         used = plan.totals[: plan.routes][plan.sizes[: plan.routes] > 0]
         on_roads = routing.lengths < model.huge
         assert np.array_equal((used[:, EXCESS] > 0)[on_roads], (routing.excesses > 0)[on_roads])
@@ -123,6 +132,14 @@ def kept_about(region, plan, route, lazy=None):
         count = trips.counts[route]
         kept |= {"count": count, "calls": trips.calls[route, : count + 1]}
         kept |= {"peaks": trips.peaks[route, :count], "released": trips.released[route, :count]}
+    if loads := rules.further_loads:
+        kept["further peaks"] = loads.peaks[route, : trips.counts[route] if trips else 1]
+        kept["further profiles"] = loads.profiles[:, route : route + 1, : size + 1]
+    if rules.backhauls:
+        kept |= {"hauls": rules.backhauls.legs[route, : size + 1], "faults": rules.backhauls.faults[route]}
+    if rules.groups:
+        members = stops[rules.groups.leaders[stops] > 0]
+        kept["chosen"] = rules.groups.chosen[rules.groups.leaders[members]]
     if times := rules.windows:
         heads, tails = (lazy or region).rules.windows.known[route]
         ends = (times.heads[route, : heads + 1], times.tails[route, : tails + 1])
@@ -159,6 +176,8 @@ def test_insertions_and_undos_leave_the_state_of_a_fresh_plan(case):
             refresh(region, plan, route, CAUTION)
         is_whole = True
         for stop in move.removed[: move.counts[REMOVED]]:
+            if region.rules.shipments and region.rules.shipments.opens[stop] < 0:
+                continue
             route = rng.integers(plan.routes)
             totals = plan.totals[route].copy()
             foretold = probes.put(region, plan, move, route, stop, CAUTION)
@@ -174,3 +193,46 @@ def test_insertions_and_undos_leave_the_state_of_a_fresh_plan(case):
         bench.assert_fresh()
         bench.assert_as_measured()
     assert insertions >= 6
+
+
+@pytest.mark.parametrize(
+    "rules", [(), ("windows", "rides"), ("windows", "loads", "simultaneous"), ("windows", "trips")]
+)
+def test_the_bounds_hide_no_better_pair_of_places(rules):
+    """Against every pair of legs, where the best of them keeps the rules."""
+    compared = 0
+    for seed in range(6):
+        rng = np.random.default_rng(seed)
+        bench = Bench(random_fleet(seed, STOPS, ("shipments", *rules)), rng)
+        region, plan, move = bench.region, bench.plan, bench.move
+        plan.weights[:] *= 1e6
+        for pickup in np.flatnonzero((region.rules.shipments.opens > 0) & (region.rules.shipments.partners > 0))[:3]:
+            ends, whole = [pickup, region.rules.shipments.partners[pickup]], bench.routes()
+            for route in range(plan.routes):
+                routes = [[node for node in own if node not in ends] for own in whole]
+                before, stops = _totals_with(bench, routes, route, routes[route]), routes[route]
+                foretold = probes.put(region, plan, move, route, pickup, 0.0)
+                probes.finish(move)
+                tried = [
+                    _totals_with(bench, routes, route, [*stops[:a], ends[0], *stops[a:b], ends[1], *stops[b:]])
+                    for a, b in itertools.combinations_with_replacement(range(len(stops) + 1), 2)
+                    if max(stops[a:b], default=0) < plan.first_terminal
+                ]
+                # Parting a folded segment loses its locked leg.
+                locked = before[-1]
+                feasible = [each[COST] for each in tried if each[EXCESS] == 0 and each[-1] == locked]
+                if feasible and before[EXCESS] == 0:
+                    assert foretold <= min(feasible) - before[COST] + 1e-6 * bench.unit
+                    compared += 1
+            _totals_with(bench, whole, 0, whole[0])
+    assert compared >= 15
+
+
+def _totals_with(bench, routes, route, stops):
+    """Of that route, followed by its count of locked legs, once the plan holds these."""
+    plan = bench.plan
+    plan.sizes[:] = 0
+    tour = [node for own in (*routes[:route], stops, *routes[route + 1 :]) for node in (*own, 0)]
+    probes.load(bench.region, plan, bench.move, np.array(tour, np.int32))
+    probes.finish(bench.move)
+    return [*plan.totals[route], np.count_nonzero(plan.legs[route, : plan.sizes[route] + 1] < 0)]

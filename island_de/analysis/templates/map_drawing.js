@@ -1,5 +1,6 @@
 // Draws a map. The more stops are in sight, the less is said of each.
 const NAMED_STOPS = 250, ARROWED_STOPS = 1500, NUMBERED_ROUTES = 70, FAINT_DEPOT_LEGS = 15, LABEL_CELL = 6;
+const PAIRED_STOPS = 30;
 const INK = "#1c2430", FONT = getComputedStyle(document.body).fontFamily;
 
 class MapDrawing {
@@ -26,6 +27,7 @@ class MapDrawing {
     pen.globalAlpha = 1;
     for (const stop of stops.filter(stop => !view.routeOf[stop])) this.cross(stop, 1 + 3 * weight);
     if (picked) this.route(picked, Math.max(0.6, 1.3 * weight), 1, 1, true);
+    this.shipments(picked, stops.length);
     pen.globalAlpha = 1;
     const homes = view.nodes.slice(0, depots).filter(node => view.showsNode(node));
     for (const depot of homes) this.depot(depot);
@@ -49,7 +51,7 @@ class MapDrawing {
     pen.strokeStyle = pen.fillStyle = route.colour;
     pen.lineWidth = Math.max(0.8, 2.2 * weight);
     pen.globalAlpha = alpha * depotLegs;
-    this.line(route.path.slice(0, 2));
+    if (route.path[0] < view.data.depots) this.line(route.path.slice(0, 2));
     if (route.path.at(-1) < view.data.depots) this.line(route.path.slice(-2));
     pen.globalAlpha = alpha;
     this.line(route.stops);
@@ -64,6 +66,21 @@ class MapDrawing {
     }
     const legs = depotLegs < 1 ? route.stops : route.path;
     for (let at = 1; withArrows && at < legs.length; at++) this.arrow(legs[at - 1], legs[at], 3 + 4 * weight);
+  }
+
+  // A dotted arrow from each pickup to its delivery: on the picked route, or on all while few stops are in sight.
+  shipments(picked, stops) {
+    const { view, pen } = this;
+    Object.assign(pen, { globalAlpha: picked ? 0.9 : 0.5, lineWidth: 1.2 });
+    pen.setLineDash([1, 4]);
+    for (const pair of picked || stops <= PAIRED_STOPS ? view.data.pairs : []) {
+      const route = view.routeOf[pair[0]];
+      if (picked && route !== picked) continue;
+      pen.strokeStyle = pen.fillStyle = route?.colour ?? "#6b7480";
+      this.line(pair);
+      this.arrow(...pair, 3);
+    }
+    pen.setLineDash([]);
   }
 
   line(nodes) {

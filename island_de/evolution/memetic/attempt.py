@@ -46,9 +46,10 @@ class Attempt(NamedTuple):
         return not len(self.missing) and self.partial.excess == 0
 
     def shortfall(self, model: Model) -> int:
-        """In stops, or in the loads of average ones."""
+        """In tasks, or in the loads of average stops."""
         usual_load = model.rules.load.capacity * self.partial.routes / model.stops
-        return len(self.missing) + math.ceil(self.partial.excess / usual_load if self.partial.routes else 0)
+        tasks = len(np.unique(model.leaders[self.missing]))
+        return tasks + math.ceil(self.partial.excess / usual_load if self.partial.routes else 0)
 
     def now_at(self, partial: Routing) -> "Attempt":
         is_due = self.partial.route_of != UNROUTED

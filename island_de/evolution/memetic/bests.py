@@ -4,7 +4,7 @@ import time
 
 from island_de.evolution.island import Best
 from island_de.evolution.memetic.population import Population
-from island_de.search.routing import UNROUTED, Routing
+from island_de.search.routing import Routing
 
 
 class Bests:
@@ -17,7 +17,7 @@ class Bests:
         best, judge = self._population.best, self._population.judge
         if best is not self._seen and judge.is_feasible(best):
             # Only the fitness counts a price for a stop that had to be served if it could be.
-            missed = judge.model.prizes[best.route_of == UNROUTED]
+            missed = judge.model.missed_prizes(best)
             is_required = missed > judge.model.highest_prize
             cost = float(best.costs.sum() + missed[~is_required].sum()) + judge.vehicle_cost * best.trips
             figures = best.distance, cost, best.trips, best.routes, int(is_required.sum())

@@ -6,8 +6,6 @@ from dataclasses import dataclass, replace
 from island_de.evolution.island import Budget, generation_moves
 from island_de.search.model import Model
 
-# Only to size the population of a timed run; the clock, not this figure, then sets the pace.
-_MOVES_A_SECOND, _TIMED_MOVES_A_SECOND, _RECOURSE_MOVES_A_SECOND = 700_000, 300_000, 150_000
 # One chain gains little beyond this many moves times n², so a larger budget buys more chains instead.
 _CHAIN_MOVES = 20
 _MOST_CHAINS = 60
@@ -21,10 +19,8 @@ SMALL_STOPS = 120
 
 
 def planned_moves(budget: Budget, model: Model) -> float:
-    stops, rate = model.stops, _MOVES_A_SECOND if model.rules.windows is None else _TIMED_MOVES_A_SECOND
-    rate = _RECOURSE_MOVES_A_SECOND if model.rules.recourse else rate
-    by_count = budget.planned_generations * generation_moves(stops)
-    by_clock = math.inf if budget.seconds is None else budget.seconds * rate / budget.sharers
+    by_count = budget.planned_generations * generation_moves(model.stops)
+    by_clock = math.inf if budget.seconds is None else budget.seconds * model.rule_set.moves_a_second / budget.sharers
     return max(1.0, min(by_count, by_clock))
 
 

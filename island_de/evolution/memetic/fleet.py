@@ -88,7 +88,7 @@ def refitted(model: Model, routing: Routing) -> tuple[Routing, np.ndarray]:
             offers += [(*offer, route) for offer in zip(*added, others, strict=True)]
         *_, other, route = min(offers)
         kinds[route], spare[kind], spare[other] = other, spare[kind] + 1, spare[other] - 1
-    return model.routing(with_kinds(routing.marked, kinds)), routing.stops_of(kinds != routing.vehicles)
+    return model.routing(with_kinds(routing.marked, kinds, model.kinds)), routing.stops_of(kinds != routing.vehicles)
 
 
 def has_larger_spare(model: Model, routing: Routing) -> bool:

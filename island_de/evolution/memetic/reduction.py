@@ -16,7 +16,7 @@ from island_de.search.routing import NO_TOUR, Routing
 _DEAR_VEHICLE = 0.5
 # The phase ends by this share of the run, or by the second while the fleet limit is not met.
 _LATEST_END, _LATEST_URGENT_END = 0.6, 0.9
-# It ends sooner if an attempt gets no closer for this share of the run, over the number of stops that it lacks.
+# It ends sooner if an attempt gets no closer for this share of the run, over the number of tasks that it lacks.
 _PATIENCE = 0.4
 # To serve stops comes first. But some may fit no vehicle at all, so the phase waits for that only until here.
 _LATEST_START = 0.3

@@ -5,7 +5,7 @@ import numpy as np
 from island_de.search.compiling import hot_kernel, inlined
 from island_de.search.compiling.declared import Bools, Floats, Floats2, Int32s, Int64s
 from island_de.search.compiling.integers import int64
-from island_de.search.marks import keeping
+from island_de.search.marks import STOP, keeping
 from island_de.search.routing import UNROUTED, Routing
 
 _SAME_COST = 1e-14
@@ -79,8 +79,8 @@ def graft(receiver: Routing, donor: Routing, routes: np.ndarray, max_routes: int
 
     The receiver's routes that lose most are dissolved, which leaves their other stops unrouted.
     """
-    gone = donor.stops_of(routes)
-    lost = np.bincount(receiver.route_of[gone] + 1, minlength=receiver.routes + 1)[1:] / receiver.sizes
+    gone, visits = donor.stops_of(routes), donor.tour_of(routes) & STOP
+    lost = np.bincount(receiver.route_of[visits] + 1, minlength=receiver.routes + 1)[1:] / receiver.sizes
     count = int(routes.sum())
     dissolved = min(max(count, np.count_nonzero(lost > 0.75)), np.count_nonzero(lost > 0.25))
     dissolved = max(dissolved, receiver.routes + count - max_routes)

@@ -146,5 +146,10 @@ def problem_of(instance: Instance, model: Model, plugin: Plugin) -> Problem:
         distances[node] = np.minimum(instance.distances.between(node, nodes), model.metric.missing)
     delivery, pickup = (_read_only(np.array(amounts, float)) for amounts in (instance.delivery, instance.pickup))
     return Problem(
-        int(model.stops), _read_only(distances), delivery, pickup, float(instance.capacity), int(model.max_trips)
+        int(model.stops),
+        _read_only(distances),
+        delivery,
+        pickup,
+        instance.fleet.largest_capacity(0),
+        int(model.max_trips),
     )

@@ -38,6 +38,9 @@ def with_best_known(instance: Instance, folder: Path, stem: str) -> Instance:
         return replace(instance, best_known=solution.cost)
     verdict, stated = check(instance, solution.routes_for(instance)), solution.cost
     if verdict.feasible and (stated is None or solution.states(instance, verdict.cost)):
+        record = instance.fewest_known
+        if stated is None and record and math.isclose(record[1], verdict.cost, rel_tol=1e-4):
+            instance = instance.noting("the best-known cost is that with the fewest vehicles, and more may cost less")
         return replace(instance, best_known=verdict.cost)
     if stated is None:
         return instance.noting(f"warning: no best-known cost: in {stem}.sol, {verdict.violations[0]}")

@@ -101,7 +101,9 @@ def published_text(instance: Instance, routes: Routes, *, finished: bool = True)
     verdict, fleet = check(instance, routes), instance.fleet
     if not instance.is_rich:
         return solution_text(routes, verdict.cost, finished=finished)
-    days = {day[0].vehicle: [node for route in day for node in (route.start, *route.stops)][1:] for day in verdict.days}
+    days = {
+        day[0].vehicle: [node for route in day for node in (route.start or 0, *route.stops)][1:] for day in verdict.days
+    }
     is_listed = bool(instance.vehicle_types) and all(each.count < UNLIMITED for each in instance.vehicle_types)
     rows = [days.get(vehicle, []) for vehicle in range(fleet.size if is_listed else max(days, default=0) + 1)]
     cost = verdict.cost * instance.published_scale

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from island_de.formats.benchmarks.paired import GEOGRAPHIC, is_paired, paired_entries
 from island_de.formats.benchmarks.solomon import is_solomon, solomon_entries
-from island_de.formats.benchmarks.tsplib_amounts import BACKHAULS, DEMANDS, LINEHAULS, PICKUPS, read_amounts
+from island_de.formats.benchmarks.tsplib_amounts import read_amounts
 from island_de.formats.benchmarks.tsplib_fleet import FLEET_KEYWORDS, with_fleet
 from island_de.formats.benchmarks.tsplib_keywords import (
     WINDOW_TYPES,
@@ -18,8 +19,9 @@ from island_de.formats.benchmarks.tsplib_keywords import (
     require_rules_of_type,
 )
 from island_de.formats.benchmarks.tsplib_matrix import parse_word, read_matrix
-from island_de.formats.benchmarks.tsplib_nodes import NodeSections
+from island_de.formats.benchmarks.tsplib_nodes import BACKHAULS, DEMANDS, LINEHAULS, PICKUPS, NodeSections
 from island_de.formats.benchmarks.tsplib_syntax import Entry, split_entries
+from island_de.formats.benchmarks.tsplib_tasks import with_loads, with_tasks
 from island_de.formats.numbers import parse_whole
 from island_de.formats.source import LineError
 from island_de.formats.text import Text, numbered
@@ -40,7 +42,7 @@ EDGE_WEIGHT_TYPES: dict[str, tuple[Kind, Rounding]] = {
     "MAX_2D": ("maximum", "nearest"),
     "EXPLICIT": ("matrix", "exact"),
 }
-TSPLIB_SUFFIXES = (".vrp", ".vrpspd", ".vrpspdtw", ".tsp", ".atsp")
+TSPLIB_SUFFIXES = (".vrp", ".vrpspd", ".vrpspdtw", ".tsp", ".atsp", ".pdptw", ".pdtsp", ".vrpb", ".vrpbtw")
 _OPENING = re.compile(
     r"[a-z_]+\s*[:=]|(name|comment|type|dimension|capacity|vehicles|edge_weight_\w+)\s+\S+$|\w+_section$|comment\s",
     re.IGNORECASE,
@@ -56,21 +58,27 @@ _LARGEST_SCALE = 10**9
 # The solution files of these types state such a multiple of the cost.
 _PUBLISHED_SCALES = {"HFVRP": 0.01, "MDVRPTW": 1000.0, "SDVRPTW": 1000.0, "PCVRPTW": 10.0, "MTVRPTWR": 10.0}
 # These are published with exact distances, but were solved with each one rounded to thousandths.
-_EXACT_TYPES, _HALF_A_THOUSANDTH = ("HFVRP", "MDVRPTW", "SDVRPTW"), 0.0005
+_EXACT_TYPES, _HALF_A_THOUSANDTH = ("HFVRP", "MDVRPTW", "SDVRPTW", "PDPTW"), 0.0005
 
 
 def is_benchmark_file(name: str, text: Text) -> bool:
     """By its ending, or else by its form: it opens with a keyword, and has whole lines that only TSPLIB has."""
-    if name.lower().removesuffix(".gz").endswith(TSPLIB_SUFFIXES) or is_solomon(text.start):
+    if name.lower().removesuffix(".gz").endswith(TSPLIB_SUFFIXES) or is_solomon(text.start) or is_paired(text.start):
         return True
     first = next((line for _, line in numbered(text.start.split("\n")) if not line.startswith(("#", "//"))), "")
     return bool(_OPENING.match(first) and _OWN_LINE.search(text.start))
 
 
+def _entries(read: Callable[[], Iterable[str]]) -> dict[str, Entry]:
+    start = "\n".join(line[:200] for line in itertools.islice(read(), 100))
+    if is_solomon(start):
+        return solomon_entries(read)
+    return paired_entries(start, read) if is_paired(start) else split_entries(read(), inspect_keyword)
+
+
 def parse_tsplib(read: Callable[[], Iterable[str]], stem: str) -> tuple[Instance, np.ndarray]:
     """`read` gives the lines. Returns the instance, and the file's id of each of its nodes."""
-    is_other = is_solomon("\n".join(line[:200] for line in itertools.islice(read(), 100)))
-    entries = solomon_entries(read) if is_other else split_entries(read(), inspect_keyword)
+    entries = _entries(read)
     nodes = dimension(entries)
     sections = NodeSections(entries, nodes)
     tour_only = problem_type(entries) in ("TSP", "ATSP", "TSPTW") and DEMANDS not in entries
@@ -89,12 +97,12 @@ def parse_tsplib(read: Callable[[], Iterable[str]], stem: str) -> tuple[Instance
     instance = Instance(
         name=name,
         distances=_distances(entries, sections, order),
-        delivery=amounts.delivery[order],
-        pickup=amounts.pickup[order],
+        delivery=amounts.delivery[order, 0],
+        pickup=amounts.pickup[order, 0],
         service=service if timing is None or _optional(entries, "DISTANCE") else np.zeros(nodes),
         timing=timing,
-        capacity=_optional(entries, "CAPACITY") or float(tour_only),
-        max_vehicles=_vehicles(entries) or (1 if tour_only else None),
+        capacity=float(tour_only),
+        max_vehicles=_vehicles(entries) or (1 if tour_only or kind == "PDTSP" else None),
         max_length=_optional(entries, "DISTANCE") or None,
         single_demand=entries.keys().isdisjoint((PICKUPS, BACKHAULS)),
         notes=tuple(amounts.notes),
@@ -103,7 +111,9 @@ def parse_tsplib(read: Callable[[], Iterable[str]], stem: str) -> tuple[Instance
         open_routes=kind.startswith("OVRP"),
         prizes=_prizes(sections, order, len(depots)),
         published_scale=_PUBLISHED_SCALES.get(kind, 1.0),
+        max_ride=_optional(entries, "MAX_RIDE_TIME") or None,
     )
+    instance = with_tasks(with_loads(instance, entries, amounts, order), entries, sections, amounts, order)
     if depots[-1] >= len(depots):
         ids = listed([str(sections.ids[depot]) for depot in depots])
         which = f"the depot is node {ids}" if len(depots) == 1 else f"the depots are the nodes {ids}"
@@ -189,6 +199,7 @@ def _timing(entries: dict[str, Entry], sections: NodeSections, order: np.ndarray
     if (releases := sections.values.get("RELEASE_TIME_SECTION")) is not None and releases.any():
         timing = replace(timing, releases=releases[order, 0])
     is_timed = timing.max_duration or timing.releases is not None or "VEHICLES_MAX_DURATION_SECTION" in entries
+    is_timed = is_timed or _optional(entries, "MAX_RIDE_TIME")
     return timing if timing.has_windows or is_timed else None
 
 
@@ -210,10 +221,15 @@ def _distances(entries: dict[str, Entry], sections: NodeSections, order: np.ndar
             raise LineError(weights.line, f"there is a matrix, but EDGE_WEIGHT_TYPE is {entry.value}, not EXPLICIT")
         matrix = read_matrix(weights, entries.get("EDGE_WEIGHT_FORMAT"), len(order))
         matrix = matrix[np.ix_(order, order)] if (np.diff(order) != 1).any() else matrix
+        if GEOGRAPHIC in entries and points is not None:
+            return Distances(kind, rounding, _lon_lat(points, sections)[order], matrix, geographic=True)
         return Distances(kind, rounding, None if points is None else points[order], matrix)
     assert points is not None
-    if kind == "tsplib-geo":
-        if len(wrong := np.flatnonzero((np.abs(points) > (90, 180)).any(axis=1))):
-            raise LineError(sections.lines[needed][wrong[0]], "impossible latitude or longitude")
-        points = points[:, ::-1]
+    points = _lon_lat(points, sections) if kind == "tsplib-geo" else points
     return Distances(kind, rounding, np.ascontiguousarray(points[order]), geographic=kind == "tsplib-geo")
+
+
+def _lon_lat(points: np.ndarray, sections: NodeSections) -> np.ndarray:
+    if len(wrong := np.flatnonzero((np.abs(points) > (90, 180)).any(axis=1))):
+        raise LineError(sections.lines["NODE_COORD_SECTION"][wrong[0]], "impossible latitude or longitude")
+    return points[:, ::-1]

@@ -8,7 +8,6 @@ from island_de.formats.benchmarks.tsplib_matrix import parse_word
 from island_de.formats.benchmarks.tsplib_syntax import Entry
 from island_de.formats.numbers import parse_whole
 from island_de.formats.source import LineError
-from island_de.formats.unsupported import refusal
 from island_de.problem.building.fleet_options import vehicle_type, with_vehicles
 from island_de.problem.errors import InputError
 from island_de.problem.model.fleet import UNLIMITED
@@ -39,15 +38,16 @@ def with_fleet(instance: Instance, entries: dict[str, Entry], numbers: dict[int,
         return instance
     shared: dict[str, Any] = {"start": 0}
     rows: dict[int, dict[str, Any]] = {}
+    loads = [kind.name for kind in instance.loads]
     for key in given:
         name, entry = key.removesuffix("_SECTION"), entries[key]
         if key == name:
-            shared[_FIELDS[name]] = _value(name, entry.value.split(), entry.line, numbers)
+            shared[_FIELDS[name]] = _value(name, entry.value.split(), entry.line, numbers, loads)
         elif name in entries:
             raise LineError(entry.line, f"{key} and {name} say the same: keep one")
         else:
             for vehicle, (line, words) in _rows(key, entry, instance.max_vehicles).items():
-                rows.setdefault(vehicle, {})[_FIELDS[name]] = _value(name, words, line, numbers)
+                rows.setdefault(vehicle, {})[_FIELDS[name]] = _value(name, words, line, numbers, loads)
     # These two stay the instance's, so that options can change them.
     shared = {field: value for field, value in shared.items() if field not in ("capacity", "max_duration")}
     runs = [(own, len(list(same))) for own, same in itertools.groupby(rows[vehicle] for vehicle in sorted(rows))]
@@ -79,10 +79,12 @@ def _rows(key: str, section: Entry, vehicles: int | None) -> dict[int, tuple[int
     return {vehicle - min(rows): row for vehicle, row in rows.items()}
 
 
-def _value(name: str, words: list[str], line: int, numbers: dict[int, int]) -> Any:
+def _value(name: str, words: list[str], line: int, numbers: dict[int, int], loads: list[str | None]) -> Any:
     field = _FIELDS[name]
-    if field == "capacity" and len(words) > 1:
-        raise refusal(line, f"{name} with {len(words)} values", ["several kinds of load"])
+    if field == "capacity" and len(loads) > 1:
+        if len(words) != len(loads):
+            raise LineError(line, f"{name} needs a value for each of {len(loads)} kinds of load, not {len(words)}")
+        return {load: parse_word(word, line, name) for load, word in zip(loads, words, strict=True)}
     if field not in _LISTS and len(words) != 1:
         raise LineError(line, f"{name} needs one value, not {len(words)}")
     if field == "max_trips":
@@ -93,6 +95,4 @@ def _value(name: str, words: list[str], line: int, numbers: dict[int, int]) -> A
     if unknown := [node for node in ids if node not in numbers]:
         raise LineError(line, f"{name} names the node {unknown[0]}, which is not among the node ids")
     nodes = sorted({numbers[node] for node in ids})
-    if field == "reload_depot" and len(nodes) > 1:
-        raise refusal(line, name, ["a choice of depots at which a vehicle reloads"])
-    return nodes if field == "allowed_stops" else next(iter(nodes), None)
+    return nodes if field == "allowed_stops" or len(nodes) > 1 else next(iter(nodes), None)

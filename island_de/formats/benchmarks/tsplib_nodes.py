@@ -1,15 +1,18 @@
 """The sections of a TSPLIB file that hold one row for each node."""
 
+from functools import cached_property
+
 import numpy as np
 
 from island_de.formats.benchmarks.tsplib_matrix import parse_word
 from island_de.formats.benchmarks.tsplib_syntax import Entry
 from island_de.formats.numbers import parse_whole
 from island_de.formats.source import LineError
-from island_de.formats.unsupported import refusal
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.wording import counted
 
+DEMANDS, PICKUPS = "DEMAND_SECTION", "PICKUP_AND_DELIVERY_SECTION"
+LINEHAULS, BACKHAULS = "LINEHAUL_SECTION", "BACKHAUL_SECTION"
 COLUMNS = {
     "NODE_COORD_SECTION": ("x", "y"),
     "DISPLAY_DATA_SECTION": ("x", "y"),
@@ -29,6 +32,10 @@ def _signed_columns(section: str) -> int:
     return {"x": 2, "demand": len(COLUMNS[section]) > 1}.get(COLUMNS[section][0], 0)
 
 
+def _first_row(section: Entry | None) -> list[str]:
+    return section.lines[0][1].split()[1:] if section and section.lines else []
+
+
 class NodeSections:
     """Rows are kept in the order of their ids, which may start anywhere and come in any order."""
 
@@ -36,12 +43,18 @@ class NodeSections:
         self.ids: list[int] = []
         self.values: dict[str, np.ndarray] = {}
         self.lines: dict[str, list[int]] = {}
-        if (hauls := entries.get("BACKHAUL_SECTION")) and hauls.lines and hauls.lines[-1][1].split()[-1:] == ["-1"]:
-            # In the older dialect it lists the nodes that must come after all deliveries.
-            raise refusal(hauls.line, "a BACKHAUL_SECTION that lists nodes", ["backhauls"])
+        capacities = entries.get("CAPACITY", Entry(0)).value.split() or _first_row(entries.get("CAPACITY_SECTION"))
+        self.load_kinds = max(1, len(capacities))
+        # In the older dialect it lists nodes, whose demands are then pickups.
+        hauls = entries.get(BACKHAULS)
+        listed = hauls if hauls and hauls.lines and hauls.lines[-1][1].split()[-1:] == ["-1"] else None
         for name in COLUMNS:
-            if name in entries and not self._read_at_once(name, entries[name], nodes):
+            if name in entries and entries[name] is not listed and not self._read_at_once(name, entries[name], nodes):
                 self._read(name, entries[name], nodes)
+        self.listed_backhauls = None if listed is None else np.isin(np.arange(nodes), self._rows_in(listed, "backhaul"))
+
+    def _columns(self, name: str) -> tuple[str, ...]:
+        return COLUMNS[name] * (self.load_kinds if name in (DEMANDS, LINEHAULS, BACKHAULS) else 1)
 
     def _read_at_once(self, name: str, section: Entry, nodes: int) -> bool:
         """Reads a faultless section of plain numbers. Any other is left to `_read`, which can name the fault."""
@@ -51,7 +64,7 @@ class NodeSections:
             table = np.loadtxt((text for _, text in section.lines), comments=None, ndmin=2)
         except ValueError:
             return False
-        if table.shape != (nodes, len(COLUMNS[name]) + 1) or not (np.abs(table) <= MAX_MAGNITUDE).all():
+        if table.shape != (nodes, len(self._columns(name)) + 1) or not (np.abs(table) <= MAX_MAGNITUDE).all():
             return False
         order = np.argsort(table[:, 0], kind="stable")
         ids, values = table[order, 0], table[order, 1:] + 0.0
@@ -64,7 +77,7 @@ class NodeSections:
         return True
 
     def _read(self, name: str, section: Entry, nodes: int) -> None:
-        columns, known = COLUMNS[name], set(self.ids)
+        columns, known = self._columns(name), set(self.ids)
         rows: dict[int, tuple[int, list[float]]] = {}
         for line, words in section.rows():
             if len(words) != len(columns) + 1:
@@ -90,16 +103,22 @@ class NodeSections:
         self.lines[name] = [rows[node][0] for node in self.ids]
         self.values[name] = np.array([rows[node][1] for node in self.ids])
 
+    def _rows_in(self, section: Entry, what: str) -> list[int]:
+        """Of a list of nodes, which -1 may close."""
+        return [row for line, words in section.rows() for row in self.rows_of(words, line, what)]
+
+    @cached_property
+    def _rows(self) -> dict[int, int]:
+        return {node: row for row, node in enumerate(self.ids)}
+
+    def rows_of(self, words: list[str], line: int, what: str) -> list[int]:
+        nodes = [node for word in words if (node := parse_whole(word, line, f"the {what}", signed=True)) != -1]
+        for node in nodes:
+            if node not in self._rows:
+                raise LineError(line, f"the {what} {node} is not among the node ids")
+        return [self._rows[node] for node in nodes]
+
     def depot_rows(self, section: Entry | None) -> list[int]:
-        depots = []
-        for line, words in section.rows() if section else ():
-            depots += [
-                (line, node) for word in words if (node := parse_whole(word, line, "the depot", signed=True)) != -1
-            ]
-        if section and not depots:
+        if section and not (depots := self._rows_in(section, "depot")):
             raise LineError(section.line, "DEPOT_SECTION names no depot; the file may be truncated")
-        rows = {node: row for row, node in enumerate(self.ids)} if depots else {}
-        for line, node in depots:
-            if node not in rows:
-                raise LineError(line, f"the depot {node} is not among the node ids")
-        return sorted({rows[node] for _, node in depots}) or [0]
+        return sorted(set(depots)) if section else [0]

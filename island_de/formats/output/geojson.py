@@ -32,9 +32,11 @@ def geojson(itinerary: Itinerary) -> str:
         if route.success_probability is not None:
             properties["success_probability"] = route.success_probability
         if instance.times and route.schedule:
-            leaving, *_, last = visit_times(instance.times, route)
-            properties |= {"departure": leaving["departure"], "arrival": last["arrival"]}
-        lines = cut_at_the_antimeridian(points[route.path].tolist())
+            times = visit_times(instance.times, route)
+            departure = times[0]["arrival" if route.start is None else "departure"]
+            properties |= {"departure": departure, "arrival": times[-1]["arrival"]}
+        # A line needs two positions, even if a route is one stop with open ends.
+        lines = cut_at_the_antimeridian(points[route.path * (1 + (len(route.path) == 1))].tolist())
         kind = "LineString" if len(lines) == 1 else "MultiLineString"
         features.append(_feature(kind, lines[0] if len(lines) == 1 else lines, properties))
     for depot in range(instance.depots):

@@ -75,9 +75,9 @@ class Itinerary:
         return decimals_for(legs, digits=3)
 
     @cached_property
-    def load_decimals(self) -> int:
-        """Enough to show the amounts as they were given."""
-        return decimals_for(np.append(self.instance.pickup, self.instance.delivery), digits=6)
+    def load_decimals(self) -> list[int]:
+        """For each kind, enough to show the amounts as they were given."""
+        return [decimals_for(np.append(each.pickup, each.delivery), digits=6) for each in self.instance.loads]
 
     @property
     def cautions(self) -> list[str]:

@@ -5,6 +5,7 @@ from typing import Any
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.checking.left_out import reasons_for_unvisited
 from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.checking.rides import Ride
 from island_de.problem.model.instance import Instance
 from island_de.problem.wording import counted, finite, number
 
@@ -20,7 +21,33 @@ _MOST_LINES = 10
 
 def route_facts(instance: Instance, route: CheckedRoute) -> dict[str, Any]:
     facts = _vehicle_facts(instance, route) if instance.is_rich else {}
+    if instance.further_loads:
+        peaks = zip(instance.loads, route.loads_by_kind, strict=True)
+        facts["loads"] = {kind.name: float(on_legs.max()) for kind, on_legs in peaks}
+    if route.schedule and (instance.shipments or instance.limits_rides):
+        facts["rides"] = [
+            {"stop": ride.stop, "way": ride.way, "time": ride.time, "max_ride": finite(ride.limit)}
+            for ride in route.schedule.rides
+        ]
     return facts | ({"expected_distance": finite(route.expected_distance)} if route.policy else {})
+
+
+def start_name(instance: Instance, route: CheckedRoute) -> str:
+    return "the first stop" if route.start is None else instance.name_of(route.start)
+
+
+def longest_rides(route: CheckedRoute) -> dict[int, Ride]:
+    """By the stop at which each is told. Passengers of one stop may ride both from and to the depot."""
+    rides = sorted(route.schedule.rides, key=lambda ride: ride.time) if route.schedule else []
+    return {ride.stop: ride for ride in rides}
+
+
+def task_text(instance: Instance, stop: int) -> str | None:
+    """What a visit does for its shipment or group."""
+    tasks = instance.tasks
+    if (name := tasks.shipment_name(stop)) is not None:
+        return f"{'deliver' if tasks.is_delivery_end[stop] else 'pick up'} {name}"
+    return None if (name := tasks.group_name(stop)) is None else f"one of {name}"
 
 
 def return_rules(instance: Instance, route: CheckedRoute) -> list[dict[str, int | str | None]]:
@@ -45,7 +72,7 @@ def _vehicle_facts(instance: Instance, route: CheckedRoute) -> dict[str, Any]:
         "vehicle": route.vehicle,
         "vehicle_name": instance.fleet.name_of(route.vehicle),
         "start_depot": route.start,
-        "start_name": instance.name_of(route.start),
+        "start_name": None if route.start is None else instance.name_of(route.start),
         "end_depot": route.end,
         "end_name": None if route.end is None else instance.name_of(route.end),
         "fixed_cost": route.fixed_cost,
@@ -82,7 +109,9 @@ def left_out(instance: Instance, verdict: Verdict, route_cost: float = 0.0) -> l
 
 def left_out_lines(instance: Instance, records: list[dict[str, Any]], elsewhere: str) -> list[str]:
     """Stops without a prize come first. `elsewhere` says where a long list is whole."""
-    records = sorted(records, key=lambda record: record["missed_prize"] is not None)
-    lines = [f"{instance.label(each['stop'])} is left out: {each['reason']}" for each in records[:_MOST_LINES]]
+    # One end of a shipment speaks for both.
+    by_task = {int(instance.tasks.leaders[record["stop"]]): record for record in records}
+    records = sorted(by_task.values(), key=lambda record: record["missed_prize"] is not None)
+    lines = [f"{instance.task_label(each['stop'])} is left out: {each['reason']}" for each in records[:_MOST_LINES]]
     more = len(records) - len(lines)
     return lines + [f"{more:,} more {'is' if more == 1 else 'are'} left out; {elsewhere} lists all"] * bool(more)

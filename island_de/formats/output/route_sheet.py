@@ -7,11 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from island_de.formats.output.itinerary import Itinerary
-from island_de.formats.output.plan_facts import return_rules
+from island_de.formats.output.plan_facts import longest_rides, return_rules
 from island_de.formats.output.visit_times import visit_times
 from island_de.problem.checking.buses import buses_of, through_the_day
 from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.checking.rides import Ride
 from island_de.problem.model.instance import Instance
+from island_de.problem.wording import finite
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
 UNFINISHED = {"status": "unfinished"}
@@ -49,7 +51,9 @@ def visits_of(itinerary: Itinerary) -> list[dict[str, Any]]:
     for index, route in enumerate(verdict.routes, 1):
         records += _route_visits(itinerary, index, route, days.get(index))
     records += map(dict, itinerary.left_out)
-    taken = {"instance", "status", "depot", "depot_name", "distance_unit", "load_unit"}.union(*records)
+    taken = {"instance", "status", "depot", "depot_name", "distance_unit", "load_unit", *units_of(instance)}.union(
+        *records
+    )
     for title, cells in instance.other_columns.items():
         while title in taken:
             title += " (table)"
@@ -66,13 +70,12 @@ def _route_visits(
     instance, decimals = itinerary.instance, max(_LEAST_DECIMALS, itinerary.distance_decimals + 1)
     driven, schedule, returns = 0.0, route.schedule, return_rules(instance, route)
     times = visit_times(instance.times, route) if instance.times and schedule else None
-    for position, stop in enumerate(route.path):
+    rides = longest_rides(route)
+    for at, (position, stop) in enumerate(route.visits):
         leg = float(route.legs[position - 1]) if position else 0.0
         driven += leg
         visit: dict[str, object] = {"route": index, "position": position, "stop": stop, "name": instance.name_of(stop)}
-        load = route.loads[position] if position < len(route.loads) else 0
-        amounts = {"pickup": instance.pickup[stop], "dropoff": instance.delivery[stop], "load": load}
-        visit |= {name: _short(amount, itinerary.load_decimals) for name, amount in amounts.items()}
+        visit |= _amounts(itinerary, route, position, stop)
         visit |= {"leg_distance": _short(leg, decimals), "distance": _short(driven, decimals)}
         if route.success_probability is not None:
             visit["success_probability"] = round(route.success_probability, 6)
@@ -81,7 +84,8 @@ def _route_visits(
         if 0 < position <= len(returns):
             visit |= returns[position - 1]
         if times:
-            visit |= times[position]
+            visit |= times[at]
+        visit |= _task_cells(instance, stop, rides.get(stop))
         if day and instance.timetable:
             if schedule:
                 elapsed = schedule.arrivals[position - 1] - schedule.departure if position else 0
@@ -90,14 +94,40 @@ def _route_visits(
             visit |= {"bus": day[0], "arrival_minute": round(float(day[1] + elapsed), 2)}
         visit["vehicle"] = itinerary.vehicle_names[index]
         if instance.is_rich:
-            visit["depot"] = instance.name_of(route.start)
-            visit["fixed_cost"] = 0 if position else _short(route.fixed_cost, decimals)
+            visit["depot"] = None if route.start is None else instance.name_of(route.start)
+            visit["fixed_cost"] = 0 if at else _short(route.fixed_cost, decimals)
             visit["distance_cost"] = _short(route.vehicle_type.distance_cost * leg, decimals)
         yield visit
 
 
+def _amounts(itinerary: Itinerary, route: CheckedRoute, position: int, stop: int) -> dict[str, float]:
+    """Those of further kinds of load have its name in their headers."""
+    cells = {}
+    for load, (kind, on_legs) in enumerate(zip(itinerary.instance.loads, route.loads_by_kind, strict=True)):
+        on_board = on_legs[position] if position < len(on_legs) else 0
+        for name, amount in {"pickup": kind.pickup[stop], "dropoff": kind.delivery[stop], "load": on_board}.items():
+            cells[f"{name} {kind.title}" if load else name] = _short(amount, itinerary.load_decimals[load])
+    return cells
+
+
+def _task_cells(instance: Instance, stop: int, ride: Ride | None) -> dict[str, object]:
+    tasks = instance.tasks
+    cells: dict[str, object] = {"group": tasks.group_name(stop)} if instance.groups else {}
+    if instance.shipments:
+        end = ("delivery" if tasks.is_delivery_end[stop] else "pickup") if tasks.partners[stop] else None
+        cells |= {
+            "shipment": tasks.shipment_name(stop),
+            "shipment_end": end,
+            "partner": int(tasks.partners[stop]) or None,
+        }
+    if instance.times and (instance.shipments or instance.limits_rides):
+        cells |= {"ride": ride and _short(ride.time, _LEAST_DECIMALS), "max_ride": ride and finite(ride.limit)}
+    return cells
+
+
 def units_of(instance: Instance) -> dict[str, str]:
     units = {"distance_unit": instance.distance_unit, "load_unit": instance.load_unit}
+    units |= {"load_name": instance.load_name}
     return {name: unit for name, unit in units.items() if unit}
 
 

@@ -1,17 +1,18 @@
 """The tables of an itinerary, with units and sensible digits, for the terminal, the workbook and the page alike."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from island_de.formats.output.itinerary import Day, Itinerary, decimals_for
-from island_de.formats.output.plan_facts import cost_line, return_rules
+from island_de.formats.output.plan_facts import cost_line, longest_rides, return_rules, start_name, task_text
 from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.checking.rides import Ride
 from island_de.problem.clock import clock_text
-from island_de.problem.wording import counted
+from island_de.problem.wording import counted, finite
 
 Value = str | float | None
 
@@ -58,11 +59,12 @@ class Sheets:
         self._time_decimals = (
             0 if self._in_minutes else max(itinerary.distance_decimals, decimals_for(windows, digits=4))
         )
+        self._loads = range(len(self._instance.loads) * self._instance.has_loads)
         self._cost_decimals = 0 if all(route.cost % 1 == 0 for route in itinerary.verdict.routes) else 2
 
     def headline(self) -> list[str]:
         itinerary, verdict = self._itinerary, self._itinerary.verdict
-        served, trips = self._instance.stops - len(verdict.unvisited), len(verdict.routes)
+        served, trips = verdict.served, len(verdict.routes)
         facts = [counted(len(itinerary.days), "bus" if self._instance.timetable else "vehicle")]
         facts += [counted(trips, "trip")] * (trips > len(itinerary.days))
         facts += [counted(served, "stop"), *[f"{len(verdict.unvisited):,} left out"] * bool(verdict.unvisited)]
@@ -77,8 +79,19 @@ class Sheets:
         shown, unit = self._distance("").text(distance), self._instance.distance_unit
         return f"{shown} {unit}" if unit else f"distance {shown}"
 
-    def load_text(self, load: float) -> str:
-        return f"{self._load('').text(load)} {self._instance.load_unit or ''}".strip()
+    def load_text(self, loads: Iterable[float]) -> str:
+        """One amount for each kind."""
+        return ", ".join(self._amount_text(load, amount) for load, amount in enumerate(loads))
+
+    def _amount_text(self, load: int, amount: float) -> str:
+        kind = self._instance.loads[load]
+        return f"{self._load('', load).text(amount)} {kind.unit or (kind.name or '').lower()}".strip()
+
+    def _peak_text(self, routes: list[CheckedRoute], load: int) -> str:
+        peak, capacity = _peak(routes, load), routes[0].vehicle_type.capacity_for(load)
+        if capacity == math.inf:
+            return self._amount_text(load, peak)
+        return f"{self._load('', load).text(peak)} of {self._amount_text(load, capacity)}"
 
     def summary(self) -> Sheet:
         return Sheet.of(
@@ -92,6 +105,7 @@ class Sheets:
     def left_out(self) -> Sheet:
         records: list[dict[Column, Value]] = [
             {Column("Stop", "text"): each["name"], Column("Why", "text"): each["reason"]}
+            | {Column("Task", "text"): task_text(self._instance, each["stop"])}
             | {Column("Missed prize", decimals=2): each["missed_prize"]}
             | self._own_cells(each["stop"])
             for each in self._itinerary.left_out
@@ -106,8 +120,8 @@ class Sheets:
         if first and last and timing:
             times = " to ".join(map(self._moment("").text, (first.departure, last.end)))
             facts.append(times if timing.clock else f"{'minute' if self._in_minutes else 'time'} {times}")
-        most = self._load("").text(max(route.load for route in routes))
-        facts.append(f"load up to {most} of {self.load_text(routes[0].vehicle_type.capacity)}")
+        if self._loads:
+            facts.append(f"load up to {', '.join(self._peak_text(routes, load) for load in self._loads)}")
         records, driven = [], 0.0
         for number, route in day.routes.items():
             shown: dict[Column, Value] = {Column("Route"): number} if len(routes) > 1 else {}
@@ -121,14 +135,13 @@ class Sheets:
         return {
             Column("Vehicle", "text"): day.vehicle,
             Column("Routes", "text"): ", ".join(map(str, day.routes)),
-            Column("Depot", "text"): instance.name_of(routes[0].start) if instance.depots > 1 else None,
+            Column("Depot", "text"): start_name(instance, routes[0]) if instance.depots > 1 else None,
             Column("Stops"): day.stops,
             self._moment("Leaves"): first.departure if first else None,
             self._moment("Ends"): last.end if last else None,
             self._distance("Distance"): day.distance,
             self._distance("Expected"): sum(r.expected_distance for r in routes) if instance.recourse else None,
-            self._load("Most on board"): max(route.load for route in routes),
-            self._load("Capacity"): routes[0].vehicle_type.capacity,
+            **{column: value for load in self._loads for column, value in self._peak_cells(routes, load).items()},
             Column("No overload (%)", decimals=1): None
             if None in chances
             else 100 * math.prod(c or 0 for c in chances),
@@ -137,18 +150,38 @@ class Sheets:
             else None,
         }
 
+    def _peak_cells(self, routes: list[CheckedRoute], load: int) -> dict[Column, Value]:
+        capacity = finite(routes[0].vehicle_type.capacity_for(load))
+        return {self._load("Most on board", load): _peak(routes, load), self._load("Capacity", load): capacity}
+
+    def _load_cells(self, route: CheckedRoute, position: int, node: int) -> dict[Column, Value]:
+        cells: dict[Column, Value] = {}
+        for load, kind, on_legs in zip(self._loads, self._instance.loads, route.loads_by_kind, strict=False):
+            cells[self._load("Deliver", load)] = float(kind.delivery[node]) or None
+            cells[self._load("Pick up", load)] = float(kind.pickup[node]) or None
+            cells[self._load("On board", load)] = float(on_legs[position]) if position < len(on_legs) else None
+        return cells
+
+    def _ride_cells(self, ride: Ride | None) -> dict[Column, Value]:
+        time, limit = (
+            Column(_with_unit(title, "min" * self._in_minutes), decimals=self._time_decimals)
+            for title in ("Ride", "Longest ride")
+        )
+        return {time: ride.time if ride else None, limit: finite(ride.limit) if ride else None}
+
     def _visits(self, route: CheckedRoute, driven: float) -> Iterator[dict[Column, Value]]:
         instance, rules, last = self._instance, return_rules(self._instance, route), len(route.stops)
-        for position, node in enumerate(route.path):
+        rides = longest_rides(route)
+        for position, node in route.visits:
             is_stop, leg = 0 < position <= last, float(route.legs[position - 1]) if position else None
             driven += leg or 0
             yield {
                 Column("#"): position if is_stop else None,
                 Column("Stop", "text"): instance.name_of(node),
-                **self._times(route, position),
-                self._load("Deliver"): float(instance.delivery[node]) or None,
-                self._load("Pick up"): float(instance.pickup[node]) or None,
-                self._load("On board"): float(route.loads[position]) if position <= last else None,
+                Column("Task", "text"): task_text(instance, node),
+                **self._times(route, position, node),
+                **self._ride_cells(rides.get(node)),
+                **self._load_cells(route, position, node),
                 self._distance("Leg"): leg,
                 self._distance("Total"): driven if position else None,
                 Column("Go by the depot first if the load is", "text"): _rule(rules[position - 1])
@@ -157,10 +190,10 @@ class Sheets:
                 **self._own_cells(node),
             }
 
-    def _times(self, route: CheckedRoute, position: int) -> dict[Column, Value]:
+    def _times(self, route: CheckedRoute, position: int, node: int) -> dict[Column, Value]:
         if not (self._timing and (schedule := route.schedule)):
             return {}
-        at, node, is_stop = position - 1, route.path[position], 0 < position <= len(route.stops)
+        at, is_stop = position - 1, 0 < position <= len(route.stops)
         earliest, latest, text = self._timing.earliest[node], self._timing.latest[node], self._moment("").text
         if latest == math.inf:
             window = f"from {text(earliest)}" if earliest else None
@@ -183,13 +216,19 @@ class Sheets:
     def _distance(self, title: str) -> Column:
         return Column(_with_unit(title, self._instance.distance_unit), decimals=self._itinerary.distance_decimals)
 
-    def _load(self, title: str) -> Column:
-        return Column(_with_unit(title, self._instance.load_unit), decimals=self._itinerary.load_decimals)
+    def _load(self, title: str, load: int) -> Column:
+        kind = self._instance.loads[load]
+        title = f"{title}: {kind.title}" if self._instance.further_loads else _with_unit(title, kind.unit)
+        return Column(title, decimals=self._itinerary.load_decimals[load])
 
     def _moment(self, title: str) -> Column:
         if self._timing and self._timing.clock:
             return Column(title, "clock")
         return Column(_with_unit(title, "min" * self._in_minutes), decimals=self._time_decimals)
+
+
+def _peak(routes: list[CheckedRoute], load: int) -> float:
+    return max(float(route.loads_by_kind[load].max()) for route in routes)
 
 
 def _with_unit(title: str, unit: str | None) -> str:

@@ -14,14 +14,15 @@ def visit_times(timing: Timing, route: CheckedRoute) -> list[dict[str, str | flo
 
     schedule = route.schedule
     assert schedule
-    arrival = schedule.arrivals[-1]
-    visits = [
+    last = schedule.arrivals[-1]
+    visits: list[tuple[float | None, ...]] = [
         (None, None, None, schedule.departure),
         *zip(schedule.arrivals, schedule.waits, schedule.starts, schedule.ends, strict=False),
-        (arrival, *((schedule.end - arrival, schedule.end) if schedule.end > arrival else (None, None)), None),
+        (last, *((schedule.end - last, schedule.end) if schedule.end > last else (None, None)), None),
     ]
     records = []
-    for node, (arrival, wait, start, departure) in zip(route.path, visits, strict=False):
+    for position, node in route.visits:
+        arrival, wait, start, departure = visits[position]
         earliest, latest = timing.earliest[node], timing.latest[node]
         window = moment(earliest or None), moment(latest if latest < float("inf") else None)
         values = (

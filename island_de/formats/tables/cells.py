@@ -34,16 +34,26 @@ def numbers_in(cells: list[str], lines: list[int], what: str, decimal: str, *, s
     )
 
 
+def stated_load_unit(header: str) -> str | None:
+    stated = re.search(rf"(?<![a-z'])({_LOAD_UNIT})(?![a-z])", header.lower())
+    return stated[1] if stated else None
+
+
+def plain_unit(unit: str) -> str:
+    """One spelling for each."""
+    unit = unit.lower().removesuffix("s")
+    return {"ton": "t", "tonne": "t", "litre": "l", "liter": "l", "m³": "m3", "seat": "pax"}.get(unit, unit)
+
+
 def without_unit(cells: list[str], header: str) -> tuple[list[str], str | None]:
     """The cells of a load, and the unit that they all state, or that the header does."""
-    stated = re.search(rf"(?<![a-z'])({_LOAD_UNIT})(?![a-z])", header.lower())
     units = (
         set(re.findall(rf"\d ?({_LOAD_UNIT})$", text, re.I | re.M))
         if re.search("[a-zA-Z]", text := "\n".join(cells))
         else set()
     )
     if len({unit.lower().removesuffix("s") for unit in units}) != 1:
-        return cells, stated[1] if stated else None
+        return cells, stated_load_unit(header)
     return [re.sub(rf"(?<=\d) ?({_LOAD_UNIT})$", "", cell, flags=re.I) for cell in cells], max(units, key=len)
 
 

@@ -1,5 +1,7 @@
 """What the user says of columns, by --column and --ignore-column, for all the tables of one instance."""
 
+from collections.abc import Iterable
+
 from island_de.formats.file_options import FileOptions
 from island_de.formats.source import LineError
 from island_de.formats.tables.headers import STOP_ROLES, plain_words, role_of
@@ -8,14 +10,17 @@ from island_de.formats.tables.vehicle_headers import VEHICLE_ROLES
 from island_de.problem.errors import InputError
 from island_de.problem.wording import folded, listed, quoted, suggestion
 
+END_ROLES = ("name", "lat", "lon", "x", "y", "window", "earliest", "latest", "service")
 PAIR_ROLES = ("from", "to", "distance", "duration")
 # The roles of each kind of table, by what --column calls them.
 _ROLES = {
     "stops": {role: role for role in STOP_ROLES},
     "vehicles": {f"vehicle-{role.replace('_', '-')}": role for role in VEHICLE_ROLES},
+    "ends": {f"{end}-{role}": f"{end} {role}" for end in ("pickup", "delivery") for role in END_ROLES},
     "pairs": {role: role for role in PAIR_ROLES},
 }
 _TABLES = {"stops": "a table of stops", "vehicles": "a table of --vehicles", "pairs": "a from-to list of distances"}
+_TABLES["ends"] = "a table with a shipment in each row"
 # A name may serve as the id too, or mark the depots.
 _MAY_SHARE = {"name", "id", "type"}
 
@@ -38,11 +43,20 @@ class Choices:
         headers = self._named[kind].values()
         return len({folded(header) for header in headers} & set(map(folded, cells))) if headers else 0
 
+    def names_any(self, kind: str, roles: Iterable[str]) -> bool:
+        return not self._named[kind].keys().isdisjoint(roles)
+
+    def unsettled(self, kind: str, table: Table) -> list[Column]:
+        """The columns of which the user has said nothing."""
+        headers = (*self.files.ignore_column, *self._named[kind].values())
+        settled = [column for header in headers for column in _fitting(header, table.columns)]
+        return [column for column in table.columns if column not in settled]
+
     def apply(self, kind: str, table: Table) -> tuple[dict[str, Column], list[Column]]:
         """The column of each role that the user gave, and the columns whose role is left to be found."""
         self._kinds_read.add(kind)
         self._columns_read += [Column(each.header, [], each.number) for each in table.columns]
-        roles = {role: _only(header, table) for role, header in self._named[kind].items()}
+        roles = {role: only_column(header, table) for role, header in self._named[kind].items()}
         uses = [column for role, column in roles.items() if role not in _MAY_SHARE]
         if twice := next((column for column in uses if uses.count(column) > 1), None):
             raise InputError(f"--column gives {twice.label} two roles: keep one")
@@ -77,13 +91,13 @@ def _fitting(header: str, columns: list[Column]) -> list[Column]:
     return [column for column in columns if header == f"#{column.number}"]
 
 
-def _only(header: str, table: Table) -> Column:
+def only_column(header: str, table: Table, option: str = "--column") -> Column:
     if len(found := _fitting(header, table.columns)) > 1:
         numbers = " or ".join(f"'#{column.number}'" for column in found)
-        raise LineError(table.line, f"--column: several columns are headed {quoted(header)}; call it {numbers}")
+        raise LineError(table.line, f"{option}: several columns are headed {quoted(header)}; call it {numbers}")
     if not found:
         known, hint = [column.label for column in table.columns], suggestion(header, (c.header for c in table.columns))
-        raise LineError(table.line, f"--column: there is no column {quoted(header)} among {listed(known)}{hint}")
+        raise LineError(table.line, f"{option}: there is no column {quoted(header)} among {listed(known)}{hint}")
     return found[0]
 
 

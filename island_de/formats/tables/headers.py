@@ -25,9 +25,9 @@ _ROLES = {
         rf"{_MEAN}demands?{_AMOUNT}",
         rf"{_MEAN}(quantity|qty|load|weight|volume|amount|passengers|pax|q){_AMOUNT}",
     ),
-    "pickup": (rf"{_MEAN}(pick(ed)? ?ups?|boardings?|board|collections?){_AMOUNT}", rf"{_MEAN}(ons?|p)"),
+    "pickup": (rf"{_MEAN}(pick(ed)? ?ups?|boardings?|board|collections?|backhauls?){_AMOUNT}", rf"{_MEAN}(ons?|p)"),
     "dropoff": (
-        rf"{_MEAN}(drop(ped)? ?offs?|drops?|deliver(y|ies)?|alightings?|alight){_AMOUNT}",
+        rf"{_MEAN}(drop(ped)? ?offs?|drops?|deliver(y|ies)?|alightings?|alight|linehauls?){_AMOUNT}",
         rf"{_MEAN}(offs?|d)",
     ),
     "depot": (r"(is ?)?depot( ?flag)?",),
@@ -54,24 +54,30 @@ _ROLES = {
     "optional": (r"(is )?optional",),
     "skills": (r"((required|needed|vehicle) )?skills?( (required|needed))?|requires",),
     "release": (rf"released?( ?(times?|dates?|at))?{TIME_UNIT}",),
+    "ride": (
+        rf"((max(imum)?|longest) ?(ride|transit|in vehicle)( ?(time|duration))?|ride( time)? (limit|cap)){TIME_UNIT}",
+    ),
+    "group": (r"(mutually )?exclusive group|alternatives?( group)?|one of",),
+    # Its headers may be those of an order's mere number, so its cells decide.
+    "shipment": (),
 }
 STOP_ROLES = tuple(_ROLES)
-_GOODS = (
+GOODS = (
     r"passengers?|pax|students?|pupils?|children|riders?|ridership|people|persons?|employees|parcels?|packages?"
     r"|pallets?|boxes|cases|crates|cartons|bins|containers|units|pieces|items|orders|weight|volume|quantity|qty|load"
     r"|kgs?|lbs?|tons?|tonnes?|lit(re|er)s?|gallons?|m3|cbm"
     r"|bedarf|menge|nachfrage|gewicht|demanda|demande|cantidad|quantité|peso|poids"
 )
-_NOT_AN_AMOUNT = r"(?!.*\b(id|code|type|date|time|price|cost|value|max|min|limit|capacity|per|rank|lat|lon)\b)"
+NOT_AN_AMOUNT = r"(?!.*\b(id|code|type|date|time|price|cost|value|max|min|limit|capacity|per|rank|lat|lon)\b)"
 # These count only for a role that is needed and that no header above has.
 _LOOSE = {
     "lat": (r"(.* )?(lat|latitude?|latitudine|breitengrad|breite)( .*)?",),
     "lon": (r"(.* )?(lon|lng|long|longitude?|longitudine|längengrad|länge)( .*)?",),
     "x": (r"\w+ x",),
     "y": (r"\w+ y",),
-    "pickup": (rf"{_NOT_AN_AMOUNT}(.* )?(pick ?ups?|boardings|ons)( .*)?",),
-    "dropoff": (rf"{_NOT_AN_AMOUNT}(.* )?(drop ?offs?|alightings|offs)( .*)?",),
-    "demand": (rf"{_NOT_AN_AMOUNT}(.* )?demands?\d*( .*)?", rf"{_NOT_AN_AMOUNT}(.* )?({_GOODS})( .*)?"),
+    "pickup": (rf"{NOT_AN_AMOUNT}(.* )?(pick ?ups?|boardings|ons)( .*)?",),
+    "dropoff": (rf"{NOT_AN_AMOUNT}(.* )?(drop ?offs?|alightings|offs)( .*)?",),
+    "demand": (rf"{NOT_AN_AMOUNT}(.* )?demands?\d*( .*)?", rf"{NOT_AN_AMOUNT}(.* )?({GOODS})( .*)?"),
     "name": (r"(.* )?name|school|shop|store|company|kunde|cliente?",),
     "id": (r"(.* )?(id|ref|reference)",),
 }

@@ -1,6 +1,7 @@
 """Judges a column that has no role by its header and its cells: one that looks like a rule is not ignored unasked."""
 
 import re
+import shlex
 from collections.abc import Callable
 
 from island_de.formats.source import LineError
@@ -32,6 +33,10 @@ def is_free_text(column: Column) -> bool:
     return _FREE_TEXT.fullmatch(plain_words(column.header)) is not None
 
 
+def is_record(column: Column) -> bool:
+    return _RECORD.fullmatch(plain_words(column.header)) is not None
+
+
 def require_no_rule(column: Column, table: Table) -> None:
     words, cells = plain_words(column.header), [tidied(cell[:200]) for cell in column.sample]
     if constraints := column_constraints(words):
@@ -59,7 +64,8 @@ def warnings_about(column: Column) -> list[str]:
     """For a column that is ignored although the user has not said so."""
     found = role_of(column.header) or role_of(column.header, loosely=True)
     if found and found[0] in AMOUNT_ROLES and column.is_numeric:
-        return [f"warning: {column.label} is not counted, as there is one kind of load; see {column.naming(found[0])}"]
+        option = f"--load {shlex.quote(f'{column.handle}=LIMIT')}"
+        return [f"warning: {column.label} is not counted, as no vehicle has a capacity for it; see {option}"]
     if not _RECORD.fullmatch(plain_words(column.header)) and any(_is_time(tidied(c[:200])) for c in column.sample):
         return [f"warning: {column.label} mentions times, which are not taken as rules"]
     return []

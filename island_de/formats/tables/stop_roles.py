@@ -14,7 +14,7 @@ from island_de.formats.tables.headers import (
     plain_words,
     role_of,
 )
-from island_de.formats.tables.rule_signs import is_free_text, require_no_rule
+from island_de.formats.tables.rule_signs import is_free_text, is_record, require_no_rule
 from island_de.formats.tables.stop_types import tells_types
 from island_de.formats.tables.table import Column, Table
 from island_de.formats.tables.times import holds_clock_times
@@ -25,7 +25,6 @@ from island_de.problem.wording import listed
 _IF_CLOCK_TIMES = {"earliest": r"from|start|begin", "latest": r"to|until|end", "window": r"hours|times?|slot"}
 # And these only above numbers.
 _IF_NUMBERS = re.compile(r"[pdqxy]|ons?|offs?|service|east|north|long|board")
-_SIBLING = re.compile(r"(pick ?up|delivery) (id|index)")
 
 
 def stop_header_likeness(cells: list[str], choices: Choices) -> tuple[int, ...]:
@@ -39,9 +38,15 @@ def stop_header_likeness(cells: list[str], choices: Choices) -> tuple[int, ...]:
     return named, has_position, is_of_stops and has_amounts, is_header, len(roles) * (is_header or words == len(cells))
 
 
-def stop_roles(table: Table, choices: Choices) -> tuple[dict[str, Column], list[Column]]:
-    """The column of each role, and those that are ignored although the user has not said so."""
+def stop_roles(
+    table: Table, choices: Choices, known: dict[str, Column], taken: list[Column]
+) -> tuple[dict[str, Column], list[Column]]:
+    """The column of each role, and those that are ignored although the user has not said so.
+
+    Some roles are `known` already, and the columns that are `taken` have a use of another kind.
+    """
     roles, free = choices.apply("stops", table)
+    roles, free = known | roles, [column for column in free if column not in (*known.values(), *taken)]
     closed = _settled_by(roles)
     _assign(roles, [(column, _usual_role(column)) for column in free], closed, table)
     for role in [role for role in roles.keys() - closed - {*AMOUNT_ROLES, *AXIS_ROLES} if not roles[role].sample]:
@@ -52,11 +57,10 @@ def stop_roles(table: Table, choices: Choices) -> tuple[dict[str, Column], list[
     _drop_spare_amounts_and_axes(roles, closed, table)
     if "type" not in closed:
         _find_types(roles, free, table)
-    _require_no_siblings(roles, free, table)
     rest = [column for column in free if column.sample and column not in roles.values()]
     for column in rest:
         require_no_rule(column, table)
-    _require_whole(roles, rest, table, has_default=choices.files.default_demand is not None)
+    _require_whole(roles, table)
     return roles, rest
 
 
@@ -147,29 +151,25 @@ def _is_category(column: Column) -> bool:
     return len(column.cells) < 8 or 2 * len(set(column.cells)) <= len(column.cells)
 
 
-def _require_no_siblings(roles: dict[str, Column], free: list[Column], table: Table) -> None:
-    """A delivery's id is just an id, unless it points at another row."""
-    ids = roles["id"].cells if "id" in roles else []
-    for column in free:
-        if _SIBLING.fullmatch(plain_words(column.header)) and column not in roles.values() and ids:
-            pointers = [(cell, own) for cell, own in zip(column.cells, ids, strict=True) if cell not in ("", "0")]
-            if pointers and {cell for cell, _ in pointers} <= set(ids) and all(cell != own for cell, own in pointers):
-                raise column.refusal(table.line, "asks for paired pickups and deliveries")
-
-
-def _require_whole(roles: dict[str, Column], rest: list[Column], table: Table, *, has_default: bool) -> None:
-    found = listed([column.label for column in table.columns])
+def _require_whole(roles: dict[str, Column], table: Table) -> None:
     for pair in POSITION_ROLES:
         for one, other in (pair, pair[::-1]):
             if one in roles and other not in roles:
                 options = f"add --column {other}=HEADER, or {roles[one].ignoring}"
                 raise LineError(table.line, f"there is a column for {one}, but none for {other}: {options}")
-    if not (has_default or set(roles) & set(AMOUNT_ROLES)):
-        numeric = [column for column in rest if column.is_numeric]
-        option = numeric[0].naming("demand") if len(numeric) == 1 else "--column demand=HEADER"
-        options = f"name it with {option}, or give all stops one with --default-demand"
-        raise LineError(table.line, f"no column holds the demand, or pickups and drop-offs, among {found}: {options}")
     if "window" in roles and (bound := next((roles[role] for role in ("earliest", "latest") if role in roles), None)):
         cause = f"the columns {roles['window'].label} and {bound.label} conflict"
         options = f"add {roles['window'].ignoring} or {bound.ignoring}"
         raise LineError(table.line, f"{cause}: give time windows as ranges, or in two columns; {options}")
+
+
+def require_no_demand_is_meant(rest: list[Column], table: Table, *, has_capacity: bool) -> None:
+    """For a table without amounts. It has no load, unless a capacity or a column of numbers suggests otherwise."""
+    numeric = [column for column in rest if column.is_numeric and not is_record(column)]
+    if has_capacity or numeric:
+        option = numeric[0].naming("demand") if len(numeric) == 1 else "--column demand=HEADER"
+        options = f"name it with {option}, or give all stops one with --default-demand"
+        if not has_capacity:
+            options += f"; if there is no load, add {' '.join(column.ignoring for column in numeric[:8])}"
+        found = listed([column.label for column in table.columns])
+        raise LineError(table.line, f"no column holds the demand, or pickups and drop-offs, among {found}: {options}")

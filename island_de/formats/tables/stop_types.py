@@ -1,17 +1,16 @@
 """A column that says what each row is: a depot, a pickup, a delivery or any other stop."""
 
 import re
-from collections import Counter
 from typing import Literal
 
 import numpy as np
 
 from island_de.formats.source import LineError
-from island_de.formats.tables.headers import plain_words
+from island_de.formats.tables.headers import plain_words, role_of
 from island_de.formats.tables.table import Column, Table
 from island_de.problem.wording import counted, listed, quoted
 
-StopType = Literal["depot", "base", "pickup", "delivery", "both", "backhaul", "plain", "other"]
+StopType = Literal["depot", "base", "pickup", "delivery", "both", "backhaul", "linehaul", "plain", "other"]
 
 _DEPOT = r"(depot|dépôt|warehouse)"
 _TYPES: dict[StopType, str] = {
@@ -24,10 +23,16 @@ _TYPES: dict[StopType, str] = {
     "pickup": r"p|pu|pick( ?ups?)?|collect(ions?)?|returns?|boarding|load(ing)?|abholung|recogida|collecte|enlèvement",
     "delivery": r"d|del|do|deliver(y|ies)?|drop( ?offs?)?|alighting|unload(ing)?|lieferung|entrega|livraison",
     "both": r"both|p ?d|pick ?up (and )?(delivery|drop ?off)|(delivery|drop ?off) (and )?(pick ?up|collection)",
-    "backhaul": r"(back|line) ?hauls?",
+    "backhaul": r"back ?hauls?",
+    "linehaul": r"line ?hauls?",
     "plain": r"|c|s|0|(bus )?stop|customers?|clients?|node",
 }
-_ORDER = re.compile(r"(.* )?(order|shipment|request|pair|job|trip|booking|ride)( ?(id|no|nr|number|ref))?")
+_BOOKING = re.compile(r"(.* )?(order|shipment|request|pair|job|trip|booking|ride)( ?(id|no|nr|number|ref))?")
+
+
+def may_be_a_booking(header: str) -> bool:
+    """ "Max ride" ends like one, but has a role."""
+    return bool(_BOOKING.fullmatch(plain_words(header))) and (role_of(header) or ("id",))[0] in ("id", "name")
 
 
 def type_of(cell: str) -> StopType:
@@ -46,7 +51,9 @@ def tells_types(column: Column, *, is_headed_so: bool) -> bool:
     found = {
         type_of(cell) for cell in values if is_headed_so or len(cell) > 2 or {"p", "d"} == {v.lower() for v in values}
     }
-    return bool(found & ({"depot", "base", "pickup", "both", "backhaul"} if is_headed_so else {"depot", "pickup"}))
+    return bool(
+        found & ({"depot", "base", "pickup", "both", "backhaul"} if is_headed_so else {"depot", "pickup", "backhaul"})
+    )
 
 
 def types_in(column: Column, table: Table, is_idle: np.ndarray | None) -> tuple[np.ndarray, list[str]]:
@@ -57,10 +64,6 @@ def types_in(column: Column, table: Table, is_idle: np.ndarray | None) -> tuple[
         if kind == "base" or (cell.lower() == "d" and "pickup" not in kinds.values()):
             is_depot = cell not in busy and (is_idle is not None or bool(re.search(_DEPOT, cell.lower())))
             kinds[cell] = "depot" if is_depot else "other" if kind == "base" else kind
-        elif kind == "backhaul":
-            cause = f"{quoted(cell)} asks for backhauls in a strict order, which island-de does not model"
-            options = f"write pickup or delivery for any order, or add {column.ignoring}"
-            raise LineError(table.lines[column.cells.index(cell)], f"{cause}: {options}")
     types = np.array([kinds[cell] for cell in column.cells])
     depots = np.flatnonzero(types == "depot")
     if len(with_demand := [row for row in depots if is_idle is not None and not is_idle[row]]) > 1:
@@ -69,12 +72,3 @@ def types_in(column: Column, table: Table, is_idle: np.ndarray | None) -> tuple[
         raise LineError(table.lines[with_demand[0]], f"{cause}, and {rule}; {column.ignoring} plans without it")
     others = [quoted(cell) for cell, kind in kinds.items() if kind == "other"]
     return types, [f"ignored values of {column.label}, whose rows are ordinary stops: {listed(others)}"] * bool(others)
-
-
-def require_unpaired(types: np.ndarray, table: Table, columns: list[Column]) -> None:
-    """A pickup and a delivery of one order are a shipment from one stop to another."""
-    for column in columns:
-        if _ORDER.fullmatch(plain_words(column.header)):
-            counts = Counter(zip(column.cells, types.tolist(), strict=True))
-            if any(cell and kind == "pickup" and (cell, "delivery") in counts for cell, kind in counts):
-                raise column.refusal(table.line, "pairs pickups and deliveries")

@@ -2,34 +2,40 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from island_de.formats.source import LineError
+from island_de.formats.tables.bookings import Bookings, find_bookings
 from island_de.formats.tables.cells import is_yes, skills_in
 from island_de.formats.tables.choices import Choices, role_notes
 from island_de.formats.tables.depots import DepotSigns
 from island_de.formats.tables.grid import Row, as_shown
-from island_de.formats.tables.headers import AMOUNT_ROLES, POSITION_ROLES, WINDOW_ROLES, header_roles
+from island_de.formats.tables.headers import AMOUNT_ROLES, POSITION_ROLES, WINDOW_ROLES, header_roles, plain_words
+from island_de.formats.tables.load_columns import LoadColumns, load_columns
 from island_de.formats.tables.opening import Found
 from island_de.formats.tables.plausibility import position_warnings
 from island_de.formats.tables.rule_signs import warnings_about
-from island_de.formats.tables.stop_numbers import fill_blanks, read_numbers
-from island_de.formats.tables.stop_roles import stop_roles
-from island_de.formats.tables.stop_types import require_unpaired, types_in
+from island_de.formats.tables.shipment_rows import with_a_row_for_each_end
+from island_de.formats.tables.stop_loads import StopLoad, idle_rows, read_loads, settle_loads, split_by_type
+from island_de.formats.tables.stop_numbers import read_numbers
+from island_de.formats.tables.stop_roles import require_no_demand_is_meant, stop_roles
+from island_de.formats.tables.stop_types import types_in
 from island_de.formats.tables.table import Column, Table, about, rows_within_limit, table_of
-from island_de.formats.tables.times import Windows, read_service, read_windows
+from island_de.formats.tables.times import Windows, read_limits, read_service, read_windows
 from island_de.formats.tables.totals import totals_among
 from island_de.problem.checking.validation import require_size
 from island_de.problem.errors import InputError
-from island_de.problem.wording import counted, number, quoted
+from island_de.problem.wording import number, quoted
 
 
 @dataclass(frozen=True)
 class StopTimes:
     windows: Windows | None
     releases: Windows | None
+    rides: np.ndarray | None
+    """Each row's longest, or infinite."""
     service_is_time: bool
     """Otherwise the table does not say whether its service times are times or distances."""
 
@@ -45,7 +51,11 @@ class StopTable:
     times: StopTimes
     skills: list[tuple[str, ...]] | None
     other_columns: dict[str, list[str]]
-    load_unit: str | None
+    loads: list[StopLoad]
+    bookings: Bookings
+    groups: list[str]
+    """Each row's, or none."""
+    has_backhauls: bool
     notes: list[str]
 
     @property
@@ -63,38 +73,96 @@ def _points(numbers: dict[str, np.ndarray]) -> np.ndarray | None:
     return axes and np.column_stack([numbers[axis] for axis in axes])
 
 
-def read_stop_table(found: Found, choices: Choices) -> StopTable:
-    grid, header, files = found.grid, found.header, choices.files
+def read_stop_table(found: Found, choices: Choices, vehicles: Table | None, *, has_capacity: bool) -> StopTable:
+    """`has_capacity` says that an option gives one."""
+    table, rows, notes = _table(found, choices)
+    table, made = with_a_row_for_each_end(table, choices)
+    roles, rest, kinds = _roles(table, made, vehicles, choices, has_capacity=has_capacity)
+    bookings = find_bookings(roles, rest, table)
+    rest = [column for column in rest if column not in bookings.columns]
+    ids, names = (
+        list(map(as_shown, roles[role].cells)) if role in roles else [""] * len(table.lines) for role in ("id", "name")
+    )
+    names = [name or own_id or f"row {line}" for name, own_id, line in zip(names, ids, table.lines, strict=True)]
+    numbers, unit = read_numbers({role: each for role, each in roles.items() if role not in AMOUNT_ROLES}, table)
+    loads = read_loads(kinds, bookings, table) or [StopLoad(None, None, {}, None)]
+    loads[0], is_idle = loads[0]._replace(unit=loads[0].unit or unit), idle_rows(loads)
+    types, type_notes = types_in(roles["type"], table, is_idle) if "type" in roles else (np.full(len(names), ""), [])
+    ids_column = None if roles.get("id") in bookings.columns else roles.get("id")
+    _require_distinct(ids_column, rows if not made else [(line, [str(at)]) for at, line in enumerate(table.lines)])
+    depots, depot_notes = DepotSigns(names, ids, table.lines, _marked(roles, types, table), is_idle).depots(
+        choices.files.depot
+    )
+    if np.isin(depots, bookings.pairs).any():
+        raise InputError(
+            "the table needs a row for the depot, which is no end of a shipment: mark it in a column 'type'"
+        )
+    used = roles | _further_roles(kinds, loads, bookings)
+    own = replace(table, columns=[column for column in table.columns if column not in made.values()])
+    own_roles = {role: column for role, column in used.items() if column in own.columns}
+    notes = [*depot_notes, *role_notes(own_roles, own), *found.notes, *type_notes, *notes]
+    notes += ["each row with a pickup's place and a delivery's is a shipment, and makes two stops"] * bool(made)
+    notes += settle_loads(loads, depots, bookings, table, choices.files.default_demand)
+    notes += split_by_type(loads, types, bookings, roles["type"], table) if "type" in roles else []
+    times = _read_times(roles, table, numbers, depots)
+    notes += [*_clear_depots(numbers, depots), *table.decimals.notes]
+    notes += [warning for column in rest for warning in warnings_about(column)]
+    notes += position_warnings(_points(numbers), roles, names, has_matrix=choices.files.matrix is not None)
+    skills = list(map(skills_in, roles["skills"].cells)) if "skills" in roles else []
+    skills = [() if row in depots else own for row, own in enumerate(skills)]
+    has_backhauls = "backhaul" in types or ("pickup" in roles and "backhaul" in plain_words(roles["pickup"].header))
+    return StopTable(
+        names=names,
+        ids=ids,
+        numbers=numbers,
+        depots=depots,
+        times=times,
+        skills=skills if any(skills) else None,
+        other_columns=_other_columns(own, own_roles),
+        loads=loads,
+        bookings=bookings,
+        groups=[as_shown(cell) * (cell != "-") for cell in roles["group"].cells] if "group" in roles else [],
+        has_backhauls=has_backhauls,
+        notes=notes,
+    )
+
+
+def _table(found: Found, choices: Choices) -> tuple[Table, list[Row], list[str]]:
+    grid, header = found.grid, found.header
     _require_header(header, choices)
     rows = rows_within_limit(grid, header)
     totals = totals_among(rows, header)
     rows = [row for row in rows if row[0] not in totals] if totals else rows
     require_size(len(rows))
-    table = table_of(grid, header, rows, files.decimal)
-    roles, rest = stop_roles(table, choices)
-    ids, names = (
-        list(map(as_shown, roles[role].cells)) if role in roles else [""] * len(rows) for role in ("id", "name")
-    )
-    names = [name or own_id or f"row {line}" for name, own_id, line in zip(names, ids, table.lines, strict=True)]
-    numbers, load_unit = read_numbers(roles, table)
-    amounts = [numbers[role] for role in AMOUNT_ROLES if role in numbers]
-    is_idle = np.nansum(amounts, axis=0) == 0 if amounts else None
-    types, type_notes = types_in(roles["type"], table, is_idle) if "type" in roles else (np.full(len(rows), ""), [])
-    require_unpaired(types, table, [*rest, *roles.values()])
-    _require_distinct(roles.get("id"), rows)
-    depots, notes = DepotSigns(names, ids, table.lines, _marked(roles, types, table), is_idle).depots(files.depot)
-    notes += [*role_notes(roles, table), *found.notes, *type_notes]
-    notes += [f"line {line} is a row of totals, and is left out" for line in sorted(totals)[:3]]
-    notes += fill_blanks(numbers, depots, table, files.default_demand)
-    notes += _split_by_type(numbers, types, roles, table)
-    times = _read_times(roles, table, numbers)
-    notes += [*_clear_depots(numbers, depots), *table.decimals.notes]
-    notes += [warning for column in rest for warning in warnings_about(column)]
-    notes += position_warnings(_points(numbers), roles, names, has_matrix=files.matrix is not None)
-    skills = list(map(skills_in, roles["skills"].cells)) if "skills" in roles else []
-    skills = [() if row in depots else own for row, own in enumerate(skills)]
-    others = _other_columns(table, roles)
-    return StopTable(names, ids, numbers, depots, times, skills if any(skills) else None, others, load_unit, notes)
+    notes = [f"line {line} is a row of totals, and is left out" for line in sorted(totals)[:3]]
+    return table_of(grid, header, rows, choices.files.decimal), rows, notes
+
+
+def _roles(
+    table: Table, made: dict[str, Column], vehicles: Table | None, choices: Choices, *, has_capacity: bool
+) -> tuple[dict[str, Column], list[Column], list[LoadColumns]]:
+    """With the unused columns, and the kinds of load. The amounts among the roles are those of the first kind."""
+    kinds, has_plain_capacity = load_columns(table, vehicles, choices)
+    has_capacity |= has_plain_capacity
+    # Where a capacity is left over, the table's ordinary demand goes with it.
+    first = kinds[0].amounts if kinds and not (has_capacity or choices.names_any("stops", AMOUNT_ROLES)) else {}
+    taken = [column for kind in kinds for column in kind.amounts.values()]
+    roles, rest = stop_roles(table, choices, made | first, taken)
+    amounts = {role: roles[role] for role in AMOUNT_ROLES if role in roles}
+    if amounts and not first:
+        kinds.insert(0, LoadColumns("", amounts))
+    elif kinds:
+        roles |= kinds[0].amounts
+    elif choices.files.default_demand is None:
+        require_no_demand_is_meant(rest, table, has_capacity=has_capacity or "capacity" in roles)
+    return roles, rest, kinds
+
+
+def _further_roles(kinds: list[LoadColumns], loads: list[StopLoad], bookings: Bookings) -> dict[str, Column]:
+    roles = dict(zip(("shipment", "other end"), bookings.columns, strict=False))
+    for kind, load in zip(kinds[1:], loads[1:], strict=False):
+        roles |= {f"{role} of {load.name}": column for role, column in kind.amounts.items()}
+    return roles
 
 
 def _require_header(header: Row, choices: Choices) -> None:
@@ -124,21 +192,7 @@ def _marked(roles: dict[str, Column], types: np.ndarray, table: Table) -> list[i
     return list(map(int, np.flatnonzero(is_marked)))
 
 
-def _split_by_type(
-    numbers: dict[str, np.ndarray], types: np.ndarray, roles: dict[str, Column], table: Table
-) -> list[str]:
-    """Turns one column of amounts into pickups and drop-offs, where a column of types says which is which."""
-    if "demand" in numbers and len(both := np.flatnonzero((types == "both") & (numbers["demand"] > 0))):
-        cause = "this stop both picks up and delivers, but has one amount"
-        raise LineError(table.lines[both[0]], f"{cause}: give each a column, or add {roles['type'].ignoring}")
-    if "demand" not in numbers or not (is_pickup := types == "pickup").any():
-        return []
-    demand = numbers.pop("demand")
-    numbers |= {"pickup": demand * is_pickup, "dropoff": demand * ~is_pickup}
-    return [f"{roles['type'].label} marks {counted(int(is_pickup.sum()), 'pickup')}; other stops get deliveries"]
-
-
-def _read_times(roles: dict[str, Column], table: Table, numbers: dict[str, np.ndarray]) -> StopTimes:
+def _read_times(roles: dict[str, Column], table: Table, numbers: dict[str, np.ndarray], depots: list[int]) -> StopTimes:
     """Adds the service times to `numbers`."""
     is_time, windows, releases = "lat" in roles or "dwell" in roles, None, None
     for column in (roles[role] for role in ("service", "dwell") if role in roles):
@@ -151,12 +205,19 @@ def _read_times(roles: dict[str, Column], table: Table, numbers: dict[str, np.nd
     if release := roles.get("release"):
         with about(release):
             releases = read_windows({"earliest": release}, table, in_minutes=is_time or bool(windows and windows.clock))
-    return StopTimes(windows, releases, is_time)
+    rides = None
+    if ride := roles.get("ride"):
+        with about(ride):
+            rides, has_unit = read_limits(ride, table, "longest ride")
+        rides[depots], is_time = math.inf, is_time or has_unit
+        if len(zero := np.flatnonzero(rides == 0)):
+            raise LineError(table.lines[zero[0]], "the longest ride is 0; leave the cell empty for none")
+    return StopTimes(windows, releases, rides, is_time)
 
 
 def _clear_depots(numbers: dict[str, np.ndarray], depots: list[int]) -> list[str]:
     notes = []
-    for role in (role for role in (*AMOUNT_ROLES, "service", "prize") if role in numbers):
+    for role in (role for role in ("service", "prize") if role in numbers):
         if own := math.fsum(numbers[role][depots]):
             notes.append(f"warning: the depot's own {role} of {number(own)} is left out")
             numbers[role][depots] = 0

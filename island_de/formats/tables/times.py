@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -55,6 +56,13 @@ def read_service(column: Column, table: Table, what: str = "service time") -> tu
         else:
             values[row] = (unit or 1) * parse_number(cell, line, f"the {what}", decimal=decimal)
     return values, is_time
+
+
+def read_limits(column: Column, table: Table, what: str) -> tuple[np.ndarray, bool]:
+    """As `read_service`, but infinite where a cell gives none."""
+    cells = ["" if tidied(cell) in _NO_LIMIT | {"unlimited", "no limit"} else cell for cell in column.cells]
+    values, is_time = read_service(replace(column, cells=cells), table, what)
+    return np.where(list(map(bool, cells)), values, np.inf), is_time
 
 
 def read_windows(columns: dict[str, Column], table: Table, *, in_minutes: bool) -> Windows:

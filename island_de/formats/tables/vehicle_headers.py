@@ -53,7 +53,7 @@ _ROLES = {
     "max_trips": (rf"({_MOST} ?|multi(ple)? ?|several |number of )?trips?( (per|a) day)?",),
     "reloads": (rf"({_MOST} ?|may |can )?reload(s|ing)?",),
     "reload_time": (rf"(reload(ing)? ?(time|duration|min(ute)?s)|turnaround( time)?){TIME_UNIT}",),
-    "reload_depot": (r"reload(ing)? ?(depot|at)",),
+    "reload_depot": (r"reload(ing)? ?(depots?|at)",),
     "skills": (r"skills?|equipment|features|capabilities",),
 }
 VEHICLE_ROLES = tuple(role for role in _ROLES if role != "type")
@@ -65,14 +65,14 @@ _HARMLESS = re.compile(
 _LIKE_A_RULE = re.compile(r"\b(cost|max|maximum|limit|break|speed|depot|shift|allowed|zone|area|skill|capacity)s?\b")
 
 
-def _role(header: str) -> str | None:
+def vehicle_role(header: str) -> str | None:
     words = plain_words(header)
     return next((role for role, patterns in _ROLES.items() if re.fullmatch("|".join(patterns), words)), None)
 
 
 def vehicle_header_size(cells: list[str]) -> int:
     """How many of its cells say that a row is the header; 0 if too few do."""
-    roles = {_role(cell) for cell in cells[:1000] if not looks_numeric(cell)} - {None}
+    roles = {vehicle_role(cell) for cell in cells[:1000] if not looks_numeric(cell)} - {None}
     return len(roles) if len(roles) >= min(2, max(1, sum(map(bool, cells)))) and not roles <= {"type"} else 0
 
 
@@ -80,7 +80,7 @@ def vehicle_roles(line: int, given: dict[str, Column], free: list[Column], *, in
     """The column of each role, beginning with those that the user gave."""
     roles = dict(given)
     for column in free:
-        role = _role(column.header)
+        role = vehicle_role(column.header)
         if role in _IF_CLOCK_TIMES and holds_clock_times(column.sample):
             role = _IF_CLOCK_TIMES[role]
         elif role == "reloads" and re.search(r"\bmin", column.header.lower()):
@@ -111,4 +111,5 @@ def _require_no_rule(line: int, column: Column) -> None:
     is_like_a_rule = _LIKE_A_RULE.search(words) or column.is_numeric or holds_clock_times(column.sample)
     if is_like_a_rule and not _HARMLESS.fullmatch(words):
         options = f"say what it is, as with {column.naming('vehicle-capacity')}, or add {column.ignoring}"
+        options += "; --load pairs it with a kind of load" * column.is_numeric
         raise LineError(line, f"the column {column.label} may hold a rule that is not understood: {options}")

@@ -4,20 +4,21 @@ import math
 import re
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from island_de.formats.file_options import Origin, name_of
 from island_de.formats.numbers import looks_numeric, parse_number
 from island_de.formats.source import LineError, reading
-from island_de.formats.tables.cells import is_yes, skills_in, without_unit
+from island_de.formats.tables.cells import is_yes, plain_unit, skills_in, without_unit
 from island_de.formats.tables.choices import Choices, role_notes
 from island_de.formats.tables.grid import as_shown
 from island_de.formats.tables.headers import header_roles, plain_words
+from island_de.formats.tables.load_columns import may_be_a_capacity
 from island_de.formats.tables.opening import find_table, opened
 from island_de.formats.tables.table import Column, Table, about, rows_within_limit, table_of
 from island_de.formats.tables.times import read_service, read_windows
 from island_de.formats.tables.totals import is_labelled_total
-from island_de.formats.tables.vehicle_headers import vehicle_header_size, vehicle_roles
+from island_de.formats.tables.vehicle_headers import vehicle_header_size, vehicle_role, vehicle_roles
 from island_de.problem.building.fleet_options import vehicle_type, with_vehicles
 from island_de.problem.errors import InputError
 from island_de.problem.model.instance import Instance
@@ -25,19 +26,46 @@ from island_de.problem.wording import counted, folded
 
 _NO_LIMIT = {"unlimited", "any", "inf", "infinite", "infinity", "no limit", "none", "many", "n a"}
 _NO_END = {"none", "open", "no", "no end", "last stop", "anywhere"}
+_NO_START = {"none", "open", "no start", "first stop", "anywhere"}
+_FIRST_STOP = -1
 _NUMBERS = ("count", "capacity", "fixed_cost", "distance_cost", "max_distance", "max_trips", "reloads")
 _CURRENCY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
 
 
-def with_vehicle_table(instance: Instance, origin: Origin, choices: Choices, depot_ids: list[str]) -> Instance:
-    """The table takes the place of any fleet, and of any limit on it, that the instance's own file has."""
+class VehicleTable(NamedTuple):
+    origin: Origin
+    table: Table
+    notes: list[str]
+
+
+def open_vehicle_table(origin: Origin, choices: Choices) -> VehicleTable:
+    """Before the stops are read, as its capacities tell which of their columns are loads."""
     with reading(name_of(origin)):
-        table, notes = _table(origin, choices)
+        return VehicleTable(origin, *_table(origin, choices))
+
+
+def with_vehicle_table(
+    instance: Instance, vehicles: VehicleTable, choices: Choices, depot_ids: list[str], limits: list[Column | None]
+) -> Instance:
+    """The table takes the place of any fleet, and of any limit on it, that the instance's own file has.
+
+    `limits` has the column for each kind of load, as far as the stops' headers have told.
+    """
+    origin, table, notes = vehicles
+    with reading(name_of(origin)):
         lines, name = table.lines, origin.name if isinstance(origin, Path) else "vehicles"
-        roles = vehicle_roles(
-            table.line, *choices.apply("vehicles", table), in_kilometres=instance.distance_unit == "km"
-        )
-        values = _numbers(roles, table) | _depots(roles, instance, depot_ids, lines)
+        given_roles, free = choices.apply("vehicles", table)
+        given_roles |= {"capacity": limits[0]} if limits and limits[0] and "capacity" not in given_roles else {}
+        free = [column for column in free if column not in limits]
+        if limits and limits[0] and (idle := [each for each in free if vehicle_role(each.header) == "capacity"]):
+            notes = [
+                *notes,
+                *(f"warning: {each.label} limits none of the stops' loads" for each in idle if each.sample),
+            ]
+        roles = vehicle_roles(table.line, given_roles, free, in_kilometres=instance.distance_unit == "km")
+        columns = [roles.get("capacity"), *(limits[1:] or [None] * len(instance.further_loads))]
+        capacities = _capacities(instance, columns, limits, table)
+        values = _numbers(roles, table) | _depots(roles, instance, depot_ids, lines) | capacities
         times, in_minutes, clock = _times(roles, table, instance)
         values |= times
         types = []
@@ -49,6 +77,8 @@ def with_vehicle_table(instance: Instance, origin: Origin, choices: Choices, dep
                 types.append(vehicle_type(instance, _completed(given, instance)))
             except InputError as error:
                 raise LineError(line, str(error)) from None
+        further = zip(instance.further_loads, columns[1:], strict=True)
+        roles |= {f"capacity for {kind.name}": column for kind, column in further if column}
         notes = [
             *role_notes(roles, table, f" of {name}"),
             *(f"{name}: {note}" for note in notes + table.decimals.notes),
@@ -61,10 +91,31 @@ def with_vehicle_table(instance: Instance, origin: Origin, choices: Choices, dep
         return with_vehicles(instance, types, in_minutes=in_minutes, clock=clock)
 
 
+def _capacities(
+    instance: Instance, columns: list[Column | None], limits: list[Column | None], table: Table
+) -> dict[str, list[Any]]:
+    """Each row's by the names of the loads, if there are several. A matched column must have the load's unit."""
+    for kind, column in zip(instance.loads, limits, strict=False):
+        unit = column and without_unit(column.cells, column.header)[1]
+        if column and unit and kind.unit and plain_unit(unit) != plain_unit(kind.unit):
+            cause = f"the column {column.label} is in {unit}, but the stops' {kind.name or 'load'} is in {kind.unit}"
+            raise LineError(table.line, f"{cause}: convert one of them")
+    if not instance.further_loads:
+        return {}
+    by_name = {
+        kind.name: _numbers({"capacity": column}, table)["capacity"]
+        for kind, column in zip(instance.loads, columns, strict=True)
+        if column
+    }
+    return {"capacity": [{name: cells[row] for name, cells in by_name.items()} for row in range(len(table.lines))]}
+
+
 def _table(origin: Origin, choices: Choices) -> tuple[Table, list[str]]:
     def likeness(cells: list[str]) -> tuple[int, ...]:
-        size, has_position = vehicle_header_size(cells), bool(header_roles(cells) & {"lat", "x", "demand"})
-        return choices.named_in("vehicles", cells), size > 0, size - has_position, size
+        size, of_stops = vehicle_header_size(cells), header_roles(cells)
+        is_header = size > 0 or (any(map(vehicle_role, cells[:1000])) and any(map(may_be_a_capacity, cells[:1000])))
+        is_placed, is_like_stops = bool(of_stops & {"lat", "x"}), bool(of_stops & {"lat", "x", "demand"})
+        return choices.named_in("vehicles", cells), is_header, not is_placed, size - is_like_stops, size
 
     grid, header, notes = find_table(opened(origin, choices.files, "vehicle_sheet"), likeness, "vehicle_sheet")
     if not any(likeness(header[1])[:2]):
@@ -82,6 +133,8 @@ def _completed(given: dict[str, Any], instance: Instance) -> dict[str, Any]:
         given["max_trips"] = reloads + 1
     elif reloads is not None and (reloads > 0) != (given["max_trips"] > 1):
         raise InputError("the columns on reloading and on trips contradict each other")
+    if given.get("start") == _FIRST_STOP:
+        given |= {"start": None, "open_start": True}
     end = given.pop("end", "")
     if is_open and end not in ("", None):
         raise InputError("the route is said to be open, but has a depot to end at")
@@ -147,10 +200,16 @@ def _depots(roles: dict[str, Column], instance: Instance, ids: list[str], lines:
     known |= {folded(label): depot for depot, label in enumerate(ids) if label}
     known |= {folded(name): name for name in map(instance.name_of, range(instance.depots))}
 
-    def depot(role: str, cell: str) -> int | str | None:
+    def depot(role: str, cell: str) -> Any:
         if cell in ("", "-"):
             return "" if role == "end" else None
-        return known.get(folded(cell), None if role == "end" and plain_words(cell) in _NO_END else cell)
+        if folded(cell) in known:
+            return known[folded(cell)]
+        if role == "reload_depot" and len(several := re.split(r"\s*[,;|/]\s*|\s+or\s+", cell)) > 1:
+            return [known.get(folded(each), each) for each in several if each]
+        if role == "start" and plain_words(cell) in _NO_START:
+            return _FIRST_STOP
+        return None if role == "end" and plain_words(cell) in _NO_END else cell
 
     values: dict[str, list[Any]] = {
         role: [depot(role, cell) for cell in roles[role].cells]

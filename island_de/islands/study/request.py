@@ -14,9 +14,10 @@ from island_de.formats.given_routes import routes_in
 from island_de.islands.study.options import StudyOptions
 from island_de.problem.checking.checker import NEVER_VISITED, check
 from island_de.problem.checking.validation import require_solvable, require_well_formed
+from island_de.problem.checking.whole_tasks import task_violations
 from island_de.problem.declaring import require_valid
 from island_de.problem.errors import InputError
-from island_de.problem.model.days import FleetRoutes, trips_of
+from island_de.problem.model.days import routes_of_trips, trips_of
 from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.wording import counted
 from island_de.results.reader import submission_of
@@ -94,12 +95,13 @@ def _priced(instance: Instance, settings: Settings) -> Instance:
 
 def _start_of(instance: Instance, routes: Routes) -> Routes:
     trips = trips_of(instance, routes)
-    stops = [[int(stop) for stop in trip.stops] for trip in trips]
-    return FleetRoutes(stops, (trip.vehicle for trip in trips)) if instance.is_rich else stops
+    trips = [trip._replace(stops=list(map(int, trip.stops))) for trip in trips]
+    return routes_of_trips(instance, trips) if instance.is_rich else [trip.stops for trip in trips]
 
 
 def _fingerprint(routes: Routes) -> str:
-    return hashlib.sha256(f"{routes}{getattr(routes, 'vehicles', '')}".encode()).hexdigest()[:16]
+    about = f"{routes}{getattr(routes, 'vehicles', '')}{getattr(routes, 'reloads', None) or ''}"
+    return hashlib.sha256(about.encode()).hexdigest()[:16]
 
 
 def _checked_start(instances: list[Instance], start: Routes, settings: Settings) -> Instance:
@@ -118,7 +120,7 @@ def _checked_start(instances: list[Instance], start: Routes, settings: Settings)
             for day in verdict.days
         )
     )
-    if len(stops) + len(verdict.unvisited) != instance.stops or not is_within_fleet:
+    if len(stops) != verdict.served or task_violations(instance, verdict.trips) or not is_within_fleet:
         raise InputError(f"--initial is no routing of {instance.name}: {'; '.join(violations[:3])}")
     if settings.algorithm == "classic" and len(start) > (instance.max_vehicles or len(start)):
         raise InputError(f"--initial cannot be encoded: {violations[-1]}")

@@ -47,9 +47,12 @@ def with_options(instance: Instance, options: ProblemOptions) -> Instance:
         changed = changed.noting("the default service level does not apply with recourse; give one with it to keep it")
     if options.rounding is not None:
         changed = _with_rounding(changed, options.rounding)
-    if changed.load_rule != "simultaneous" and changed.single_demand and changed.delivery.any():
+    has_demand = changed.single_demand and any(each.delivery.any() for each in changed.loads)
+    if changed.load_rule != "simultaneous" and has_demand:
         note = f"under the {changed.load_rule} rule each stop's demand counts as its pickup"
-        changed = replace(changed.noting(note), pickup=changed.delivery, delivery=changed.pickup)
+        changed = changed.noting(note).with_loads(
+            [replace(each, pickup=each.delivery, delivery=each.pickup) for each in changed.loads]
+        )
     return changed
 
 

@@ -11,16 +11,23 @@ from numpy.typing import ArrayLike
 from island_de.problem.building.applying import problem_options, with_options
 from island_de.problem.building.fleet_options import skill_set, vehicle_type, with_vehicles
 from island_de.problem.building.given_arrays import checked, checked_array, in_range, shaped
-from island_de.problem.building.given_places import GivenPlaces
+from island_de.problem.building.given_places import GivenPlaces, count_nodes
+from island_de.problem.building.given_tasks import (
+    given_amounts,
+    load_kinds,
+    shipment_rows,
+    with_given_groups,
+    with_given_shipments,
+)
 from island_de.problem.building.time_options import timing_like, with_durations
-from island_de.problem.checking.validation import require_size, require_well_formed
+from island_de.problem.checking.validation import load_warnings, require_size, require_well_formed
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.errors import InputError
 from island_de.problem.keywords import naming_keywords
 from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.model.instance import Instance
 from island_de.problem.model.timing import Timing
-from island_de.problem.options import Departure, LoadRule, Recourse
+from island_de.problem.options import Backhauls, Departure, LoadRule, Recourse
 from island_de.problem.precision import as_typed
 from island_de.problem.values import given_options, require_flag, require_number, require_whole
 
@@ -28,14 +35,18 @@ from island_de.problem.values import given_options, require_flag, require_number
 @naming_keywords
 def build_instance(
     *,
-    capacity: float | None = None,
+    capacity: float | Mapping[str, float] | None = None,
     coordinates: ArrayLike | None = None,
     lat_lon: ArrayLike | None = None,
     matrix: ArrayLike | None = None,
     locations: ArrayLike | None = None,
-    demand: ArrayLike | None = None,
-    pickup: ArrayLike | None = None,
-    dropoff: ArrayLike | None = None,
+    demand: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    pickup: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    dropoff: ArrayLike | Mapping[str, ArrayLike] | None = None,
+    load_units: Mapping[str, str] | None = None,
+    shipments: Sequence[Mapping[str, Any] | Sequence[Any]] | None = None,
+    max_rides: ArrayLike | None = None,
+    groups: Sequence[Sequence[int]] | Mapping[str, Sequence[int]] | None = None,
     poisson: bool = False,
     time_windows: ArrayLike | None = None,
     service_times: ArrayLike | None = None,
@@ -62,6 +73,9 @@ def build_instance(
     dwell: float | None = None,
     horizon: float | None = None,
     max_duration: float | None = None,
+    max_ride: float | None = None,
+    backhauls: Backhauls | None = None,
+    open_starts: bool | None = None,
     depart: Departure | None = None,
     **unknown: Never,
 ) -> Instance:
@@ -77,7 +91,17 @@ def build_instance(
         For each node, its row in those and in `duration_matrix`, which are then by location. Nodes may share one,
         and are then no distance apart.
     demand, pickup, dropoff, poisson
-        Either a demand for each node, or pickups and drop-offs. With `poisson` they are means.
+        Either a demand for each node, or pickups and drop-offs, or neither. With `poisson` they are means.
+        For several kinds of load, each is a dictionary by their names, and so is every capacity.
+    load_units
+        The unit of each kind that has one, by its name.
+    shipments
+        For each a dictionary with its `pickup` and `delivery`, which are stops, and perhaps its `load`, `name`,
+        `max_ride`, `prize` and `skills`; or just (pickup, delivery, load).
+    max_rides
+        For each node, its longest ride from or to the depot, or None.
+    groups
+        Lists of stops, of each of which one is served; or a dictionary of them by their names.
     time_windows, service_times, duration_matrix
         An (earliest, latest) start of service for each node, how long each takes, and travel times from row
         to column. The depot's window is its opening hours. A bound may be None, or a clock time such as "8:30".
@@ -93,7 +117,7 @@ def build_instance(
         A name for each node, one for the instance, and the cost that gaps are taken to.
     capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         As in `read_instance`.
-    service_level, recourse, speed, dwell, horizon, max_duration, depart
+    service_level, recourse, speed, dwell, horizon, max_duration, max_ride, backhauls, open_starts, depart
         Likewise.
 
     Raises
@@ -106,14 +130,17 @@ def build_instance(
     if not (names is None or isinstance(names, Sized)):
         raise InputError(f"names must be a list with a name for each node, not {type(names).__name__}")
     require_number("best_known", best_known, zero=True)
-    if (demand is None) == (pickup is None and dropoff is None):
+    if demand is not None and (pickup is not None or dropoff is not None):
         raise InputError("give either demand, or pickup and dropoff")
-    given = {"demand": demand, "pickup": pickup, "dropoff": dropoff}
-    amounts = {key: checked_array(key, values, None) for key, values in given.items() if values is not None}
-    nodes = max(len(values) for values in amounts.values())
+    amounts = given_amounts({"demand": demand, "pickup": pickup, "dropoff": dropoff})
+    sizes = [len(values) for by_kind in amounts.values() for values in by_kind.values()]
+    nodes = max(sizes) if sizes else count_nodes(locations, coordinates, lat_lon, matrix)
     require_size(nodes)
-    if any(len(values) != nodes for values in amounts.values()) or (names is not None and len(names) != nodes):
+    if set(sizes) - {nodes} or (names is not None and len(names) != nodes):
         raise InputError(f"pickup, dropoff and names must each have {nodes} entries, the depot's first")
+    rows = [] if shipments is None else shipment_rows(shipments)
+    loads = load_kinds(nodes, amounts, rows, capacity, load_units)
+    options["capacity"] = None if isinstance(capacity, Mapping) else capacity
     require_whole("depots", depots, 1, nodes - 1)
     places = GivenPlaces(nodes, locations, coordinates, lat_lon, matrix)
     instance = Instance(
@@ -122,24 +149,28 @@ def build_instance(
         prizes=None if prizes is None else _prizes(prizes, nodes, depots),
         skills=None if skills is None else _skills(skills, nodes, depots),
         distances=places.distances(coordinates, lat_lon, matrix),
-        delivery=amounts.get("demand", amounts.get("dropoff", np.zeros(nodes))),
-        pickup=amounts.get("pickup", np.zeros(nodes)),
+        delivery=loads[0].delivery,
+        pickup=loads[0].pickup,
         service=np.zeros(nodes),
         capacity=0.0,
-        single_demand=demand is not None,
+        single_demand=pickup is None and dropoff is None,
         names=None if names is None else tuple(map(str, names)),
-    )
+        max_rides=None if max_rides is None else _max_rides(max_rides, nodes, depots),
+    ).with_loads(loads)
     if time_windows is not None or service_times is not None:
         instance = replace(instance, timing=_timing(instance, time_windows, service_times))
     if release_times is not None:
         instance = _with_releases(instance, release_times)
+    instance = with_given_shipments(instance, rows)
+    if groups is not None:
+        instance = with_given_groups(instance, groups)
     if vehicles is not None:
         instance = _with_vehicles(instance, vehicles)
     if duration_matrix is not None:
         instance = with_durations(instance, places.matrix("duration_matrix", duration_matrix))
     instance = with_options(instance, problem_options(options))
     require_well_formed(instance)
-    return replace(instance, best_known=as_typed(best_known))
+    return replace(instance, best_known=as_typed(best_known), notes=(*instance.notes, *load_warnings(instance)))
 
 
 def _for_each_node(name: str, values: Any, nodes: int) -> list[Any]:
@@ -154,6 +185,15 @@ def _prizes(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
     if prizes[:depots].any():
         raise InputError("a depot cannot have a prize")
     return np.where(prizes > 0, prizes, np.inf) if prizes.any() else None
+
+
+def _max_rides(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
+    given = _for_each_node("max_rides", values, nodes)
+    rides = shaped("max_rides", [np.inf if value is None else value for value in given], None)
+    rides[:depots][rides[:depots] == 0] = np.inf
+    is_valid = (rides == np.inf) | (in_range(rides, 0) & (rides > 0) & (np.arange(nodes) >= depots))
+    checked("max_rides", rides, is_valid, "above 0 for a stop, or None")
+    return rides if np.isfinite(rides).any() else None
 
 
 def _skills(values: Sequence[Any], nodes: int, depots: int) -> tuple[tuple[str, ...], ...] | None:

@@ -12,9 +12,11 @@ from island_de.problem.limits import MAX_MAGNITUDE, MAX_TRIPS, MAX_VEHICLE_KINDS
 from island_de.problem.model.fleet import UNLIMITED, VehicleType
 from island_de.problem.model.instance import Instance
 from island_de.problem.precision import as_typed
+from island_de.problem.values import require_flag
 from island_de.problem.wording import folded, listed, quoted, suggestion
 
-_KEYS = tuple(field.name for field in fields(VehicleType))
+_DERIVED = ("capacities", "other_reload_depots")
+_KEYS = (*(field.name for field in fields(VehicleType) if field.name not in _DERIVED), "open_start")
 _WHOLE = {"count": UNLIMITED, "max_trips": UNLIMITED}
 _POSITIVE = ("capacity", "max_duration", "max_distance", "max_trips")
 _NUMBERS = (*_WHOLE, *_POSITIVE, "fixed_cost", "distance_cost", "shift_start", "shift_end", "reload_time")
@@ -35,7 +37,7 @@ def with_vehicles(
     instance = replace(instance, vehicle_types=types, best_known=None, fewest_known=None)
     if len(instance.fleet.kinds) > MAX_VEHICLE_KINDS:
         raise InputError(f"{len(instance.fleet.kinds):,} kinds of vehicle are past the limit of {MAX_VEHICLE_KINDS:,}")
-    used = {depot for each in types for depot in (each.start, each.end, each.reload_depot)}
+    used = {depot for each in types for depot in (each.start, each.end, *each.reload_depots)}
     if idle := [instance.label(depot) for depot in range(instance.depots) if depot not in used]:
         instance = instance.noting(f"warning: no vehicle uses {listed(idle)}")
     return instance
@@ -46,12 +48,12 @@ def vehicle_type(instance: Instance, given: Mapping[str, Any]) -> VehicleType:
     for key in given:
         if key not in _KEYS:
             raise InputError(f"a vehicle has no {key!r}{suggestion(str(key), _KEYS)}")
+    capacities = _capacities(instance, given.get("capacity"))
+    given = {**given, "capacity": None} if capacities else given
     values = {key: _number(key, value) for key, value in given.items() if key in _NUMBERS and value is not None}
-    if given.get("start") is None and instance.depots > 1:
-        raise InputError(f"there are {instance.depots} depots, so the vehicle needs one to start from")
-    values["start"] = start = _depot(instance, given.get("start"), 0)
-    values["end"] = None if given.get("end", start) is None else _depot(instance, given.get("end"), start)
-    values["reload_depot"] = _depot(instance, given.get("reload_depot"), start)
+    if capacities:
+        values |= {"capacity": capacities[0] or 0.0, "capacities": capacities}
+    values |= _depots(instance, given)
     if "max_trips" in values or values.get("reload_time") or given.get("reload_depot") is not None:
         values["max_trips"] = _trips(instance, values.get("max_trips", UNLIMITED))
     if values.get("shift_start", 0) > values.get("shift_end", math.inf):
@@ -59,6 +61,38 @@ def vehicle_type(instance: Instance, given: Mapping[str, Any]) -> VehicleType:
     if (allowed := given.get("allowed_stops")) is not None:
         values["allowed_stops"] = _stops(instance, allowed)
     return VehicleType(str(given.get("name") or "vehicle"), skills=skill_set(given.get("skills")), **values)
+
+
+def _capacities(instance: Instance, given: Any) -> tuple[float | None, ...]:
+    """By the names of the loads; none if it is a plain number for the only kind."""
+    names = [kind.name for kind in instance.loads]
+    known = listed([quoted(name) for name in names if name is not None]) or "one without a name"
+    if not isinstance(given, Mapping):
+        if given is not None and instance.further_loads:
+            raise InputError(f"the capacity must be a dictionary, as there are several kinds of load: {known}")
+        return ()
+    for name in given.keys() - names:
+        raise InputError(f"the capacity has {name!r}, which is no kind of load; there is {known}")
+    return tuple(None if given.get(name) is None else _number(f"capacity for {name}", given[name]) for name in names)
+
+
+def _depots(instance: Instance, given: Mapping[str, Any]) -> dict[str, Any]:
+    """A vehicle that starts at its first stop may still name a `start`, for the other depots to default to."""
+    require_flag("open_start", is_open := given.get("open_start"))
+    home = given.get("start")
+    home = given.get("end") if is_open and home is None else home
+    has_no_use = is_open and "end" in given and given["end"] is None
+    if home is None and instance.depots > 1 and not has_no_use:
+        raise InputError(f"there are {instance.depots} depots, so the vehicle needs one to start from")
+    start, reloads = _depot(instance, home, 0), given.get("reload_depot")
+    choices = list(reloads) if isinstance(reloads, Iterable) and not isinstance(reloads, str) else [reloads]
+    first, *others = dict.fromkeys(_depot(instance, each, start) for each in choices or [None])
+    return {
+        "start": None if is_open else start,
+        "end": None if given.get("end", start) is None else _depot(instance, given.get("end"), start),
+        "reload_depot": first,
+        "other_reload_depots": tuple(others),
+    }
 
 
 def skill_set(skills: Any) -> tuple[str, ...]:

@@ -58,6 +58,13 @@ class GivenPlaces:
         return matrix if self._kept is None else matrix[np.ix_(self._kept, self._kept)]
 
 
+def count_nodes(*tables: Any) -> int:
+    """By the first that is given."""
+    if not (nodes := next(filter(None, map(_rows_of, tables)), 0)):
+        raise InputError("give one of coordinates and lat_lon, or a matrix")
+    return nodes
+
+
 def _rows_of(table: Any) -> int:
     try:
         return len(table)

@@ -42,7 +42,10 @@ def with_times(instance: Instance, options: ProblemOptions) -> Instance:
     }
     has_speed_alone = options.speed and not (options.horizon or timetable)
     if timing is None and (
-        options.max_duration or has_speed_alone or (instance.is_rich and (timetable or options.speed))
+        options.max_duration
+        or instance.limits_rides
+        or has_speed_alone
+        or (instance.is_rich and (timetable or options.speed))
     ):
         timing = timing_like(instance)
     if timing is None:
@@ -69,6 +72,7 @@ def _with_service(instance: Instance, options: ProblemOptions) -> Instance:
     service, timing = instance.service, instance.timing
     counts_as_length = instance.limits_length and not (timing and (timing.has_windows or timing.service.any()))
     is_timed = bool(timing or options.max_duration or options.horizon or options.speed or instance.timetable)
+    is_timed |= instance.limits_rides
     if options.service_time is not None:
         service = np.where(np.arange(instance.nodes) < instance.depots, 0.0, options.service_time)
         if not (counts_as_length or is_timed):

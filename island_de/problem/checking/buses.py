@@ -19,10 +19,10 @@ def buses_of(instance: Instance, verdict: Verdict) -> list[list[int]] | None:
     if instance.timetable is None or math.isinf(verdict.distance):
         return None
     routes, horizon = verdict.routes, instance.timetable.horizon
-    if instance.vehicle_types or instance.open_routes:
+    if instance.vehicle_types or instance.open_routes or instance.open_starts:
         return [[trip + 1 for trip in day] for day in by_vehicle(route.vehicle for route in routes).values()]
     buses = []
-    for trips in by_vehicle(route.start for route in routes).values():
+    for trips in by_vehicle(route.start or 0 for route in routes).values():
         if _has_fixed_times(instance):
             packed = _by_the_clock([schedule for trip in trips if (schedule := routes[trip].schedule)], horizon)
         else:

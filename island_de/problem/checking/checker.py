@@ -10,6 +10,7 @@ import numpy as np
 
 from island_de.problem.checking.faults import day_faults, leg_label, route_faults
 from island_de.problem.checking.measuring import CheckedRoute, measure_day
+from island_de.problem.checking.whole_tasks import task_violations, unvisited_stops
 from island_de.problem.limits import MAX_TRIPS, TRIP_LIMIT
 from island_de.problem.model.days import Trip, by_vehicle, trips_of
 from island_de.problem.model.instance import Instance, Routes
@@ -50,6 +51,14 @@ class Verdict:
         return math.fsum([self.missed_prizes, *(route.cost for route in self.routes)])
 
     @property
+    def served(self) -> int:
+        return len({stop for route in self.routes for stop in route.stops})
+
+    @property
+    def trips(self) -> list[Trip]:
+        return [Trip(route.vehicle, route.stops, route.start if route.trip else None) for route in self.routes]
+
+    @property
     def feasible(self) -> bool:
         return not self.violations
 
@@ -72,13 +81,12 @@ def check(instance: Instance, routes: Routes, vehicles: Sequence[int] | None = N
     """Without `vehicles`, and unless the routes know their own, route k is that of vehicle k."""
     trips, known = trips_of(instance, routes, vehicles), range(instance.depots, instance.nodes)
     visits = Counter(stop for trip in trips for stop in trip.stops)
-    unvisited = [stop for stop in known if stop not in visits]
-    violations = _visit_violations(instance, visits, unvisited)
+    unvisited = unvisited_stops(instance, visits)
+    violations = _visit_violations(instance, visits, unvisited) + task_violations(instance, trips)
     by_position: dict[int, CheckedRoute] = {}
     for vehicle, positions in by_vehicle(trip.vehicle for trip in trips).items():
-        day = measure_day(
-            instance, vehicle, [[stop for stop in trips[at].stops if int(stop) in known] for at in positions]
-        )
+        stops = [[stop for stop in trips[at].stops if int(stop) in known] for at in positions]
+        day = measure_day(instance, vehicle, stops, [trips[at].reloaded_at for at in positions[1:]])
         by_position |= zip(positions, day, strict=True)
         violations += _day_violations(instance, day, positions)
     checked = [by_position[at] for at in range(len(trips))]
@@ -109,9 +117,9 @@ def _fleet_violations(instance: Instance, trips: list[Trip]) -> list[str]:
     for index, trip in enumerate(trips if instance.is_rich else (), 1):
         if not 0 <= trip.vehicle < fleet.size:
             violations.append(f"route {index} has no vehicle: the fleet has only {counted(fleet.size, 'vehicle')}")
-        elif trip.reloaded_at not in (None, own := fleet.type_of(trip.vehicle).reload_depot):
-            there, own_depot = instance.label(trip.reloaded_at or 0), instance.label(own)
-            violations.append(f"route {index} starts at {there}, but its vehicle reloads at {own_depot}")
+        elif trip.reloaded_at not in (None, *(own := fleet.type_of(trip.vehicle).reload_depots)):
+            there, allowed = instance.label(trip.reloaded_at or 0), " or ".join(map(instance.label, own))
+            violations.append(f"route {index} starts at {there}, but its vehicle reloads at {allowed}")
     return violations
 
 
@@ -135,7 +143,13 @@ def _visit_violations(instance: Instance, visits: Counter[int], unvisited: list[
         for stop, count in sorted(visit for visit in visits.items() if visit[1] > 1)
         if first <= stop <= last
     ]
-    if missing := [instance.label(stop) for stop in unvisited if instance.is_required[stop]]:
+    needed = [stop for stop in unvisited if instance.is_required[stop]]
+    if instance.shipments:
+        # Half a shipment has its own message.
+        tasks = instance.tasks
+        needed = [stop for stop in needed if not tasks.is_delivery_end[stop]]
+        needed = [stop for stop in needed if not (tasks.partners[stop] and tasks.partners[stop] in visits)]
+    if missing := list(map(instance.task_label, needed)):
         violations.append(f"{listed(missing)} {'is' if len(missing) == 1 else 'are'} {NEVER_VISITED}")
     if unknown := [str(stop) for stop in sorted(stop for stop in visits if not first <= stop <= last)]:
         violations.append(f"there is no stop {listed(unknown)}: the stops are numbered {first} to {last}")

@@ -8,6 +8,7 @@ import numpy as np
 
 from island_de.problem.checking.length import overrun
 from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.checking.schedule import Schedule
 from island_de.problem.model.instance import TOLERANCE, Instance, exceeds
 from island_de.problem.model.timing import Timing
 from island_de.problem.wording import apart, listed, quoted
@@ -15,6 +16,7 @@ from island_de.problem.wording import apart, listed, quoted
 CAPACITY, SERVICE_LEVEL, ROADS, ALLOWED = "capacity", "service level", "missing roads", "allowed vehicles"
 SKILLS, WINDOWS, SHIFT, TRIPS = "skills", "time windows", "shift", "number of trips"
 DISTANCE, DURATION = "longest distance", "longest duration"
+RIDE, BACKHAULS = "longest ride", "backhauls"
 
 
 class Fault(NamedTuple):
@@ -27,17 +29,25 @@ def leg_label(instance: Instance, origin: int, destination: int) -> str:
     return f"from {instance.label(origin)} to {instance.label(destination)}"
 
 
+def capacity_rule(instance: Instance, load: int) -> str:
+    return f"{CAPACITY} for {quoted(instance.loads[load].title)}" if instance.further_loads else CAPACITY
+
+
 def route_faults(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
-    capacity = route.vehicle_type.capacity
     if instance.service_level and (route.success_probability or 0) < instance.service_level:
         chance = f"completes without overload with probability {route.success_probability:.6f}"
         yield Fault(SERVICE_LEVEL, f"{chance}, below the service level of {instance.service_level:g}")
-    elif (instance.recourse or not instance.service_level) and exceeds(route.load, capacity):
-        yield Fault(CAPACITY, "carries {}, above the capacity of {}".format(*apart(route.load, capacity)))
+    elif instance.recourse or not instance.service_level:
+        yield from _overloads(instance, route)
+    if instance.backhauls:
+        yield from _early_backhauls(instance, route)
     if instance.skills or route.vehicle_type.allowed_stops is not None:
         yield from _barred_stops(instance, route)
     if math.isinf(route.distance):
-        legs = [leg_label(instance, *route.path[leg : leg + 2]) for leg in np.flatnonzero(np.isinf(route.legs))]
+        nodes = dict(route.visits)
+        legs = [
+            leg_label(instance, nodes[leg], nodes[leg + 1]) for leg in np.flatnonzero(np.isinf(route.legs)).tolist()
+        ]
         yield Fault(ROADS, f"drives where there is no road: {listed(legs)}")
     if instance.times and route.schedule:
         for node, time, latest in route.schedule.delays:
@@ -46,6 +56,33 @@ def route_faults(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
                 yield Fault(SHIFT, f"overruns its shift by {late}: it works at {at}, but the shift ends at {end}")
             else:
                 yield Fault(WINDOWS, f"reaches {instance.label(node)} late by {late}: at {at}, but it closes at {end}")
+        yield from _long_rides(instance, instance.times, route.schedule)
+
+
+def _overloads(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
+    for load, on_legs in enumerate(route.loads_by_kind):
+        if exceeds(peak := float(on_legs.max()), capacity := route.vehicle_type.capacity_for(load)):
+            carried, room = apart(peak, capacity)
+            kind = f" of {quoted(instance.loads[load].title)}" * bool(instance.further_loads)
+            yield Fault(capacity_rule(instance, load), f"carries {carried}{kind}, above the capacity of {room}")
+
+
+def _early_backhauls(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
+    backhauls, linehauls = (np.flatnonzero(kind[route.stops]) for kind in (instance.is_backhaul, instance.is_linehaul))
+    if len(backhauls) and len(linehauls) and backhauls[0] < linehauls[-1]:
+        first, last = instance.label(route.stops[backhauls[0]]), instance.label(route.stops[linehauls[-1]])
+        yield Fault(BACKHAULS, f"picks up at {first} before it delivers to {last}, but backhauls come last")
+    elif len(backhauls) and not len(linehauls) and instance.backhauls == "strict":
+        yield Fault(BACKHAULS, "has backhauls alone, but must deliver something first")
+
+
+def _long_rides(instance: Instance, timing: Timing, schedule: Schedule) -> Iterator[Fault]:
+    for ride in schedule.rides:
+        if ride.time > ride.limit + 2 * TOLERANCE * schedule.end + timing.grace * (ride.last - ride.first):
+            whose = instance.task_label(ride.stop) if ride.way == "shipment" else instance.label(ride.stop)
+            over = f"{timing.span(ride.time - ride.limit)} beyond the longest ride of {timing.span(ride.limit)}"
+            way = f" {ride.way}" * (ride.way != "shipment")
+            yield Fault(RIDE, f"gives {whose} a ride{way} of {timing.span(ride.time)}, {over}")
 
 
 def _barred_stops(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,16 +23,32 @@ _FLEET = "number of vehicles"
 
 
 def reasons_for_unvisited(instance: Instance, verdict: Verdict, route_cost: float = 0.0) -> dict[int, str]:
-    """A reason holds for adding this one stop to the routing as it stands. `route_cost` is that of --vehicle-cost."""
+    """A reason holds for adding this one task to the routing as it stands. `route_cost` is that of --vehicle-cost."""
     if not verdict.unvisited or math.isinf(verdict.distance):
         return {}
+    leaders = instance.tasks.leaders[verdict.unvisited].tolist()
     reasons = {
         stop: f"no vehicle can serve it even alone: {cause}"
-        for stop, cause in obstacles(instance, np.array(verdict.unvisited)).items()
+        for stop, cause in obstacles(instance, np.unique(leaders)).items()
     }
-    others = np.array([stop for stop in verdict.unvisited if stop not in reasons], int)
+    reasons |= dict.fromkeys(set(leaders) - set(verdict.unvisited), "the shipment is picked up, but not delivered")
+    halves = {stop for stop in leaders if instance.tasks.partners[stop]} - set(
+        instance.tasks.partners[verdict.unvisited].tolist()
+    )
+    reasons |= dict.fromkeys(halves, "the shipment is delivered, but not picked up")
+    others = np.array([stop for stop in dict.fromkeys(leaders) if stop not in reasons], int)
     reasons |= dict(_Trial(instance, verdict, route_cost).reasons(others)) if len(others) else {}
-    return {stop: reasons[stop] for stop in verdict.unvisited}
+    return {stop: reasons[leader] for stop, leader in zip(verdict.unvisited, leaders, strict=True)}
+
+
+class _Place(NamedTuple):
+    cost: float
+    stop: int
+    opening: Opening
+    broken: list[str]
+    """The rules that it is known to break."""
+    delivery_leg: int | None = None
+    """Of a shipment, if that is a later one."""
 
 
 class _Trial:
@@ -41,28 +58,58 @@ class _Trial:
         self._days = openings.days
         self._is_fleet_used_up = all(each.vehicle in self._days for each in openings.all)
 
-    def reasons(self, stops: np.ndarray) -> Iterator[tuple[int, str]]:
-        openings, tries = self._openings, min(_MOST_TRIES, max(_FEWEST_TRIES, _TRIES_IN_ALL // len(stops)))
-        near = openings.near(stops)
-        where, step = " nearby" * (near.shape[1] < len(openings.all)), max(1, _PAIRS_AT_ONCE // near.shape[1])
+    def reasons(self, leaders: np.ndarray) -> Iterator[tuple[int, str]]:
+        tasks, tries = self._instance.tasks, min(_MOST_TRIES, max(_FEWEST_TRIES, _TRIES_IN_ALL // len(leaders)))
+        stops = np.array([stop for leader in leaders.tolist() for stop in tasks.alternatives(leader)])
+        near = self._openings.near(stops)
+        where = " nearby" * (near.shape[1] < len(self._openings.all))
+        by_stop = zip(tasks.leaders[stops].tolist(), self._places(stops, near, tries), strict=True)
+        for leader, lists in itertools.groupby(by_stop, key=lambda pair: pair[0]):
+            places = sorted((place for _, own in lists for place in own), key=lambda place: place.cost)
+            yield leader, self._reason(leader, places[:tries], where)
+
+    def _places(self, stops: np.ndarray, near: np.ndarray, tries: int) -> Iterator[list[_Place]]:
+        """The cheapest for each stop."""
+        openings, step = self._openings, max(1, _PAIRS_AT_ONCE // near.shape[1])
         for first in range(0, len(stops), step):
             some, at = stops[first : first + step, None], near[first : first + step]
-            costs = openings.costs(some, at)
+            partners = self._instance.tasks.partners[some]
+            costs = openings.costs(some, at, np.where(partners > 0, partners, some))
             cheapest = np.argpartition(costs, min(tries, at.shape[1]) - 1)[:, :tries]
             cheapest = np.take_along_axis(cheapest, np.take_along_axis(costs, cheapest, 1).argsort(kind="stable"), 1)
             at, costs = np.take_along_axis(at, cheapest, 1), np.take_along_axis(costs, cheapest, 1)
             screen = openings.surely_broken(some, at)
-            is_broken = np.stack(list(screen.values()), axis=2).tolist()
-            for stop, *rows in zip(some[:, 0].tolist(), at.tolist(), costs.tolist(), is_broken, strict=True):
+            # That test is of a stop alone on its leg.
+            is_broken = (np.stack(list(screen.values()), axis=2) & (partners == 0)[:, :, None]).tolist()
+            for row, (stop, *rows) in enumerate(
+                zip(some[:, 0].tolist(), at.tolist(), costs.tolist(), is_broken, strict=True), first
+            ):
                 places = [
-                    (openings.all[place], cost, list(itertools.compress(screen, flags)))
+                    _Place(cost, stop, openings.all[place], list(itertools.compress(screen, flags)))
                     for place, cost, flags in zip(*rows, strict=True)
                 ]
-                yield stop, self._reason(stop, places, where)
+                yield places + self._places_apart(stop, near[row], tries)
 
-    def _reason(self, stop: int, places: list[tuple[Opening, float, list[str]]], where: str) -> str:
-        """The places come cheapest first, each with its cost and the rules that it is known to break."""
-        instance, least = self._instance, places[0][1]
+    def _places_apart(self, pickup: int, at: np.ndarray, tries: int) -> list[_Place]:
+        """For a shipment whose two ends go on different legs of a trip."""
+        if not (delivery := int(self._instance.tasks.partners[pickup])):
+            return []
+        openings, places = self._openings, []
+        firsts = openings.costs(np.array([[pickup]]), at[None])[0]
+        for cheap in np.argsort(firsts, kind="stable")[:tries].tolist():
+            opening = openings.all[at[cheap]]
+            if opening.leg is not None:
+                later = np.arange(1, len(self._days[opening.vehicle][opening.trip].legs) - opening.leg)
+                costs = firsts[cheap] + openings.costs(np.array([[delivery]]), at[cheap] + later[None])[0]
+                legs = (opening.leg + later).tolist()
+                places += [
+                    _Place(cost, pickup, opening, [], leg) for cost, leg in zip(costs.tolist(), legs, strict=True)
+                ]
+        return places
+
+    def _reason(self, stop: int, places: list[_Place], where: str) -> str:
+        """The places come cheapest first."""
+        instance, least = self._instance, places[0].cost
         prize = math.inf if instance.prizes is None else float(instance.prizes[stop])
         if math.isfinite(least) and least >= prize:
             return (
@@ -70,10 +117,11 @@ class _Trial:
             )
         rules: Counter[str] = Counter()
         tried = 0
-        for place, cost, broken in places:
+        for place in places:
+            cost, broken = place.cost, place.broken
             if cost >= prize and rules:
                 break
-            day = [] if broken else self._day_with(stop, place)
+            day = [] if broken else self._day_with(place)
             if broken := broken or self._broken_rules(day):
                 rules.update(broken)
                 tried += 1
@@ -88,13 +136,17 @@ class _Trial:
         named += [_FLEET] * (self._is_fleet_used_up and prize == math.inf)
         return f"kept out by {' and '.join(named)}{' wherever it would pay' * (prize < math.inf)}"
 
-    def _day_with(self, stop: int, place: Opening) -> list[CheckedRoute]:
-        trips: Routes = [list(route.stops) for route in self._days.get(place.vehicle, [])]
-        if place.leg is None:
-            trips.insert(place.trip, [stop])
-        else:
-            trips[place.trip].insert(place.leg, stop)
-        return measure_day(self._instance, place.vehicle, trips)
+    def _day_with(self, place: _Place) -> list[CheckedRoute]:
+        opening, day = place.opening, self._days.get(place.opening.vehicle, [])
+        trips: Routes = [list(route.stops) for route in day]
+        reloads, partner = [route.start for route in day[1:]], int(self._instance.tasks.partners[place.stop])
+        if opening.leg is None:
+            trips.insert(opening.trip, [])
+            reloads.insert(opening.trip, opening.after if opening.trip < len(day) else opening.before)
+        if partner:
+            trips[opening.trip].insert(place.delivery_leg or opening.leg or 0, partner)
+        trips[opening.trip].insert(opening.leg or 0, place.stop)
+        return measure_day(self._instance, opening.vehicle, trips, reloads)
 
     def _added_cost(self, day: list[CheckedRoute]) -> float:
         now, before = (

@@ -1,8 +1,10 @@
 """The distances, loads and times of one vehicle's routes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, pairwise, repeat
 
 import numpy as np
 
@@ -19,7 +21,7 @@ class CheckedRoute:
     stops: list[int]
     legs: np.ndarray
     """The distance of each leg, from the depot to the depot; infinite where there is no road, and 0 at an open end."""
-    loads: np.ndarray
+    loads_by_kind: list[np.ndarray]
     """The load on each leg; under Poisson demand, with every count at its mean."""
     success_probability: float | None
     minutes: float | None
@@ -28,9 +30,9 @@ class CheckedRoute:
     vehicle_type: VehicleType
     trip: int
     """Its place in the vehicle's day, from 0."""
-    start: int
+    start: int | None
     end: int | None
-    """The two depots; an open route has no end."""
+    """The two depots; None where the route starts or ends at a stop."""
     round: Round | None
     """With recourse."""
     may_restock: bool
@@ -48,12 +50,22 @@ class CheckedRoute:
         return self.policy.expected_distance if self.policy else self.distance
 
     @property
+    def loads(self) -> np.ndarray:
+        """Of the first kind, as `load` is."""
+        return self.loads_by_kind[0]
+
+    @property
     def load(self) -> float:
         return float(self.loads.max())
 
     @property
     def path(self) -> list[int]:
-        return [self.start, *self.stops, *([] if self.end is None else [self.end])]
+        return [node for _, node in self.visits]
+
+    @property
+    def visits(self) -> list[tuple[int, int]]:
+        """The nodes of its path with their positions. The first stop has position 1, with a depot before it or not."""
+        return [(at, node) for at, node in enumerate([self.start, *self.stops, self.end]) if node is not None]
 
     @property
     def distance_cost(self) -> float:
@@ -72,18 +84,34 @@ class CheckedRoute:
         return 0.0 if self.trip else self.vehicle_type.fixed_cost
 
 
-def day_path(vehicle: VehicleType, trips: list[list[int]]) -> tuple[np.ndarray, np.ndarray]:
-    """All nodes of a day, and the positions among them at which a trip starts or ends."""
-    nodes = [node for stops in trips for node in (vehicle.reload_depot, *stops)]
-    nodes[0] = vehicle.start
-    # An open route stays where it is.
-    path = np.array([*nodes, nodes[-1] if vehicle.end is None else vehicle.end])
-    return path, np.cumsum([0, *(len(stops) + 1 for stops in trips)])
+def day_path(day: Sequence[list[int]], depots: Sequence[int | None]) -> tuple[np.ndarray, np.ndarray]:
+    """All nodes of a day, and the positions among them at which a trip starts or ends. `depots` are those there."""
+    nodes = [*(node for depot, stops in zip(depots, day, strict=False) for node in (depot, *stops)), depots[-1]]
+    # At an open end the vehicle stays where it is.
+    known = [node for node in nodes if node is not None] or [0]
+    path = np.array([known[0], *nodes[1:-1], known[-1]])
+    return path, np.cumsum([0, *(len(stops) + 1 for stops in day)])
 
 
-def measure_day(instance: Instance, vehicle: int, trips: list[list[int]]) -> list[CheckedRoute]:
+def _reload_depot(instance: Instance, vehicle: VehicleType, stated: int | None, stops: list[int]) -> int:
+    """Unless an allowed one is stated, that with the shortest way between the two stops."""
+    if stated is not None and stated in vehicle.reload_depots:
+        return stated
+    if not (vehicle.other_reload_depots and len(stops) == 2):
+        return vehicle.reload_depot
+    depots, between = vehicle.reload_depots, instance.distances.between
+    return depots[int((between(stops[0], depots) + between(depots, stops[1])).argmin())]
+
+
+def measure_day(
+    instance: Instance, vehicle: int, trips: list[list[int]], reloads: Sequence[int | None] = ()
+) -> list[CheckedRoute]:
+    """`reloads` are the depots between the trips, as far as they are stated."""
     own = instance.fleet.type_of(vehicle)
-    depots, (path, calls) = [own.start, *[own.reload_depot] * (len(trips) - 1)], day_path(own, trips)
+    depots: list[int | None] = [own.start]
+    for (before, after), stated in zip(pairwise(trips), chain(reloads, repeat(None)), strict=False):
+        depots.append(_reload_depot(instance, own, stated, before[-1:] + after[:1]))
+    path, calls = day_path(trips, [*depots, own.end])
     legs, schedules = instance.distances.between(path[:-1], path[1:]), schedules_of(instance, own, path, calls)
     routes = []
     for trip, (start, stops, end) in enumerate(zip(depots, trips, [*depots[1:], own.end], strict=True)):
@@ -96,7 +124,7 @@ def measure_day(instance: Instance, vehicle: int, trips: list[list[int]]) -> lis
             minutes = instance.timetable.minutes(math.fsum(own_legs), len(stops))
         elif instance.timetable is not None:
             minutes = schedule.duration if schedule else math.inf
-        loads = leg_loads(instance.load_rule, pickup, delivery)
+        loads = [leg_loads(instance.load_rule, kind.pickup[stops], kind.delivery[stops]) for kind in instance.net_loads]
         measures = stops, own_legs, loads, probability, minutes, schedule
         recourse = _round(instance, own, stops, own_legs), instance.recourse == "restock"
         routes.append(CheckedRoute(*measures, vehicle, own, trip, start, end, *recourse))

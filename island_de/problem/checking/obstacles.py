@@ -11,54 +11,89 @@ from island_de.problem.checking.length import is_too_far
 from island_de.problem.checking.reach import shortest_ways
 from island_de.problem.model.fleet import VehicleType
 from island_de.problem.model.instance import Instance, exceeds
+from island_de.problem.model.timing import Timing
 from island_de.problem.wording import listed, number, quoted
 
-# From a depot to some stops, and back.
-Ways = Callable[[int, np.ndarray], tuple[np.ndarray, np.ndarray]]
 Between = Callable[..., np.ndarray]
-
 # Shortest ways are found from so many nodes as take a second or two: each costs a step and a row for every node.
 _MOST_WORK, _WORK_A_STEP = 40_000_000, 2000
 
 
+class _Ways:
+    """The direct ones. There is no way to drive from an open start, or to an open end."""
+
+    def __init__(self, between: Between) -> None:
+        self._between = between
+
+    def out(self, depot: int | None, stops: np.ndarray) -> np.ndarray:
+        return np.zeros(len(stops)) if depot is None else self._both(depot, stops)[0]
+
+    def back(self, stops: np.ndarray, depot: int | None) -> np.ndarray:
+        return np.zeros(len(stops)) if depot is None else self._both(depot, stops)[1]
+
+    def across(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
+        return self._between(firsts, lasts)
+
+    def _both(self, depot: int, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        return self._between(depot, stops), self._between(stops, depot)
+
+
+class _LeastWays(_Ways):
+    """The shortest, found from the depots or from the suspect stops. If both are many, a lower bound stands in."""
+
+    def __init__(self, instance: Instance, between: Between, delays: np.ndarray, suspects: np.ndarray) -> None:
+        self._shortest = functools.cache(functools.partial(shortest_ways, between, delays, True))
+        self._affordable = max(1, _MOST_WORK // (instance.nodes * (instance.nodes + _WORK_A_STEP)))
+        self._depots, self._suspects = instance.depots, suspects
+
+    def across(self, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray:
+        ways = np.zeros(len(firsts))
+        for at in np.flatnonzero((firsts != lasts) & np.isin(firsts, self._suspects[: self._affordable])):
+            ways[at] = self._shortest(int(firsts[at]))[0][lasts[at]]
+        return ways
+
+    def _both(self, depot: int, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        shortest, depots = self._shortest, self._depots
+        if len(self._suspects) < depots and len(self._suspects) <= self._affordable:
+            back, out = np.array([[way[depot] for way in shortest(stop)] for stop in stops.tolist()]).reshape(-1, 2).T
+            return out, back
+        out, back = shortest(depot) if depots <= self._affordable else shortest(*range(depots))
+        return out[stops], back[stops]
+
+
 def obstacles(instance: Instance, stops: np.ndarray) -> dict[int, str]:
-    """Stops, among these, that no routing can serve, each with the cause."""
+    """Stops, among these, whose tasks no routing can serve, each with the cause."""
+    if not (instance.shipments or instance.groups):
+        return _obstacles(instance, stops)
+    tasks = instance.tasks
+    firsts = np.flatnonzero(np.isin(tasks.leaders, tasks.leaders[stops]) & ~tasks.is_delivery_end)
+    blocked, leaders = _obstacles(instance, firsts), tasks.leaders[stops].tolist()
+    return {
+        stop: blocked[leader]
+        for stop, leader in zip(stops.tolist(), leaders, strict=True)
+        if leader in blocked and all(each in blocked for each in tasks.alternatives(leader))
+    }
+
+
+def _obstacles(instance: Instance, stops: np.ndarray) -> dict[int, str]:
+    """A pickup stands for its whole shipment."""
     timing, roads = instance.times, instance.distances.between
     travel = functools.partial(timing.travel, instance.distances) if timing else roads
-    lengths, times = _direct_ways(roads), _direct_ways(travel)
+    lengths, times = _Ways(roads), _Ways(travel)
     blocks = _blocks(instance, stops, lengths, times)
     # In a matrix the way through other stops may be shorter than the direct one.
     is_matrix, suspects = instance.distances.matrix is not None, np.array(list(blocks), int)
     if blocks and (is_matrix or (timing and timing.durations)):
         if is_matrix:
-            lengths = _least_ways(instance, roads, np.zeros(instance.nodes), suspects)
+            lengths = _LeastWays(instance, roads, np.zeros(instance.nodes), suspects)
         if timing:
             nodes = np.arange(instance.nodes)
-            times = _least_ways(instance, travel, timing.time_at(nodes) * (nodes >= instance.depots), suspects)
+            times = _LeastWays(instance, travel, timing.time_at(nodes) * (nodes >= instance.depots), suspects)
         blocks = _blocks(instance, suspects, lengths, times)
     return {stop: _cause(instance, stop, rules) for stop, rules in blocks.items()}
 
 
-def _direct_ways(between: Between) -> Ways:
-    return lambda depot, stops: (between(depot, stops), between(stops, depot))
-
-
-def _least_ways(instance: Instance, between: Between, delays: np.ndarray, suspects: np.ndarray) -> Ways:
-    """The shortest, found from the depots or from the suspect stops. If both are many, those of the nearest depot."""
-    shortest = functools.cache(functools.partial(shortest_ways, between, delays, True))
-    affordable = max(1, _MOST_WORK // (instance.nodes * (instance.nodes + _WORK_A_STEP)))
-
-    def ways(depot: int, stops: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if len(suspects) < instance.depots and len(suspects) <= affordable:
-            back, out = np.array([[way[depot] for way in shortest(stop)] for stop in stops.tolist()]).reshape(-1, 2).T
-            return out, back
-        out, back = shortest(depot) if instance.depots <= affordable else shortest(*range(instance.depots))
-        return out[stops], back[stops]
-
-    return ways
-
-
-def _blocks(instance: Instance, stops: np.ndarray, lengths: Ways, times: Ways) -> dict[int, dict[str, list[str]]]:
+def _blocks(instance: Instance, stops: np.ndarray, lengths: _Ways, times: _Ways) -> dict[int, dict[str, list[str]]]:
     """For each stop that every vehicle is kept from, the types that each rule keeps off."""
     too_heavy = functools.cache(functools.partial(is_too_heavy, instance))
     vehicles = [instance.fleet.type_of(numbers[0][0]) for numbers in instance.fleet.kinds.values()]
@@ -86,36 +121,57 @@ def _broken_alone(
     instance: Instance,
     vehicle: VehicleType,
     stops: np.ndarray,
-    too_heavy: Callable[[float], np.ndarray],
-    lengths: Ways,
-    times: Ways,
+    too_heavy: Callable[[float, int], np.ndarray],
+    lengths: _Ways,
+    times: _Ways,
 ) -> Iterator[tuple[str, np.ndarray]]:
-    yield faults.SKILLS if instance.skills else faults.ALLOWED, ~instance.may_serve(vehicle, stops)
-    yield faults.SERVICE_LEVEL if instance.service_level else faults.CAPACITY, too_heavy(vehicle.capacity)[stops]
+    partners = instance.tasks.partners[stops]
+    lasts = np.where(partners > 0, partners, stops)
+    is_allowed = instance.may_serve(vehicle, stops)
+    is_allowed = is_allowed & instance.may_serve(vehicle, lasts) if instance.shipments else is_allowed
+    yield faults.SKILLS if instance.skills else faults.ALLOWED, ~is_allowed
+    for load in instance.limited_loads:
+        rule = faults.SERVICE_LEVEL if instance.service_level else faults.capacity_rule(instance, load)
+        yield rule, too_heavy(vehicle.capacity_for(load), load)[stops]
     if instance.distances.missing_roads or instance.limits_length or vehicle.max_distance < math.inf:
-        distance = lengths(vehicle.start, stops)[0] + (0 if vehicle.end is None else lengths(vehicle.end, stops)[1])
+        distance = lengths.out(vehicle.start, stops) + lengths.across(stops, lasts) + lengths.back(lasts, vehicle.end)
         yield faults.ROADS, np.isinf(distance)
         yield faults.DISTANCE, exceeds(distance, vehicle.max_distance)
-        yield faults.DISTANCE, is_too_far(instance, distance, stops)
+        yield faults.DISTANCE, is_too_far(instance, distance + instance.service[partners], stops)
     if timing := instance.times:
-        out, service = times(vehicle.start, stops)[0], timing.time_at(stops)
-        back = 0 if vehicle.end is None else times(vehicle.end, stops)[1]
-        arrival = max(timing.earliest[vehicle.start], vehicle.shift_start) + out
-        if timing.releases is not None:
-            loaded = np.minimum(out, times(vehicle.reload_depot, stops)[0]) if vehicle.max_trips > 1 else out
-            arrival = np.maximum(arrival, timing.releases[stops] + loaded)
-        end = np.maximum(arrival, timing.earliest[stops]) + service + back
-        yield faults.WINDOWS, exceeds(arrival, timing.latest[stops])
-        yield faults.SHIFT, exceeds(end, vehicle.shift_end)
-        yield faults.WINDOWS, exceeds(end, math.inf if vehicle.end is None else timing.latest[vehicle.end])
-        until_the_end = np.maximum(service + back, timing.hours_at_end(vehicle)[0] - timing.latest[stops])
-        yield faults.DURATION, exceeds(out + until_the_end, min(instance.longest_duration, vehicle.max_duration))
+        yield from _late_alone(instance, timing, vehicle, stops, lasts, times)
 
 
-def is_too_heavy(instance: Instance, capacity: float) -> np.ndarray:
+def _late_alone(
+    instance: Instance, timing: Timing, vehicle: VehicleType, stops: np.ndarray, lasts: np.ndarray, times: _Ways
+) -> Iterator[tuple[str, np.ndarray]]:
+    """`lasts` are the deliveries of those stops that are pickups, and the others themselves."""
+    out, back, ride = times.out(vehicle.start, stops), times.back(lasts, vehicle.end), times.across(stops, lasts)
+    reloads, is_shipment = vehicle.reload_depots if vehicle.max_trips > 1 else (), stops != lasts
+    arrival, onward = timing.hours_at_start(vehicle)[0] + out, timing.time_at(stops) * is_shipment + ride
+    loaded = np.min([out, *(times.out(depot, stops) for depot in reloads)], axis=0)
+    if timing.releases is not None:
+        arrival = np.maximum(arrival, timing.releases[stops] + loaded)
+    there, service = np.maximum(arrival, timing.earliest[stops]) + onward, timing.time_at(lasts)
+    end = np.maximum(there, timing.earliest[lasts]) + service + back
+    if instance.limits_rides:
+        unloaded = np.min([back, *(times.back(stops, depot) for depot in reloads)], axis=0)
+        by_windows = timing.earliest[lasts] - timing.latest[stops] - timing.time_at(stops)
+        applies = [is_shipment, instance.rides_from_depot[stops], instance.is_backhaul[stops]]
+        least = np.where(applies, [np.maximum(ride, by_windows), loaded, unloaded], 0).max(axis=0)
+        yield faults.RIDE, exceeds(least, instance.ride_limits[stops])
+    yield faults.WINDOWS, exceeds(arrival, timing.latest[stops]) | exceeds(there, timing.latest[lasts])
+    yield faults.SHIFT, exceeds(end, vehicle.shift_end)
+    yield faults.WINDOWS, exceeds(end, math.inf if vehicle.end is None else timing.latest[vehicle.end])
+    until_the_end = np.maximum(onward + service + back, timing.hours_at_end(vehicle)[0] - timing.latest[stops])
+    yield faults.DURATION, exceeds(out + until_the_end, min(instance.longest_duration, vehicle.max_duration))
+
+
+def is_too_heavy(instance: Instance, capacity: float, load: int = 0) -> np.ndarray:
     """Whether each node alone overloads a vehicle."""
-    delivery = instance.delivery if instance.load_rule == "simultaneous" else np.zeros(instance.nodes)
-    is_above = np.asarray(exceeds(np.maximum(instance.pickup, delivery), capacity))
+    kind = instance.loads[load]
+    delivery = kind.delivery if instance.load_rule == "simultaneous" else np.zeros(instance.nodes)
+    is_above = np.asarray(exceeds(np.maximum(kind.pickup, delivery), capacity))
     if instance.service_level is None:
         return is_above
     from scipy.special import pdtr
@@ -127,13 +183,26 @@ def is_too_heavy(instance: Instance, capacity: float) -> np.ndarray:
 
 def _cause(instance: Instance, stop: int, blocks: dict[str, list[str]]) -> str:
     """`blocks` names the vehicle types that each rule keeps off."""
-    rules = []
+    rules, last = [], int(instance.tasks.partners[stop]) or stop
+    loads = {faults.capacity_rule(instance, at): kind for at, kind in enumerate(instance.loads)}
     for rule, names in blocks.items():
         named = [quoted(name) for name in dict.fromkeys(names) if name != VehicleType.name]
         details = [f"for {listed(named)}"] if len(blocks) > 1 and named else []
         if rule == faults.SKILLS and instance.skills:
-            details.insert(0, f"it needs {listed(list(map(quoted, instance.skills[stop])))}")
-        elif rule == faults.CAPACITY:
-            details.insert(0, f"its load is {number(max(instance.pickup[stop], instance.delivery[stop]))}")
+            needed = dict.fromkeys(instance.skills[stop] + instance.skills[last])
+            details.insert(0, f"it needs {listed(list(map(quoted, needed)))}")
+        elif rule in loads:
+            details.insert(0, f"its load is {number(max(loads[rule].pickup[stop], loads[rule].delivery[stop]))}")
+        elif rule == faults.RIDE and instance.times:
+            details.insert(0, _ride_text(instance, instance.times, stop, last))
         rules.append(f"{rule} ({'; '.join(details)})" if details else rule)
     return f"kept out by {' and '.join(rules)}"
+
+
+def _ride_text(instance: Instance, timing: Timing, stop: int, last: int) -> str:
+    limit, direct = float(instance.ride_limits[stop]), float(timing.travel(instance.distances, stop, last))
+    if stop == last:
+        return f"the way between it and the depot takes more than {timing.span(limit)}"
+    if direct > limit:
+        return f"it may ride for {timing.span(limit)}, but the direct ride takes {timing.span(direct)}"
+    return f"it may ride for {timing.span(limit)}, but its two windows lie further apart"

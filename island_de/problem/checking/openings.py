@@ -1,6 +1,7 @@
 """The places at which a routing could take one stop more, and a quick test of many stops in them at once."""
 
 import math
+from itertools import pairwise, product
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from island_de.problem.checking import faults
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.checking.measuring import CheckedRoute, day_path
-from island_de.problem.checking.schedule import timed_day
+from island_de.problem.checking.timed_day import timed_day
 from island_de.problem.model.instance import Instance, exceeds
 from island_de.problem.model.timing import Timing
 
@@ -22,7 +23,7 @@ class Opening(NamedTuple):
     vehicle: int
     trip: int
     leg: int | None
-    before: int
+    before: int | None
     after: int | None
     replaced: float
     """The cost that falls away; negative for a vehicle that is not yet paid for."""
@@ -37,25 +38,27 @@ class Openings:
             self.all += self._new_trips(route_cost)
         unknown = np.tile([0, 0, math.inf, 0, math.inf, math.inf], (len(self.all) - len(slack), 1))
         self._slack = np.vstack([slack, unknown]).T
-        ends = [(each.before, -1 if each.after is None else each.after) for each in self.all]
+        ends = [-1 if node is None else node for each in self.all for node in (each.before, each.after)]
         self._befores, self._afters = np.array(ends, int).reshape(-1, 2).T
         self._replaced = np.array([each.replaced for each in self.all])
         self._kinds = np.array([instance.fleet.kind_of(each.vehicle) for each in self.all], int)
 
     def _new_trips(self, route_cost: float) -> list[Opening]:
-        instance, openings = self._instance, []
+        instance, between, openings = self._instance, self._instance.distances.between, []
         for own, numbers in instance.fleet.kinds.items():
             if (free := next((each for run in numbers for each in run if each not in self.days), None)) is not None:
                 openings.append(Opening(free, 0, None, own.start, own.end, -own.fixed_cost - route_cost))
         for day in self.days.values():
-            own, path = day[0].vehicle_type, [day[0].stops[0], day[-1].stops[-1]]
-            depot, between = own.reload_depot, instance.distances.between
-            # A new first or last trip moves an end of its neighbour to the reloading depot.
-            moved = {0: day[0].legs[0] - between(depot, path[0]), len(day): day[-1].legs[-1] - between(path[1], depot)}
-            for trip in range(len(day) + 1 if len(day) < own.max_trips else 0):
-                ends = own.start if trip == 0 else depot, own.end if trip == len(day) else depot
-                replaced = own.distance_cost * float(moved.get(trip, 0)) - route_cost
-                openings.append(Opening(day[0].vehicle, trip, None, *ends, replaced))
+            own = day[0].vehicle_type
+            for trip, depot in product(range(len(day) + 1 if len(day) < own.max_trips else 0), own.reload_depots):
+                # The new reload follows the new trip, unless that is the last. It moves an end of its neighbour.
+                ends: tuple[int | None, int | None]
+                if trip < len(day):
+                    ends, moved = (day[trip].start, depot), day[trip].legs[0] - between(depot, day[trip].stops[0])
+                else:
+                    ends, moved = (depot, own.end), day[-1].legs[-1] - between(day[-1].stops[-1], depot)
+                replaced = own.distance_cost * moved - route_cost
+                openings.append(Opening(day[0].vehicle, trip, None, ends[0], ends[1], replaced))
         return openings
 
     def near(self, stops: np.ndarray) -> np.ndarray:
@@ -66,23 +69,27 @@ class Openings:
         from scipy.spatial import KDTree
 
         points, ends = distances.points_in_space(), np.where(self._afters < 0, self._befores, self._afters)
-        return np.asarray(KDTree((points[self._befores] + points[ends]) / 2).query(points[stops], _NEAREST)[1])
+        middles = (points[np.where(self._befores < 0, ends, self._befores)] + points[ends]) / 2
+        return np.asarray(KDTree(middles).query(points[stops], _NEAREST)[1])
 
-    def costs(self, stops: np.ndarray, at: np.ndarray) -> np.ndarray:
-        """`stops` is a column, and `at` has a row of openings for each."""
+    def costs(self, stops: np.ndarray, at: np.ndarray, lasts: np.ndarray | None = None) -> np.ndarray:
+        """`stops` is a column, and `at` has a row of openings for each. `lasts` may follow the stops at once."""
         between, rates = self._instance.distances.between, self._of_kinds("distance_cost", at)
-        detours = between(self._befores[at], stops) + between(stops, self._ends(stops, at))
+        lasts = stops if lasts is None else lasts
+        detours = (
+            between(self._starts(stops, at), stops) + between(stops, lasts) + between(lasts, self._ends(lasts, at))
+        )
         return np.where(np.isinf(detours), math.inf, rates * np.nan_to_num(detours, posinf=0) - self._replaced[at])
 
     def surely_broken(self, stops: np.ndarray, at: np.ndarray) -> dict[str, np.ndarray]:
         """The commonest rules, for arguments as in `costs`. Where none is broken, only a whole check can tell."""
-        instance, befores, afters = self._instance, self._befores[at], self._ends(stops, at)
+        instance, befores, afters = self._instance, self._starts(stops, at), self._ends(stops, at)
         delivered, picked, spare_way, leaving, latest, latest_in_shift = (column[at] for column in self._slack)
         broken = {}
         if not instance.service_level and instance.load_rule != "onboard":
-            at_the_start = (delivered + instance.delivery[stops]) * (instance.load_rule == "simultaneous")
-            peak = np.maximum(at_the_start, picked + instance.pickup[stops])
-            broken[faults.CAPACITY] = exceeds(peak, self._of_kinds("capacity", at))
+            at_the_start = (delivered + instance.net_loads[0].delivery[stops]) * (instance.load_rule == "simultaneous")
+            peak = np.maximum(at_the_start, picked + instance.pickup[stops] * instance.is_backhaul[stops])
+            broken[faults.capacity_rule(instance, 0)] = exceeds(peak, self._of_kinds("capacity", at))
         broken[faults.SKILLS if instance.skills else faults.ALLOWED] = self._barred(stops, at)
         way = instance.distances.between(befores, stops) + instance.distances.between(stops, afters)
         broken[faults.ROADS] = np.isinf(way)
@@ -94,6 +101,9 @@ class Openings:
             broken[faults.WINDOWS] = is_late & np.isfinite(then)
             broken[faults.SHIFT] = exceeds(then - grace, latest_in_shift) & np.isfinite(then)
         return broken | {faults.DISTANCE: exceeds(way, spare_way) & np.isfinite(way)}
+
+    def _starts(self, stops: np.ndarray, at: np.ndarray) -> np.ndarray:
+        return np.where(self._befores[at] < 0, stops, self._befores[at])
 
     def _ends(self, stops: np.ndarray, at: np.ndarray) -> np.ndarray:
         return np.where(self._afters[at] < 0, stops, self._afters[at])
@@ -113,14 +123,15 @@ class Openings:
 def _on_legs(route: CheckedRoute) -> list[Opening]:
     return [
         Opening(route.vehicle, route.trip, leg, before, after, route.vehicle_type.distance_cost * route.legs[leg])
-        for leg, (before, after) in enumerate(zip(route.path, [*route.stops, route.end], strict=False))
+        for leg, (before, after) in enumerate(pairwise([route.start, *route.stops, route.end]))
     ]
 
 
 def _slack(instance: Instance, day: list[CheckedRoute]) -> np.ndarray:
     """A row for each leg: what its trip delivers and picks up, how long it may grow, and its times."""
     legs, sizes = np.concatenate([route.legs for route in day]), [len(route.legs) for route in day]
-    amounts = [(instance.delivery[route.stops].sum(), instance.pickup[route.stops].sum()) for route in day]
+    kind = instance.net_loads[0]
+    amounts = [(kind.delivery[route.stops].sum(), kind.pickup[route.stops].sum()) for route in day]
     longest = day[0].vehicle_type.max_distance
     times = _times(instance, instance.times, day) if instance.times else np.zeros((len(legs), 3))
     return np.column_stack([np.repeat(amounts, sizes, axis=0), longest - legs.sum() + legs, times])
@@ -129,8 +140,8 @@ def _slack(instance: Instance, day: list[CheckedRoute]) -> np.ndarray:
 def _times(instance: Instance, timing: Timing, day: list[CheckedRoute]) -> np.ndarray:
     """The earliest that each leg can begin, and the latest that it can end: by the windows, and by the shift."""
     vehicle = day[0].vehicle_type
-    timed = timed_day(instance, timing, vehicle, *day_path(vehicle, [route.stops for route in day]))
-    elapsed = np.append(0, np.cumsum(timed.service[:-1] + timed.travel))
+    path, calls = day_path([route.stops for route in day], [*(route.start for route in day), vehicle.end])
+    elapsed = (timed := timed_day(instance, timing, vehicle, path, calls)).elapsed
     limits = np.append(timed.latest[:-1], math.inf if timed.latest[-1] == vehicle.shift_end else timed.latest[-1])
     by_windows = np.minimum.accumulate((limits - elapsed)[::-1])[::-1] + elapsed
     by_shift = elapsed - elapsed[-1] + (vehicle.shift_end if timed.latest[-1] == vehicle.shift_end else math.inf)

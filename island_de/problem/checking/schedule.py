@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from island_de.problem.checking.rides import Ride, rides_of, timed_rides, with_waits
+from island_de.problem.checking.timed_day import timed_day
 from island_de.problem.model.fleet import VehicleType
 from island_de.problem.model.instance import TOLERANCE, Instance
-from island_de.problem.model.timing import Timing
 
 
 class Delay(NamedTuple):
@@ -31,6 +32,7 @@ class Schedule:
     end: float
     """The last arrival, or the opening of the depot that ends the day if the vehicle must wait for that."""
     delays: list[Delay]
+    rides: list[Ride]
 
     @property
     def waits(self) -> np.ndarray:
@@ -42,25 +44,7 @@ class Schedule:
 
     def later_by(self, time: float) -> "Schedule":
         moments = {name: getattr(self, name) + time for name in ("departure", "arrivals", "starts", "ends", "end")}
-        return replace(self, **moments)
-
-
-class TimedDay(NamedTuple):
-    """Each visit's window and service, those at depots included."""
-
-    earliest: np.ndarray
-    latest: np.ndarray
-    service: np.ndarray
-    travel: np.ndarray
-
-    def driven(self, departure: float) -> tuple[np.ndarray, np.ndarray]:
-        """The arrivals and the starts of service."""
-        arrivals, starts = [float(departure)], [float(departure)]
-        visits = zip(self.service.tolist(), self.travel.tolist(), self.earliest[1:].tolist(), strict=False)
-        for service, leg, earliest in visits:
-            arrivals.append(starts[-1] + service + leg)
-            starts.append(max(arrivals[-1], earliest))
-        return np.array(arrivals), np.array(starts)
+        return replace(self, **moments, rides=[ride._replace(start=ride.start + time) for ride in self.rides])
 
 
 def schedules_of(
@@ -69,20 +53,21 @@ def schedules_of(
     """`path` is the whole day's, and `calls` are the positions in it at which a trip starts or ends.
 
     The earliest departure is just in time for the earliest first service. The latest is as much later as shortens the
-    day; it is taken in any case under a horizon, or if the day would last too long.
+    day; it is taken in any case under a horizon, or if the day would last too long. No ride gets longer by that.
     """
     if (timing := instance.times) is None:
         return None
     day = timed_day(instance, timing, vehicle, path, calls)
     if np.isinf(day.travel).any():
         return None
+    day = with_waits(day, rides := rides_of(instance, path, calls))
     arrivals, starts = day.driven(max(day.earliest[0], min(day.earliest[1] - day.travel[0], day.latest[0])))
     is_too_long = starts[-1] - starts[0] > min(instance.longest_duration, vehicle.max_duration)
     if instance.depart == "latest" or instance.timetable or is_too_long:
         waited = np.cumsum(starts - arrivals)
         if postponement := min(waited[-1], (waited + np.maximum(0, day.latest - starts)).min()):
             arrivals, starts = day.driven(starts[0] + postponement)
-    ends, delays = starts + day.service, {}
+    ends, delays, rides = starts + day.service, {}, timed_rides(day, rides, arrivals, starts)
     for at in np.flatnonzero(starts > day.latest * (1 + TOLERANCE) + timing.grace * np.arange(len(path))).tolist():
         is_shift = at in (0, len(path) - 1) and day.latest[at] == vehicle.shift_end
         delays[at] = Delay(None if is_shift else int(path[at]), float(starts[at]), float(day.latest[at]))
@@ -94,22 +79,7 @@ def schedules_of(
             ends=ends[first + 1 : last],
             end=float((starts if last == calls[-1] else arrivals)[last]),
             delays=[delay for at, delay in delays.items() if first < max(at, 1) <= last],
+            rides=[ride for ride in rides if first <= ride.first < last],
         )
         for first, last in pairwise(calls)
     ]
-
-
-def timed_day(
-    instance: Instance, timing: Timing, vehicle: VehicleType, path: np.ndarray, calls: np.ndarray
-) -> TimedDay:
-    earliest, latest, service = timing.earliest[path], timing.latest[path], timing.time_at(path)
-    service[calls] = vehicle.reload_time
-    service[0] = service[-1] = 0
-    if timing.releases is not None:
-        # The vehicle may reload while it waits for the last of the goods.
-        for first, last in pairwise(calls):
-            released = timing.releases[path[first + 1 : last]].max(initial=0)
-            earliest[first] = max(earliest[first], released - service[first])
-    earliest[0], latest[0] = max(earliest[0], vehicle.shift_start), min(latest[0], vehicle.shift_end)
-    earliest[-1], latest[-1] = timing.hours_at_end(vehicle)
-    return TimedDay(earliest, latest, service, timing.travel(instance.distances, path[:-1], path[1:]))

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from island_de.problem import limits
+from island_de.problem.checking.combinations import require_rules_combine
 from island_de.problem.checking.obstacles import is_too_heavy, obstacles
 from island_de.problem.checking.poisson import largest_safe_mean, success_probability
 from island_de.problem.checking.reach import require_each_stop_in_reach
@@ -30,10 +31,10 @@ def require_well_formed(instance: Instance) -> None:
     """What `check` needs; the instance may still have no feasible routing."""
     if instance.stops < 1:
         raise InputError("every node is a depot: there must be at least one stop")
-    if not instance.capacity > 0:
-        raise InputError("the vehicle capacity is not given: add --capacity")
+    _require_capacities(instance)
+    require_rules_combine(instance)
     for depot in range(instance.depots):
-        if amount := max(instance.delivery[depot], instance.pickup[depot]):
+        if amount := max(amounts[depot] for each in instance.loads for amounts in (each.delivery, each.pickup)):
             raise InputError(f"{instance.label(depot)} has a demand of {number(amount)}, not 0")
     if instance.skills and not instance.vehicle_types:
         raise InputError("some stops require skills, so the vehicles must be listed with theirs: add --vehicles")
@@ -49,6 +50,28 @@ def require_well_formed(instance: Instance) -> None:
             f"Poisson demand under the {instance.load_rule} rule is limited to a capacity of "
             f"{limits.MAX_POISSON_CAPACITY:,} and {limits.MAX_POISSON_STOPS:,} stops"
         )
+
+
+def _require_capacities(instance: Instance) -> None:
+    """A problem without loads needs none, and of several kinds it is enough that one is limited."""
+    needed = [load for load, kind in enumerate(instance.loads) if kind.has_amounts or instance.has_random_demand]
+    for load in needed:
+        lacking = [each.name for each in instance.fleet.types if each.capacity_for(load) == math.inf]
+        if 0 < len(lacking) < len(instance.fleet.types) and instance.further_loads:
+            raise InputError(
+                f"{quoted(lacking[0])} has no capacity for {quoted(instance.loads[load].title)}, as other vehicles "
+                "do: give it one, or 0 if it has no room for that"
+            )
+    if needed and not instance.limited_loads:
+        raise InputError("the vehicle capacity is not given: add --capacity")
+
+
+def load_warnings(instance: Instance) -> list[str]:
+    return [
+        f"warning: no vehicle has a capacity for {quoted(kind.title)}, so that load is not limited"
+        for load, kind in enumerate(instance.loads)
+        if kind.has_amounts and load not in instance.limited_loads
+    ]
 
 
 def _require_recourse_applies(instance: Instance) -> None:
@@ -83,15 +106,15 @@ def _require_sound_times(instance: Instance) -> None:
         hint = "; write 26:00 for 2 in the morning of the next day" * timing.clock
         raise InputError(f"the time window of {instance.label(node)} ends before it starts: {window}{hint}")
     for each in instance.fleet.types:
-        opens, closes = timing.earliest[each.start], timing.latest[each.start]
-        if each.shift_start > closes or each.shift_end < opens:
+        opens, closes = timing.earliest[each.start or 0], timing.latest[each.start or 0]
+        if each.start is not None and (each.shift_start > closes or each.shift_end < opens):
             hours = f"{timing.moment(opens)} to {timing.moment(closes)}"
             raise InputError(f"the shift of {quoted(each.name)} lies outside the hours of its depot, {hours}")
         if each.end is not None and each.shift_end < (opens := timing.earliest[each.end]):
             late = f"{instance.label(each.end)} opens, at {timing.moment(opens)}"
             raise InputError(f"the shift of {quoted(each.name)} is over before its end, {late}")
     is_timed = timing.has_windows or timing.releases is not None or any(each.is_timed for each in instance.fleet.types)
-    if not timing.knows_travel and (is_timed or instance.longest_duration < math.inf):
+    if not timing.knows_travel and (is_timed or instance.limits_rides or instance.longest_duration < math.inf):
         raise InputError("the times are in minutes, so travel needs them too: add --speed or --duration-matrix")
 
 
@@ -114,33 +137,55 @@ def require_solvable(instance: Instance) -> None:
         else:
             _require_each_load_fits(instance)
             require_each_stop_in_reach(instance)
-        if instance.max_vehicles is not None and (needed := fewest_vehicles(instance)) > instance.max_vehicles:
-            largest = max(each.capacity for each in instance.fleet.types)
-            raise InputError(
-                f"too few vehicles: a total demand of {number(_carried(instance))} needs at least {needed} of capacity "
-                f"{number(largest)}, but the limit is {instance.max_vehicles} (--max-vehicles)"
-            )
+        for load in instance.limited_loads if instance.max_vehicles else ():
+            if (needed := _fewest_for(instance, load)) > (instance.max_vehicles or 0):
+                raise InputError(
+                    f"too few vehicles: a total demand{_of_kind(instance, load)} of {number(_carried(instance, load))} "
+                    f"needs at least {needed} of capacity {number(instance.fleet.largest_capacity(load))}, but the "
+                    f"limit is {instance.max_vehicles} (--max-vehicles)"
+                )
     except InputError as error:
         raise InputError(f"{error}; {SERVE_MOST_HINT}") from None
 
 
 def _require_fleet_suffices(instance: Instance) -> None:
-    if blocked := obstacles(instance, np.flatnonzero(instance.is_required)):
+    is_leader = instance.tasks.leaders == np.arange(instance.nodes)
+    if blocked := obstacles(instance, np.flatnonzero(instance.is_required & is_leader)):
         stop, cause = next(iter(blocked.items()))
         others = f" ({counted(len(blocked) - 1, 'other stop')} too)" if len(blocked) > 1 else ""
-        raise InputError(f"{instance.label(stop)} cannot be served even alone{others}: {cause}")
-    room = math.fsum(each.count * each.max_trips * _room(instance, each.capacity) for each in instance.fleet.types)
-    if _carried(instance) > room * (1 + 2 * TOLERANCE):
-        demand, most = apart(_carried(instance), room)
-        cause = f"the total demand is {demand}, but the whole fleet carries only {most}"
-        is_capped = any(each.max_trips == limits.MAX_TRIPS for each in instance.fleet.types)
-        raise InputError(f"too few vehicles: {cause}{f', as {limits.TRIP_LIMIT}' * is_capped}")
+        raise InputError(f"{instance.task_label(stop)} cannot be served even alone{others}: {cause}")
+    types = instance.fleet.types
+    for load in instance.limited_loads:
+        room = math.fsum(each.count * each.max_trips * _room(instance, each.capacity_for(load)) for each in types)
+        if _carried(instance, load) > room * (1 + 2 * TOLERANCE):
+            demand, most = apart(_carried(instance, load), room)
+            cause = f"the total demand{_of_kind(instance, load)} is {demand}, but the whole fleet carries only {most}"
+            is_capped = any(each.max_trips == limits.MAX_TRIPS for each in types)
+            raise InputError(f"too few vehicles: {cause}{f', as {limits.TRIP_LIMIT}' * is_capped}")
+    if instance.backhauls == "strict" and instance.is_required[instance.is_backhaul].any():
+        _require_linehauls(instance)
+
+
+def _require_linehauls(instance: Instance) -> None:
+    if (linehauls := int(instance.is_linehaul.sum())) < (needed := fewest_vehicles(instance)):
+        cause = f"the loads need {counted(needed, 'trip')}, but there {'is' if linehauls == 1 else 'are'} only"
+        raise InputError(
+            f"--backhauls strict wants a delivery on every trip: {cause} {linehauls:,} to make; try --backhauls last"
+        )
+
+
+def _of_kind(instance: Instance, load: int) -> str:
+    return f" for {quoted(instance.loads[load].title)}" * bool(instance.further_loads)
 
 
 def fewest_vehicles(instance: Instance) -> int:
     """A lower bound from the loads alone."""
-    room = _room(instance, max(each.capacity for each in instance.fleet.types))
-    return max(1, math.ceil(_carried(instance) / room / (1 + 2 * TOLERANCE)))
+    return max((_fewest_for(instance, load) for load in instance.limited_loads), default=1)
+
+
+def _fewest_for(instance: Instance, load: int) -> int:
+    room = _room(instance, instance.fleet.largest_capacity(load))
+    return max(1, math.ceil(_carried(instance, load) / room / (1 + 2 * TOLERANCE))) if room else 1
 
 
 def _room(instance: Instance, capacity: float) -> float:
@@ -172,19 +217,28 @@ def triangle_warning(instance: Instance) -> str | None:
     return "warning: one triangle of the matrix is zero, so half of all ways cost nothing" if sum(sides) == 1 else None
 
 
-def _carried(instance: Instance) -> float:
+def _carried(instance: Instance, load: int) -> float:
     """Load that must be on board at the start or the end of some route."""
-    picked, delivered = (math.fsum(amounts[instance.is_required]) for amounts in (instance.pickup, instance.delivery))
+    kind = instance.net_loads[load]
+    picked, delivered = (_required_sum(instance, amounts) for amounts in (kind.pickup, kind.delivery))
     if instance.load_rule == "onboard":
         # An optional stop may be worth a visit just to set people down.
-        return max(0.0, picked - math.fsum(instance.delivery))
+        return max(0.0, picked - math.fsum(kind.delivery))
     return picked if instance.load_rule == "cumulative" else max(picked, delivered)
+
+
+def _required_sum(instance: Instance, amounts: np.ndarray) -> float:
+    """A group counts with its least."""
+    amounts = amounts * instance.is_required
+    for members in instance.groups.members if instance.groups else ():
+        amounts[members[0]], amounts[members[1:]] = amounts[members].min(), 0
+    return math.fsum(amounts)
 
 
 def _require_each_load_fits(instance: Instance) -> None:
     simultaneous = instance.load_rule == "simultaneous"
     alone = np.maximum(instance.pickup, instance.delivery) if simultaneous else instance.pickup
-    level, capacity = instance.service_level, instance.capacity
+    level, capacity = instance.service_level, instance.fleet.largest_capacity(0)
     if len(unserved := np.flatnonzero(is_too_heavy(instance, capacity))):
         stop = int(unserved[np.argmax(alone[unserved])])
         level = None if instance.recourse and alone[stop] > capacity else level

@@ -9,18 +9,23 @@ from island_de.problem.model.instance import Instance, Routes
 
 
 class FleetRoutes(list[list[int]]):
-    """Routes that know their vehicles, so that these are not lost when the routes are passed on."""
+    """Routes that know their vehicles, so that these are not lost when the routes are passed on.
 
-    def __init__(self, routes: Iterable[list[int]], vehicles: Iterable[int]) -> None:
+    Where vehicles choose, `reloads` has the depot at which each route is loaded, and None for a vehicle's first.
+    """
+
+    def __init__(
+        self, routes: Iterable[list[int]], vehicles: Iterable[int], reloads: Iterable[int | None] | None = None
+    ) -> None:
         super().__init__(routes)
-        self.vehicles = list(vehicles)
+        self.vehicles, self.reloads = list(vehicles), None if reloads is None else list(reloads)
 
 
 class Trip(NamedTuple):
     vehicle: int
     stops: list[int]
     reloaded_at: int | None
-    """The depot that stood before it inside a longer route."""
+    """If that is stated: by the routes, or by a depot that stood before it inside a longer route."""
 
 
 def trips_of(instance: Instance, routes: Routes, vehicles: Sequence[int] | None = None) -> list[Trip]:
@@ -33,18 +38,25 @@ def trips_of(instance: Instance, routes: Routes, vehicles: Sequence[int] | None 
         numbers = range(len(routes))
     if not instance.is_rich:
         return [Trip(vehicle, list(route), None) for vehicle, route in zip(numbers, routes, strict=True)]
-    return [trip for pair in zip(numbers, routes, strict=True) for trip in _split(instance, *pair)]
+    reloads = getattr(routes, "reloads", None) if vehicles is None else None
+    days = zip(numbers, routes, reloads or [None] * len(routes), strict=True)
+    return [trip for day in days for trip in _split(instance, *day)]
 
 
-def _split(instance: Instance, vehicle: int, route: Sequence[int]) -> list[Trip]:
+def _split(instance: Instance, vehicle: int, route: Sequence[int], reloaded_at: int | None) -> list[Trip]:
     trips: list[Trip] = []
     depot = None
     for is_depot, nodes in itertools.groupby(map(int, route), lambda node: 0 <= node < instance.depots):
         if is_depot:
             *_, depot = nodes
         else:
-            trips.append(Trip(int(vehicle), list(nodes), depot if trips else None))
+            trips.append(Trip(int(vehicle), list(nodes), depot if trips else reloaded_at))
     return trips
+
+
+def routes_of_trips(instance: Instance, trips: Sequence[Trip]) -> FleetRoutes:
+    reloads = (trip.reloaded_at for trip in trips) if instance.fleet.reload_choices else None
+    return FleetRoutes((trip.stops for trip in trips), (trip.vehicle for trip in trips), reloads)
 
 
 def by_vehicle(vehicles: Iterable[int]) -> dict[int, list[int]]:

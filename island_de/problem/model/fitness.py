@@ -36,9 +36,11 @@ def vehicle_worth(instance: Instance, vehicle_cost: float) -> float:
     """What the fitness counts for each vehicle in use if vehicles rank first: a power of ten above any cost."""
     if not instance.vehicles_first:
         return 0.0
-    # With recourse, a stop may take a return to the depot for each load of its demand, and one more.
+    if not instance.recourse:
+        return _power_above(_dearest(instance, vehicle_cost))
+    # A stop may take a return to the depot for each load of its demand, and one more.
     loads = float((instance.pickup + instance.delivery).max()) / min(each.capacity for each in instance.fleet.types)
-    return _power_above(_dearest(instance, vehicle_cost) * (2 + loads if instance.recourse else 1))
+    return _power_above(_dearest(instance, vehicle_cost) * (2 + loads))
 
 
 def _dearest(instance: Instance, vehicle_cost: float) -> float:

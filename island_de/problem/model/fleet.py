@@ -21,7 +21,8 @@ class VehicleType:
     """0 leaves it to the instance."""
     fixed_cost: float = 0.0
     distance_cost: float = 1.0
-    start: int = 0
+    start: int | None = 0
+    """None starts the day at the first stop."""
     end: int | None = 0
     """None ends the day at the last stop."""
     shift_start: float = 0.0
@@ -34,6 +35,18 @@ class VehicleType:
     reload_time: float = 0.0
     skills: tuple[str, ...] = ()
     allowed_stops: tuple[int, ...] | None = None
+    capacities: tuple[float | None, ...] = ()
+    """For each kind of load, if there are several. None leaves it to the instance."""
+    other_reload_depots: tuple[int, ...] = ()
+    """At which it may reload instead."""
+
+    @property
+    def reload_depots(self) -> tuple[int, ...]:
+        return self.reload_depot, *self.other_reload_depots
+
+    def capacity_for(self, load: int) -> float:
+        """Of a type in a fleet, which has one for each kind of load. It is infinite if nothing limits that."""
+        return float(self.capacities[load] or 0)
 
     @property
     def is_timed(self) -> bool:
@@ -53,6 +66,19 @@ class Fleet:
     @property
     def size(self) -> int:
         return self._firsts[-1]
+
+    @cached_property
+    def reload_choices(self) -> list[int]:
+        """The depots that some vehicle may reload at in the place of its own."""
+        return sorted({depot for each in self.types for depot in each.other_reload_depots})
+
+    def reloads_of(self, vehicle: VehicleType) -> list[int]:
+        """Its own reload depot, and then one for each of the choices: that, or its own if it may not take that."""
+        own = vehicle.reload_depot
+        return [own, *(depot if depot in vehicle.reload_depots else own for depot in self.reload_choices)]
+
+    def largest_capacity(self, load: int) -> float:
+        return max(each.capacity_for(load) for each in self.types)
 
     @cached_property
     def kinds(self) -> dict[VehicleType, list[range]]:

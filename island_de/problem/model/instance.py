@@ -1,6 +1,7 @@
 """A routing problem: the nodes, what they ask for, and the rules that every route obeys."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -10,16 +11,19 @@ import numpy as np
 from island_de.problem.limits import MAX_TRIPS
 from island_de.problem.model.distances import Distances
 from island_de.problem.model.fleet import UNLIMITED, Fleet, VehicleType
+from island_de.problem.model.loads import LoadKind
 from island_de.problem.model.roads import huge_from
+from island_de.problem.model.tasks import Groups, Shipments, Tasks
 from island_de.problem.model.timing import Timing
-from island_de.problem.options import PROBLEM_OPTIONS, Departure, LoadRule, Recourse
-from island_de.problem.wording import counted, number
+from island_de.problem.options import PROBLEM_OPTIONS, Backhauls, Departure, LoadRule, Recourse
+from island_de.problem.wording import counted, listed, number, quoted
 
 Routes = list[list[int]]
 Amount = TypeVar("Amount", float, np.ndarray)
 
 # Sums of fractions may pass a limit by rounding error alone: 0.1 + 0.2 fits a capacity of 0.3.
 TOLERANCE = 1e-12
+_TOLD_BY_NUMBERS = ("several depots", "vehicle types", "several kinds of load", "shipments", "groups of stops")
 
 
 def exceeds(value: float | np.ndarray, limit: float | np.ndarray) -> Any:
@@ -55,6 +59,7 @@ class Instance:
     pickup: np.ndarray
     service: np.ndarray
     capacity: float
+    """0 if none is given. With `delivery`, `pickup`, `load_name` and `load_unit`, it is of the first kind of load."""
     load_rule: LoadRule = "simultaneous"
     service_level: float | None = None
     """Set for Poisson demand: the least probability with which a route must complete without overload."""
@@ -98,6 +103,17 @@ class Instance:
     """A routing with fewer vehicles is better, whatever it costs. Serving the most stops still comes before that."""
     fewest_known: tuple[int, float] | None = None
     """The vehicles and the cost of the record under that ranking. Its cost is then `best_known` too."""
+    load_name: str | None = None
+    further_loads: tuple[LoadKind, ...] = ()
+    shipments: Shipments | None = None
+    """Each has its amounts as its first stop's `pickup` and its second's `delivery`, and its prize at the first."""
+    groups: Groups | None = None
+    """All the stops of one have its prize."""
+    max_ride: float | None = None
+    max_rides: np.ndarray | None = None
+    """Each node's own, which is infinite where `max_ride` applies. Both ends of a shipment have it."""
+    backhauls: Backhauls | None = None
+    open_starts: bool = False
 
     def __repr__(self) -> str:
         known = f", best known {number(self.best_known)}" if self.best_known else ""
@@ -129,6 +145,13 @@ class Instance:
             "open routes": self.open_routes,
             "optional stops": self.may_leave_out,
             "release times": self.timing is not None and self.timing.releases is not None,
+            "open starts": self.open_starts,
+            "several kinds of load": any(each.capacity for each in self.further_loads)
+            or any(capacity is not None for each in self.vehicle_types for capacity in each.capacities[1:]),
+            "shipments": self.shipments is not None,
+            "longest rides": self.limits_rides,
+            "groups of stops": self.groups is not None,
+            "backhauls": self.backhauls is not None,
         }
         return [rule for rule, applies in rules.items() if applies]
 
@@ -151,6 +174,60 @@ class Instance:
         return self.max_length is not None
 
     @property
+    def limits_rides(self) -> bool:
+        return self.max_ride is not None or self.max_rides is not None
+
+    @cached_property
+    def ride_limits(self) -> np.ndarray:
+        """For each node; infinite for none."""
+        own = np.full(self.nodes, math.inf) if self.max_rides is None else self.max_rides
+        is_usual = np.isinf(own) & (np.arange(self.nodes) >= self.depots)
+        return np.where(is_usual, self.max_ride or math.inf, own)
+
+    @cached_property
+    def tasks(self) -> Tasks:
+        return Tasks(self.nodes, self.shipments, self.groups)
+
+    @cached_property
+    def loads(self) -> tuple[LoadKind, ...]:
+        return LoadKind(self.load_name, self.load_unit, self.delivery, self.pickup, self.capacity), *self.further_loads
+
+    def with_loads(self, loads: Sequence[LoadKind]) -> "Instance":
+        first, *further = loads
+        named = replace(self, load_name=first.name, load_unit=first.unit, further_loads=tuple(further))
+        return replace(named, delivery=first.delivery, pickup=first.pickup, capacity=first.capacity)
+
+    @cached_property
+    def net_loads(self) -> tuple[LoadKind, ...]:
+        """As the load rules take them."""
+        return tuple(each.net_of(self.shipments.deliveries) for each in self.loads) if self.shipments else self.loads
+
+    @cached_property
+    def limited_loads(self) -> list[int]:
+        """The numbers of the kinds that vehicles have a capacity for."""
+        return [load for load in range(len(self.loads)) if self.fleet.largest_capacity(load) < math.inf]
+
+    @cached_property
+    def has_loads(self) -> bool:
+        return bool(self.limited_loads) or any(each.has_amounts for each in self.loads)
+
+    @cached_property
+    def is_backhaul(self) -> np.ndarray:
+        """The stops from which something goes to the depot."""
+        return np.any([each.pickup > 0 for each in self.loads], axis=0) & (self.tasks.partners == 0)
+
+    @cached_property
+    def is_linehaul(self) -> np.ndarray:
+        """The stops that get something from the depot."""
+        return np.any([each.delivery > 0 for each in self.loads], axis=0) & (self.tasks.partners == 0)
+
+    @cached_property
+    def rides_from_depot(self) -> np.ndarray:
+        """The stops whose longest ride counts from the depot. That of a backhaul counts to the depot."""
+        is_brought = self.is_linehaul & (self.load_rule == "simultaneous")
+        return np.asarray(is_brought | ~self.is_backhaul) & (self.tasks.partners == 0)
+
+    @property
     def may_leave_out(self) -> bool:
         return self.serve_most or self.prizes is not None
 
@@ -165,10 +242,16 @@ class Instance:
         return Fleet(tuple(map(self._completed, self.vehicle_types or at_each_depot)))
 
     def _completed(self, vehicle: VehicleType) -> VehicleType:
+        own = vehicle.capacities or (vehicle.capacity or None, *[None] * len(self.further_loads))
+        capacities = tuple(
+            (load.capacity or math.inf) if given is None else given for given, load in zip(own, self.loads, strict=True)
+        )
         return replace(
             vehicle,
             count=self.stops if vehicle.count == UNLIMITED else vehicle.count,
-            capacity=vehicle.capacity or self.capacity,
+            capacity=capacities[0],
+            capacities=capacities,
+            start=None if self.open_starts else vehicle.start,
             end=None if self.open_routes else vehicle.end,
             max_trips=vehicle.max_trips or (MAX_TRIPS if self.timetable and self.vehicle_types else 1),
         )
@@ -193,18 +276,20 @@ class Instance:
 
     @property
     def additive_load(self) -> np.ndarray | None:
-        """Each stop's share of the peak load, unless the order of the stops matters."""
-        if self.load_rule == "cumulative" or not self.delivery.any():
-            return self.pickup
-        if self.load_rule == "simultaneous" and not self.pickup.any():
-            return self.delivery
-        return None
+        """Each stop's share of the first kind's peak, unless the order of the stops matters."""
+        return self.net_loads[0].additive(self.load_rule)
+
+    def _capacity_text(self, load: int) -> str:
+        capacities = sorted({each.capacity_for(load) for each in self.fleet.types})
+        amounts = " to ".join(map(number, dict.fromkeys([capacities[0], capacities[-1]])))
+        return f"capacity {amounts}{f' for {self.loads[load].title}' * bool(self.further_loads)}"
 
     def describe(self) -> str:
         """In one line."""
-        capacities = sorted({each.capacity for each in self.fleet.types})
         facts = [counted(self.stops, "stop"), *[counted(self.depots, "depot")] * (self.depots > 1)]
-        facts.append(f"capacity {' to '.join(map(number, dict.fromkeys([capacities[0], capacities[-1]])))}")
+        facts += [counted(len(self.shipments.names), "shipment")] if self.shipments else []
+        facts += [counted(len(self.groups.names), "group")] if self.groups else []
+        facts += list(map(self._capacity_text, self.limited_loads)) or ["no load"]
         if types := self.vehicle_types:
             size = (
                 "any number of vehicles"
@@ -213,11 +298,11 @@ class Instance:
             )
             facts.append(f"{size} of {counted(len(self.fleet.kinds), 'kind')}")
             facts += ["several trips a vehicle"] * any(each.max_trips > 1 for each in self.fleet.types)
-        facts += [rule for rule in self.rich_rules if rule not in ("several depots", "vehicle types")]
+        facts += [rule for rule in self.rich_rules if rule not in _TOLD_BY_NUMBERS]
         facts += [f"at most {counted(self.max_vehicles, 'vehicle')}"] if self.max_vehicles else []
         facts += ["fewest vehicles first"] * self.vehicles_first
         facts += [f"routes up to {number(self.max_length)} long"] if self.max_length else []
-        facts += [] if self.single_demand else [f"{self.load_rule} load rule"]
+        facts += [] if self.single_demand or self.shipments or self.backhauls else [f"{self.load_rule} load rule"]
         facts += [f"Poisson demand at service level {self.service_level:g}"] if self.service_level else []
         facts += [f"Poisson demand with recourse: {self.recourse}"] if self.recourse else []
         facts += [f"horizon {self.timetable.horizon:g} minutes"] if self.timetable else []
@@ -230,6 +315,15 @@ class Instance:
     def label(self, stop: int) -> str:
         numbered = f"stop {stop}" if stop >= self.depots else f"depot {stop}" if self.depots > 1 else "the depot"
         return f"{numbered} ({self.names[stop]})" if self.names else numbered
+
+    def task_label(self, stop: int) -> str:
+        """Of the shipment or the group that a stop belongs to, or else its own."""
+        tasks, leader = self.tasks, int(self.tasks.leaders[stop])
+        if (name := tasks.shipment_name(stop)) is not None:
+            return f"shipment {quoted(name)} (stop {leader} to stop {tasks.partners[leader]})"
+        if (name := tasks.group_name(stop)) is not None:
+            return f"group {quoted(name)} (stops {listed(list(map(str, tasks.alternatives(stop))))})"
+        return self.label(stop)
 
     def name_of(self, node: int) -> str:
         return self.names[node] if self.names else self.label(node).removeprefix("the ")

@@ -55,6 +55,13 @@ class Timing:
     def time_at(self, nodes: ArrayLike) -> np.ndarray:
         return self.service[np.asarray(nodes)] + self.dwell * (np.asarray(nodes) > 0)
 
+    def hours_at_start(self, vehicle: VehicleType) -> tuple[float, float]:
+        """The earliest and the latest time at which its day can start."""
+        if vehicle.start is None:
+            return vehicle.shift_start, vehicle.shift_end
+        opens, closes = self.earliest[vehicle.start], self.latest[vehicle.start]
+        return max(opens, vehicle.shift_start), min(closes, vehicle.shift_end)
+
     def hours_at_end(self, vehicle: VehicleType) -> tuple[float, float]:
         """The earliest and the latest time at which its day can end."""
         if vehicle.end is None:

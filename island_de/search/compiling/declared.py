@@ -41,6 +41,7 @@ ReadOnlyFloats2: TypeAlias = Annotated[np.ndarray, Machine(np.float64, 2, is_rea
 Int16s: TypeAlias = Annotated[np.ndarray, Machine(np.int16)]
 Int32s: TypeAlias = Annotated[np.ndarray, Machine(np.int32)]
 Int32s2: TypeAlias = Annotated[np.ndarray, Machine(np.int32, 2)]
+Int32s3: TypeAlias = Annotated[np.ndarray, Machine(np.int32, 3)]
 ReadOnlyInt32s: TypeAlias = Annotated[np.ndarray, Machine(np.int32, is_read_only=True)]
 Int64s: TypeAlias = Annotated[np.ndarray, Machine(np.int64)]
 Int64s2: TypeAlias = Annotated[np.ndarray, Machine(np.int64, 2)]

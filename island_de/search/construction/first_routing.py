@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from island_de.search.construction.savings import savings_tour
+from island_de.search.construction.savings import each_alone, savings_tour
 from island_de.search.local_search import Effort, LocalSearch
 from island_de.search.marks import KIND_SHIFT, RELOAD, STOP, with_kinds
 from island_de.search.model import MOVABLE, Model, built_once
@@ -11,6 +11,8 @@ from island_de.search.rules.fleet import VehicleKinds
 from island_de.search.shedding import without_offending_stops
 
 _NO_KIND = -1
+# Of the largest vehicle's. One without any room for the leading load may still carry others.
+_LEAST_ROOM = 1e-12
 # A further trip is tried on so many of the least busy vehicles.
 _HOSTS = 6
 # So many stops are inserted at once, with this effort.
@@ -56,15 +58,21 @@ def _dealt_out(model: Model, fleet: VehicleKinds, merits: np.ndarray) -> Routing
 def _merits(model: Model, fleet: VehicleKinds) -> np.ndarray:
     """[kind, node]: what a trip to the node costs for each unit that it could carry; infinite if it cannot be made."""
     stops = np.arange(model.depots, model.stops + 1, dtype=np.int32)
-    alone, merits = np.column_stack([stops, 0 * stops]).ravel(), np.full((len(fleet.counts), model.stops + 1), np.inf)
-    rooms = np.minimum(fleet.capacities, model.rules.load.amounts.sum() or np.inf)
-    for kind, room in enumerate(rooms):
+    alone, merits = each_alone(model, stops), np.full((len(fleet.counts), model.stops + 1), np.inf)
+    stops, routes = alone[alone > 0], np.cumsum(alone == 0)[alone > 0]
+    rooms = np.minimum(fleet.capacities, np.abs(model.rules.load.amounts).sum() or np.inf)
+    for kind, room in enumerate(np.maximum(rooms, _LEAST_ROOM * model.rules.load.capacity)):
         routing = model.routing(with_kinds(alone, np.array([kind])))
+        is_barred = np.bincount(routes, np.broadcast_to(model.is_barred(kind, stops), len(stops))) > 0
         # A missing road to the depot does not matter in the middle of a route.
-        is_possible = (routing.excesses == 0) | (
-            (routing.lengths >= model.huge) & np.logical_not(model.is_barred(kind, stops))
+        is_possible = (routing.excesses == 0) | ((routing.lengths >= model.huge) & ~is_barred)
+        merits[kind, stops] = np.where(is_possible, routing.costs / room, np.inf)[routes]
+    if model.rules.groups:
+        # Each group starts with its best stop.
+        order = np.lexsort((merits.min(axis=0), model.leaders))
+        merits[:, order[(np.diff(model.leaders[order], prepend=-1) == 0) & (model.rules.groups.leaders[order] > 0)]] = (
+            np.inf
         )
-        merits[kind, stops] = np.where(is_possible, routing.costs / room, np.inf)
     return merits
 
 
@@ -74,7 +82,7 @@ def _trips(model: Model, fleet: VehicleKinds, kinds: np.ndarray) -> list[tuple[i
     if model.overuse(trips) or fleet.fixed_costs.any():
         trips = model.routing(savings_tour(model, kinds, 1.0, 2 * model.longest_distance))
     is_required = model.prizes == np.inf
-    needs = np.bincount(trips.route_of + 1, is_required * (1e-9 + model.rules.load.amounts.sum(axis=1)))[1:]
+    needs = np.bincount(trips.route_of + 1, is_required * (1e-9 + np.abs(model.rules.load.amounts).sum(axis=1)))[1:]
     order = np.lexsort((trips.costs - trips.prizes, -needs))
     return [(int(trips.vehicles[at]), trips.marked[trips.starts[at] : trips.starts[at + 1] - 1]) for at in order]
 

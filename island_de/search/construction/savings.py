@@ -30,10 +30,19 @@ def savings_routing(model: Model, shape: float = 1.0, vehicle_cost: float = 0.0)
     return model.routing(savings_tour(model, np.zeros(model.stops + 1, np.int32), shape, vehicle_cost))
 
 
+def each_alone(model: Model, stops: np.ndarray) -> np.ndarray:
+    """A tour with a route for each stop, but one for the two ends of a shipment."""
+    if (shipments := model.rules.shipments) is None:
+        return np.column_stack([stops, np.zeros_like(stops)]).ravel()
+    firsts = stops[shipments.opens[stops] >= 0]
+    routes = np.column_stack([firsts, shipments.partners[firsts], np.zeros_like(firsts)])
+    return np.asarray(routes[(routes > 0) | [False, False, True]])
+
+
 def savings_tour(model: Model, kinds: np.ndarray, shape: float, vehicle_cost: float) -> np.ndarray:
     """A marked tour. Each stop joins only those with its own kind of vehicle; those with a kind below 0 stay out."""
     stops = np.flatnonzero(kinds[1:] >= 0).astype(np.int32) + np.int32(1)
-    tour = np.column_stack([stops, np.zeros_like(stops)]).ravel()
+    tour = each_alone(model, stops)
     if len(stops) > _ALL_PAIRS_STOPS:
         near = model.neighbours[stops] if model.rules.fleet else model.neighbours[1:]
         tour = _joined(model, kinds, tour, np.repeat(stops, near.shape[1]), near.ravel(), shape, vehicle_cost)
@@ -78,7 +87,7 @@ def depot_ways(model: Model, kinds: np.ndarray) -> np.ndarray:
     depots = model.rules.fleet.depots if model.rules.fleet else np.zeros((1, 3), np.int64)
     nodes, starts, ends = np.arange(len(kinds)), depots[kinds, START], depots[kinds, END]
     back = distances_between(model.metric, nodes, np.where(ends == NOWHERE, nodes, ends))
-    ways = np.array([distances_between(model.metric, starts, nodes), back])
+    ways = np.array([distances_between(model.metric, np.where(starts == NOWHERE, nodes, starts), nodes), back])
     ways[:, 0] = 0
     return ways
 

@@ -5,8 +5,10 @@ import numpy as np
 from island_de.search.compiling import helper, inlined
 from island_de.search.compiling.declared import Switch
 from island_de.search.compiling.integers import int64, uint16
-from island_de.search.plan import RELOADING, TOUCHED, Move, Plan, claim_stops, kind_in, set_terminals, touch
+from island_de.search.plan import TOUCHED, Move, Plan, claim_stops, kind_in, set_terminals, touch
 from island_de.search.random import below, uniform
+from island_de.search.region.region import Region
+from island_de.search.seam.permissions import any_reload, may_part, may_reload_elsewhere
 
 # The shares of moves that change a vehicle, that split or join trips, and that move or exchange whole trips.
 _VEHICLE, _RELOAD, _TRIP = 0.15, 0.1, 0.1
@@ -62,17 +64,20 @@ def _trip_around(plan: Plan, route: int, leg: int) -> tuple[int, int]:
 
 
 @inlined
-def _move_reload(plan: Plan, move: Move, stream: np.ndarray) -> None:
-    """Splits the trip at its gap, joins it to a neighbour, or both."""
+def _move_reload(region: Region, plan: Plan, move: Move, stream: np.ndarray) -> None:
+    """Splits the trip at its gap, joins it to a neighbour, or both; or reloads beside it at another depot."""
     route, cut, way = move.touched[0], move.cuts[0], below(stream, 3)
     first, last = _trip_around(plan, route, cut)
     gone = first if below(stream, 2) == 0 else last
+    if may_reload_elsewhere(region) and 0 < gone <= plan.sizes[route] and below(stream, 2) == 0:
+        plan.stops[route, gone] = any_reload(region, route, stream)
+        return
     if way > 0 and 0 < gone <= plan.sizes[route]:
         _open_gap(plan, route, gone + 1, -1)
         cut -= gone <= cut
-    if way < 2:
+    if way < 2 and may_part(region, plan, route, cut):
         _open_gap(plan, route, cut + 1, 1)
-        plan.stops[route, cut + 1] = plan.terminals[route, RELOADING]
+        plan.stops[route, cut + 1] = any_reload(region, route, stream)
 
 
 @helper
@@ -84,7 +89,7 @@ def _replace_trip(plan: Plan, route: int, first: int, last: int, nodes: np.ndarr
 
 
 @inlined
-def _move_trip(plan: Plan, move: Move, stream: np.ndarray, other: int) -> None:
+def _move_trip(region: Region, plan: Plan, move: Move, stream: np.ndarray, other: int) -> None:
     """The trip at the first route's gap takes the place of a trip of the other route, or a place beside it."""
     a, b, size = move.touched[0], move.touched[other], 0
     first, last = _trip_around(plan, a, move.cuts[0])
@@ -100,24 +105,26 @@ def _move_trip(plan: Plan, move: Move, stream: np.ndarray, other: int) -> None:
         _replace_trip(plan, a, first, last, move.scratch[size + 2 : taken])
         _replace_trip(plan, b, start, end, move.scratch[1 : size + 1])
         return
-    move.scratch[0] = move.scratch[size + 1] = plan.terminals[b, RELOADING]
+    move.scratch[0] = move.scratch[size + 1] = any_reload(region, b, stream)
     at = start if below(stream, 2) == 0 else end - 1
     _replace_trip(plan, b, at, at + 1, move.scratch[: size + 2])
 
 
 @inlined
-def _retrip(may_reload: Switch, plan: Plan, move: Move, stream: np.ndarray, draw: float) -> bool:
+def _retrip(may_reload: Switch, region: Region, plan: Plan, move: Move, stream: np.ndarray, draw: float) -> bool:
     if may_reload is None:
         return False
     if draw < _RELOAD:
-        _move_reload(plan, move, stream)
+        _move_reload(region, plan, move, stream)
     elif draw < _RELOAD + _TRIP:
-        _move_trip(plan, move, stream, _partner(plan, move, stream))
+        _move_trip(region, plan, move, stream, _partner(plan, move, stream))
     return draw < _RELOAD + _TRIP
 
 
 @inlined
-def reassign(may_reassign: Switch, may_reload: Switch, plan: Plan, move: Move, stream: np.ndarray) -> bool:
+def reassign(
+    may_reassign: Switch, may_reload: Switch, region: Region, plan: Plan, move: Move, stream: np.ndarray
+) -> bool:
     """Returns whether the gaps of the ruined routes have moved, so that these cannot be rejoined at them."""
     if may_reassign is None:
         return False
@@ -126,4 +133,4 @@ def reassign(may_reassign: Switch, may_reload: Switch, plan: Plan, move: Move, s
     draw = uniform(stream)
     if draw > 1 - _VEHICLE:
         _exchange_vehicles(plan, move, _partner(plan, move, stream))
-    return _retrip(may_reload, plan, move, stream, draw)
+    return _retrip(may_reload, region, plan, move, stream, draw)

@@ -10,7 +10,8 @@ from island_de.search.random import below, uniform
 from island_de.search.region.region import Region
 from island_de.search.seam.insertion import cheapest_insertion, has_barred_stops, least_penalty
 from island_de.search.seam.routes import insert
-from island_de.search.unassigned import hope, leave_out, prize_of
+from island_de.search.seam.tasks import leave_task_out, needs_a_place, next_alternative, prize_of_task
+from island_de.search.unassigned import hope
 
 # Most moves try only the routes of so many nearest stops, besides the ruined ones.
 _NEAR_STOPS = 10
@@ -53,25 +54,28 @@ def _untried_routes(region: Region, plan: Plan, move: Move, stop: int, near: int
 @inlined
 def _best_place(
     region: Region, plan: Plan, move: Move, stop: int, bound: float, near: int, skipped: tuple[int, int], caution: float
-) -> tuple[int, int]:
-    """The route and leg of the cheapest insertion below `bound`; the route is -1 if there is none."""
-    best_route, best_leg = -1, 0
-    move.counts[INSERTIONS] += 1
-    # The touched routes have room and lie near, so they come first and their cost rules out most others.
-    routes, count = move.touched, move.counts[TOUCHED]
-    for is_second_round in range(2):
-        if is_second_round:
-            routes = move.candidates
-            count = _untried_routes(region, plan, move, stop, 0 if region.round_trips[stop] < bound else near)
-        for turn in range(count):
-            route = routes[uint32(turn)]
-            if least_penalty(region, plan, route, stop) < bound:
-                move.counts[WORK] += plan.sizes[route]
-                skipped_leg = skipped[1] if route == skipped[0] else -1
-                cost, leg = cheapest_insertion(region, plan, route, stop, skipped_leg, bound, caution)
-                if cost < bound:
-                    bound, best_route, best_leg = cost, route, leg
-    return best_route, best_leg
+) -> tuple[int, int, int]:
+    """The route, the place and the stop of a task's cheapest insertion below `bound`; the route is -1 without one."""
+    best_route, best_place, best_stop = -1, 0, stop
+    while True:
+        move.counts[INSERTIONS] += 1
+        # The touched routes have room and lie near, so they come first and their cost rules out most others.
+        routes, count = move.touched, move.counts[TOUCHED]
+        for is_second_round in range(2):
+            if is_second_round:
+                routes = move.candidates
+                count = _untried_routes(region, plan, move, stop, 0 if region.round_trips[stop] < bound else near)
+            for turn in range(count):
+                route = routes[uint32(turn)]
+                if least_penalty(region, plan, route, stop) < bound:
+                    move.counts[WORK] += plan.sizes[route]
+                    skipped_place = skipped[1] if route == skipped[0] else -1
+                    cost, place = cheapest_insertion(region, plan, route, stop, skipped_place, bound, caution)
+                    if cost < bound:
+                        bound, best_route, best_place, best_stop = cost, route, place, stop
+        stop = uint16(next_alternative(region, stop))
+        if stop == 0:
+            return best_route, best_place, best_stop
 
 
 @hot_kernel
@@ -83,22 +87,24 @@ def recreate(region: Region, plan: Plan, move: Move, stream: UInt64s, allowance:
     worth = hope(region.unassigned, stream)
     for i in range(move.counts[REMOVED]):
         stop = move.removed[i]
-        route, leg, prize = -1, 0, prize_of(region.unassigned, stop)
+        if not needs_a_place(region, stop):
+            continue
+        route, place, served, prize = -1, 0, stop, prize_of_task(region, stop)
         for _ in range(2 if allowance < np.inf and uniform(stream) < _OVERLOOK else 1):
-            route, leg = _best_place(
-                region, plan, move, stop, min(allowance, worth * prize), near, (route, leg), caution
+            route, place, served = _best_place(
+                region, plan, move, stop, min(allowance, worth * prize), near, (route, place), caution
             )
             if route < 0:
                 break
         if route < 0:
             if prize >= allowance:
                 return False
-            leave_out(region.unassigned, stop)
+            leave_task_out(region, stop)
             allowance -= prize
             continue
         chosen = uint16(route)
         touch(plan, move, chosen)
         allowance += plan.totals[chosen, COST]
-        insert(region, plan, chosen, stop, uint32(leg), caution)
+        insert(region, plan, chosen, served, place, caution)
         allowance -= plan.totals[chosen, COST]
     return allowance >= 0

@@ -11,7 +11,7 @@ from island_de.search.plan import REMOVED, TOUCHED, Move, Plan, position_of, tou
 from island_de.search.random import below, uniform
 from island_de.search.region.region import Region
 from island_de.search.seam.permissions import may_remove, take_along
-from island_de.search.unassigned import is_unassigned
+from island_de.search.seam.tasks import is_off_the_plan
 
 # More are removed where routes are long enough for two strings to exceed it.
 _MEAN_REMOVED = 7
@@ -61,8 +61,8 @@ def ruin(region: Region, plan: Plan, move: Move, stream: UInt64s, mean_size: flo
         stop = region.neighbours[centre, rank]
         if stop == 0 or move.counts[TOUCHED] >= strings:
             break
-        if not (move.is_touched[plan.route_of[stop]] or is_unassigned(region.unassigned, stop)):
+        if not (move.is_touched[plan.route_of[stop]] or is_off_the_plan(region, stop)):
             _cut_string(region, plan, move, stream, stop, longest)
-    if not reassign(region.may_reassign, region.may_reload, plan, move, stream):
+    if not reassign(region.may_reassign, region.may_reload, region, plan, move, stream):
         reconnect(region, plan, move, stream)
-    take_along(region, move, centre, stream)
+    take_along(region, plan, move, centre, stream)

@@ -15,7 +15,7 @@ from island_de.search.plan import EXCESS, Move, Plan, position_of, stop_at
 from island_de.search.random import below, uniform
 from island_de.search.region.region import Region
 from island_de.search.seam.estimates import is_timed, most_relief
-from island_de.search.unassigned import is_unassigned
+from island_de.search.seam.tasks import is_off_the_plan
 
 # The shares of all moves that are swaps, and CROSS exchanges.
 _SWAPS, _CROSSES = 0.4, 0.45
@@ -75,12 +75,7 @@ def _traded(
         if not is_cross and uniform(stream) < _ANY_ROUTE:
             near = int64(region.centres[uint32(below(stream, len(region.centres)))])
         home, host = plan.route_of[uint16(stop)], int64(plan.route_of[uint16(near)])
-        if (
-            near == 0
-            or home == host
-            or is_unassigned(region.unassigned, stop)
-            or is_unassigned(region.unassigned, near)
-        ):
+        if near == 0 or home == host or is_off_the_plan(region, stop) or is_off_the_plan(region, near):
             continue
         opening, has_met = _OPENING_SHARE * (threshold + most_relief(plan, home)), True
         if is_cross:

@@ -7,15 +7,15 @@ import numpy as np
 from island_de.search.compiling import hot_kernel, vector_kernel
 from island_de.search.compiling.declared import Floats, Floats2, Int32s, Int64s
 from island_de.search.compiling.integers import uint32
-from island_de.search.marks import RELOAD, STOP
+from island_de.search.marks import KIND_SHIFT, RELOAD, STOP
 from island_de.search.metric import TABLE, Metric, distance
 from island_de.search.model import BORROWED, Model
-from island_de.search.plan import LOCKED, POSITIONS, START, Move, Plan, empty_plan
-from island_de.search.region.folding import FIRST, TERMINAL, local_neighbours, number_nodes
+from island_de.search.plan import LOCKED, POSITIONS, RELOADING, START, Move, Plan, empty_plan
+from island_de.search.region.folding import FIRST, FREE, TERMINAL, local_neighbours, number_nodes
 from island_de.search.region.region import Region
 from island_de.search.region.terminals import terminals_of
 from island_de.search.rules.catalogue import LocalRules
-from island_de.search.rules.cut import Cut, Segments
+from island_de.search.rules.cut import Cut, Segments, Terminals
 from island_de.search.rules.record import Forbids
 from island_de.search.steering import UNSTEERED, Steering, steered
 from island_de.search.unassigned import none_unassigned
@@ -33,7 +33,7 @@ def cut_out(
     segments = Segments(marked & STOP, places[firsts], places[firsts + 1] + 1, firsts)
     borrowed, terminals = np.flatnonzero(model.anchors[nodes] == BORROWED), terminals_of(rules, kinds, len(nodes))
     if len(terminals.depots):
-        tour = np.insert(tour, np.flatnonzero(marked[places[tour]] & RELOAD) if len(marked) else tour, len(nodes))
+        tour = _with_reloads(model, tour, marked[places[tour]] if len(marked) else tour, terminals)
         nodes = np.append(nodes, np.maximum(0, terminals.depots))
         pinned = np.append(pinned, np.full(len(terminals.depots), TERMINAL, np.uint8))
     # A move may add two reloads to one between any two stops.
@@ -45,9 +45,8 @@ def cut_out(
     outward, unit = _whole_numbers(lengths, longest)
     outward[locked] = outward[locked[::-1]] = LOCKED
     inward = outward if model.metric.symmetric else np.ascontiguousarray(outward.T)
-    cut = Cut(
-        model.metric, nodes, segments, borrowed, to_and_fro, kinds, terminals, longest, unit, steering, rules._asdict()
-    )
+    about_nodes = nodes, pinned == FREE, segments, borrowed, to_and_fro
+    cut = Cut(model.metric, *about_nodes, kinds, terminals, longest, unit, steering, rules._asdict())
     local = model.rule_set.folded(cut)
     orders = _orders(outward[list(set(terminals.of_routes[:, START].tolist()))].min(axis=0), local)
     ways_round = (steering.ways * unit).astype(np.int64) & -POSITIONS
@@ -72,8 +71,15 @@ def cut_out(
         # A fleet needs them for optional stops, and windows to take vehicles out; others are spared their cost.
         unassigned=none_unassigned(len(nodes)) if has_prizes or rules.fleet else None,
     )
-    layout = model.rule_set.layout(cut)
-    return region, *empty_plan(layout, terminals.of_routes, terminals.first, rules.load.capacity), tour
+    layout, own_terminals = model.rule_set.layout(cut), np.ascontiguousarray(terminals.of_routes[:, : RELOADING + 1])
+    return region, *empty_plan(layout, own_terminals, terminals.first, rules.load.capacity), tour
+
+
+def _with_reloads(model: Model, tour: np.ndarray, marks: np.ndarray, terminals: Terminals) -> np.ndarray:
+    """Puts its terminal before each stop of a local tour that is marked for a reload."""
+    at = np.flatnonzero(marks & RELOAD)
+    routes, choices = np.cumsum(tour == 0)[at], (marks[at] >> KIND_SHIFT) // model.kinds
+    return np.insert(tour, at, terminals.of_routes[routes, RELOADING + choices])
 
 
 def _steering(

@@ -14,7 +14,7 @@ def terminals_of(rules: Rules, kinds: np.ndarray, first: int) -> Terminals:
     if rules.fleet is None:
         return Terminals(first, np.zeros((len(kinds), 3), np.uint16), _NONE, _NONE, _NONE)
     numbers: dict[tuple[float, ...], int] = {}
-    by_kind = np.zeros((len(rules.fleet.counts), 3), np.uint16)
+    by_kind = np.zeros(rules.fleet.depots.shape, np.uint16)
     for kind in set(kinds.tolist()):
         for role, depot in enumerate(rules.fleet.depots[kind].tolist()):
             hours = rules.windows.terminals[kind, role].tolist() if rules.windows else ()

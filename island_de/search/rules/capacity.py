@@ -6,12 +6,12 @@ from island_de.search.compiling import helper, hot_kernel
 from island_de.search.compiling.declared import Floats2, Floats4
 from island_de.search.metric import Metric
 from island_de.search.rules import load
-from island_de.search.rules.cut import ROUNDING, Columns, Cut, Loans, Segments
+from island_de.search.rules.cut import ROUNDING, Cut, Loans, Segments
 from island_de.search.rules.load import ADDITIVE, DELIVERY, ONBOARD, PICKUP, Load, make_load, peak_load
 from island_de.search.rules.record import Rule
 
 
-def _folded(rule: Load, cut: Cut, _: Columns) -> Load:
+def folded(rule: Load, cut: Cut) -> Load:
     local = rule.among(cut.nodes)
     _fold_all(rule, cut.segments, local.amounts)
     return local
@@ -78,7 +78,7 @@ RULE = Rule(
     applies=lambda _: True,
     make=lambda source: make_load(source.instance),
     among=Load.among,
-    fold=_folded,
+    fold=lambda rule, cut, _: folded(rule, cut),
     has_penalty=True,
     lend=_lent,
 )

@@ -13,21 +13,29 @@ from island_de.search.metric import Metric
 from island_de.search.plan import EXCESSES, Layout
 from island_de.search.rules import (
     access,
+    backhauls,
     capacity,
     fleet,
     forbidden_arcs,
+    further_loads,
+    groups,
     length,
     load_order,
     prizes,
     recourse,
+    rides,
     risk,
+    shipments,
     trips,
     windows,
 )
 from island_de.search.rules.access import Access, LocalAccess
+from island_de.search.rules.backhauls import Backhauls, LocalBackhauls
 from island_de.search.rules.cut import Columns, Cut
 from island_de.search.rules.fleet import LocalFleet, VehicleKinds
 from island_de.search.rules.forbidden_arcs import ForbiddenArcs, MissingRoads
+from island_de.search.rules.further_loads import FurtherLoads, LocalLoads
+from island_de.search.rules.groups import Groups, LocalGroups
 from island_de.search.rules.length import Length, LocalLength
 from island_de.search.rules.load import Load, largest_room
 from island_de.search.rules.load_order import Profile
@@ -35,9 +43,11 @@ from island_de.search.rules.prizes import Prizes
 from island_de.search.rules.record import Forbids, Rule, Source
 from island_de.search.rules.recourse import LocalRecourse
 from island_de.search.rules.recourse_exact import Restocking
+from island_de.search.rules.rides import LocalRides, Rides
 from island_de.search.rules.risk import LocalRisk
 from island_de.search.rules.risk_exact import Risk
 from island_de.search.rules.route_times import RouteTimes
+from island_de.search.rules.shipments import LocalShipments, Shipments
 from island_de.search.rules.trips import Trips
 from island_de.search.rules.windows import TimeWindows
 
@@ -54,6 +64,11 @@ RULES: tuple[Rule[Any], ...] = (
     risk.RULE,
     recourse.RULE,
     forbidden_arcs.RULE,
+    further_loads.RULE,
+    shipments.RULE,
+    rides.RULE,
+    groups.RULE,
+    backhauls.RULE,
 )
 
 
@@ -71,6 +86,11 @@ class Rules(NamedTuple):
     risk: Risk | None = None
     recourse: Restocking | None = None
     forbidden_arcs: MissingRoads | None = None
+    further_loads: FurtherLoads | None = None
+    shipments: Shipments | None = None
+    rides: Rides | None = None
+    groups: Groups | None = None
+    backhauls: Backhauls | None = None
 
 
 class LocalRules(NamedTuple):
@@ -86,6 +106,11 @@ class LocalRules(NamedTuple):
     risk: LocalRisk | None = None
     recourse: LocalRecourse | None = None
     forbidden_arcs: ForbiddenArcs | None = None
+    further_loads: LocalLoads | None = None
+    shipments: LocalShipments | None = None
+    rides: LocalRides | None = None
+    groups: LocalGroups | None = None
+    backhauls: LocalBackhauls | None = None
 
 
 class RuleSet:
@@ -94,6 +119,7 @@ class RuleSet:
     def __init__(self, instance: Instance) -> None:
         self.members = [rule for rule in RULES if rule.applies(instance)]
         self.forbids: Forbids = functools.reduce(operator.or_, (rule.forbids for rule in self.members))
+        self.moves_a_second = min(rule.moves_a_second for rule in self.members)
         self.penalised = [rule.name for rule in self.members if rule.has_penalty]
         self.variant = variant_for(rule.name for rule in self.members[1:])
         self._columns, self._totals = {}, EXCESSES + len(self.penalised)

@@ -1,5 +1,6 @@
 """What a rule is told of the region that it is folded into, and of the loans between sectors."""
 
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,9 +23,22 @@ class Segments(NamedTuple):
     def greatest(self, values: np.ndarray, nodes: np.ndarray) -> np.ndarray:
         """Folds along the last axis. The first end of a segment gets the greatest value on it, and its last none."""
         local = values[..., nodes]
-        for first, start, end in zip(self.firsts, self.starts, self.ends, strict=True):
-            local[..., first], local[..., first + 1] = values[..., self.tour[start:end]].max(axis=-1), 0
+        for first, stops in self.each():
+            local[..., first], local[..., first + 1] = values[..., stops].max(axis=-1), 0
         return local
+
+    def each(self) -> Iterator[tuple[int, np.ndarray]]:
+        """The region's number for its first stop, and its stops."""
+        for first, start, end in zip(self.firsts.tolist(), self.starts.tolist(), self.ends.tolist(), strict=True):
+            yield first, self.tour[start:end]
+
+
+def renumbered(links: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+    """The node that each of these nodes links to, in their own numbers. It is 0 if it is not among them."""
+    numbers = np.zeros(len(links), np.int32)
+    numbers[nodes] = np.arange(len(nodes))
+    numbers[0] = 0
+    return np.asarray(numbers[links[nodes]])
 
 
 class Terminals(NamedTuple):
@@ -32,18 +46,20 @@ class Terminals(NamedTuple):
 
     first: int
     of_routes: np.ndarray
-    """[route, START, END or RELOADING]: the terminal's node."""
+    """[route, START, END, or RELOADING plus its choice]: the terminal's node."""
     depots: np.ndarray
     hours: np.ndarray
     """Each terminal's summary of time."""
     nowhere: np.ndarray
-    """The nodes at which open routes end."""
+    """The nodes at which open routes start or end."""
 
 
 class Cut(NamedTuple):
     metric: Metric
     nodes: np.ndarray
     """The model's number of each local node."""
+    is_free: np.ndarray
+    """The mask of the stops that may move. A task's stops all may, or none."""
     segments: Segments
     borrowed: np.ndarray
     """The local numbers of the two ends of each borrowed segment."""

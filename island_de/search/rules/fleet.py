@@ -7,13 +7,14 @@ import numpy as np
 from island_de.search.compiling import hot_kernel, inlined
 from island_de.search.compiling.declared import Floats, Int64s, Int64s2
 from island_de.search.compiling.integers import int64, uint32
+from island_de.search.marks import KIND_SHIFT
 from island_de.search.metric import Metric, way_along
-from island_de.search.plan import LENGTH, Plan, set_terminals
+from island_de.search.plan import LENGTH, RELOADING, Plan, set_terminals
 from island_de.search.rules.cut import Columns, Cut, Segments
 from island_de.search.rules.load import rooms_of
 from island_de.search.rules.record import Forbids, Rule, Source
 
-# An open route ends NOWHERE, which is no distance from anywhere.
+# An open route starts or ends NOWHERE, which is no distance from anywhere.
 NOWHERE = -1
 # The entries of `LocalFleet.spare`.
 TRIPS, DAYS = range(2)
@@ -27,7 +28,9 @@ class VehicleKinds(NamedTuple):
     max_trips: Int64s
     counts: Int64s
     depots: Int64s2
-    """[kind, START, END or RELOADING]. They keep their numbers in a sector."""
+    """[kind, START, END, or RELOADING plus its choice]. They keep their numbers in a sector."""
+    reload_choices: Int64s
+    """The depot that each choice from 1 on stands for, if the kind may take it."""
 
 
 class LocalFleet(NamedTuple):
@@ -47,17 +50,30 @@ class LocalFleet(NamedTuple):
 
 
 def _made(source: Source) -> VehicleKinds:
-    kinds = source.instance.fleet.kinds
+    fleet, kinds = source.instance.fleet, source.instance.fleet.kinds
+    depots = [(kind.start, kind.end, *fleet.reloads_of(kind)) for kind in kinds]
     return VehicleKinds(
         capacities=rooms_of(source.instance),
         fixed_costs=np.array([kind.fixed_cost for kind in kinds], float),
         distance_costs=np.array([kind.distance_cost for kind in kinds], float),
         max_trips=np.array([kind.max_trips for kind in kinds], np.int64),
         counts=np.array([sum(map(len, numbers)) for numbers in kinds.values()]),
-        depots=np.array(
-            [(kind.start, NOWHERE if kind.end is None else kind.end, kind.reload_depot) for kind in kinds], np.int64
-        ),
+        depots=np.array([[NOWHERE if depot is None else depot for depot in row] for row in depots], np.int64),
+        reload_choices=np.array(fleet.reload_choices, np.int64),
     )
+
+
+@inlined
+def kind_marked(rule: VehicleKinds | None, marked: int) -> int:
+    if rule is None:
+        return int64(0)
+    return (marked >> KIND_SHIFT) % len(rule.counts)
+
+
+@inlined
+def role_of_reload(marked: int, kinds: int) -> int:
+    """The column of the depot at which a marked stop's trip is loaded."""
+    return RELOADING + (marked >> KIND_SHIFT) // kinds
 
 
 def _folded(_: VehicleKinds, cut: Cut, columns: Columns) -> LocalFleet:

@@ -134,11 +134,13 @@ def add(local: LocalLength | None, plan: Plan, route: int, stop: int) -> None:
 
 
 @inlined
-def _excess_with(local: LocalLength, plan: Plan, route: int, detour: float, stop: int) -> float:
+def _excess_with(local: LocalLength, plan: Plan, route: int, detour: float, stops: tuple) -> float:
     """The depot, 0, adds no amount."""
     rule, way, beyond = local.rule, plan.totals[route, LENGTH] + detour, 0.0
     for limit in range(rule.limits.shape[1]):
-        amounts = plan.totals[route, uint32(local.columns.totals + limit)] + rule.amounts[stop, limit]
+        amounts = plan.totals[route, uint32(local.columns.totals + limit)]
+        for stop in stops:
+            amounts += rule.amounts[stop, limit]
         beyond += max(0.0, way + amounts - rule.limits[route, limit])
     return rule.weights[route] * beyond
 
@@ -146,7 +148,7 @@ def _excess_with(local: LocalLength, plan: Plan, route: int, detour: float, stop
 @inlined
 def rate(local: LocalLength | None, plan: Plan, route: int) -> None:
     if local is not None:
-        set_excess(plan, route, local.columns.penalty, _excess_with(local, plan, route, 0.0, uint16(0)))
+        set_excess(plan, route, local.columns.penalty, _excess_with(local, plan, route, 0.0, (uint16(0),)))
         longest, first = np.inf, local.columns.totals
         for limit in range(local.rule.limits.shape[1]):
             longest = min(longest, local.rule.limits[route, limit] - plan.totals[route, uint32(first + limit)])
@@ -164,11 +166,11 @@ def penalty_for_way(local: LocalLength | None, plan: Plan, route: int, way: floa
 
 
 @inlined
-def added_penalty(local: LocalLength | None, plan: Plan, route: int, detour: float, stop: int) -> float:
+def added_penalty(local: LocalLength | None, plan: Plan, route: int, detour: float, stops: tuple) -> float:
     if local is None:
         return -0.0  # Adding this is no operation at all.
     penalty = local.columns.penalty
-    added = _excess_with(local, plan, route, detour, stop) - excess_under(plan, route, penalty)
+    added = _excess_with(local, plan, route, detour, stops) - excess_under(plan, route, penalty)
     return penalty_for(plan, route, penalty, added)
 
 

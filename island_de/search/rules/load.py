@@ -11,6 +11,7 @@ from island_de.search.compiling.declared import Floats2, Width
 
 ADDITIVE, SIMULTANEOUS, ONBOARD = range(3)
 # The columns of `Load.amounts`. Under the additive rule DELIVERY is the whole load.
+# A shipment's delivery is a PICKUP of less than nothing.
 DELIVERY, PICKUP = range(2)
 
 Summary = tuple[float, float, float, float, float]
@@ -41,21 +42,44 @@ def room_of(instance: Instance, capacity: float) -> float:
     return min(safe, room) if instance.recourse else safe
 
 
+def binding_loads(instance: Instance) -> list[int]:
+    """The kinds that vehicles have a capacity for, the tightest first. That one is `Load`, and leads the search."""
+
+    def tightness(load: int) -> float:
+        kind, room = instance.loads[load], instance.fleet.largest_capacity(load)
+        return max(kind.delivery.sum(), kind.pickup.sum()) / room if room else -1.0
+
+    return sorted(instance.limited_loads, key=tightness, reverse=True)
+
+
 def largest_room(instance: Instance) -> float:
-    return room_of(instance, max(each.capacity for each in instance.fleet.types))
+    return float(rooms_of(instance).max()) or 1.0
 
 
-def rooms_of(instance: Instance) -> np.ndarray:
-    """Of each kind of vehicle."""
-    return np.array([room_of(instance, kind.capacity) for kind in instance.fleet.kinds])
+def rooms_of(instance: Instance, load: int | None = None) -> np.ndarray:
+    """Of each kind of vehicle, by default for the leading load. If there is none, any room will do."""
+    loads = binding_loads(instance) if load is None else [load]
+    return np.array([room_of(instance, kind.capacity_for(loads[0])) if loads else 1.0 for kind in instance.fleet.kinds])
+
+
+def is_ordered(instance: Instance) -> bool:
+    """Whether the order of the stops matters to any load. All are then treated so."""
+    return any(instance.net_loads[load].additive(instance.load_rule) is None for load in instance.limited_loads)
+
+
+def amounts_of(instance: Instance, load: int) -> np.ndarray:
+    kind = instance.net_loads[load]
+    if is_ordered(instance):
+        return np.column_stack([kind.delivery, kind.pickup]).astype(float)
+    additive = kind.additive(instance.load_rule)
+    assert additive is not None
+    return np.column_stack([additive, np.zeros(instance.nodes)])
 
 
 def make_load(instance: Instance) -> Load:
-    capacity = largest_room(instance)
-    if (load := instance.additive_load) is not None:
-        return Load(ADDITIVE, capacity, np.column_stack([load, np.zeros(len(load))]))
-    kind = ONBOARD if instance.load_rule == "onboard" else SIMULTANEOUS
-    return Load(kind, capacity, np.column_stack([instance.delivery, instance.pickup]).astype(float))
+    loads, ordered = binding_loads(instance), ONBOARD if instance.load_rule == "onboard" else SIMULTANEOUS
+    amounts = amounts_of(instance, loads[0]) if loads else np.zeros((instance.nodes, 2))
+    return Load(ordered if is_ordered(instance) else ADDITIVE, largest_room(instance), amounts)
 
 
 @inlined

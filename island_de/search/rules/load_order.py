@@ -8,7 +8,7 @@ from island_de.search.compiling import inlined
 from island_de.search.compiling.declared import Floats3, Width
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.plan import Plan
-from island_de.search.rules.load import DELIVERY, ONBOARD, PICKUP, Load
+from island_de.search.rules.load import DELIVERY, ONBOARD, PICKUP, Load, is_ordered
 from island_de.search.rules.record import Forbids, Rule
 
 # `Profile.legs[route, leg]` holds the leg's load, the peak up to it, and the most that the load rises after it.
@@ -74,9 +74,17 @@ def overload_at(
     return max(0.0, peak - max(old_peak, room))
 
 
+@inlined
+def load_on(profile: Profile | None, route: int, leg: int) -> float:
+    """Without a profile, no shipment has a load."""
+    if profile is None:
+        return 0.0
+    return profile.legs[route, uint32(leg), _LOAD]
+
+
 RULE = Rule(
     name="load_order",
-    applies=lambda instance: instance.additive_load is None,
+    applies=is_ordered,
     make=lambda _: True,
     fold=lambda _, cut, __: Profile(np.empty((len(cut.kinds), cut.longest + 1, 3))),
     forbids=Forbids.TRADING | Forbids.REVERSING,

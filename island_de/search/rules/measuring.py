@@ -8,10 +8,21 @@ from island_de.search.compiling.integers import int64
 from island_de.search.cost import route_cost
 from island_de.search.marks import RELOAD
 from island_de.search.metric import Metric, distance
-from island_de.search.plan import END, RELOADING, START
-from island_de.search.rules import access, forbidden_arcs, length, recourse_exact, risk_exact, windows
+from island_de.search.plan import END, START
+from island_de.search.rules import (
+    access,
+    backhauls,
+    forbidden_arcs,
+    further_loads,
+    length,
+    recourse_exact,
+    rides,
+    risk_exact,
+    shipments,
+    windows,
+)
 from island_de.search.rules.catalogue import Rules
-from island_de.search.rules.fleet import NOWHERE, VehicleKinds
+from island_de.search.rules.fleet import NOWHERE, VehicleKinds, role_of_reload
 from island_de.search.rules.load import peak_load
 from island_de.search.rules.recourse_exact import Restocking
 
@@ -38,8 +49,12 @@ def _day_excess(
     (way, excess), first = forbidden_arcs.on_roads(rules.forbidden_arcs, way), 0
     for at in range(len(stops)):
         if at + 1 == len(stops) or marked[at + 1] & RELOAD:
-            excess, first = excess + _overload(rules, kind, stops[first : at + 1], fleet.capacities[kind]), at + 1
+            trip, first = stops[first : at + 1], at + 1
+            excess += _overload(rules, kind, trip, fleet.capacities[kind])
+            excess += further_loads.overload_of(rules.further_loads, kind, trip)
+            excess += shipments.excess_of(rules.shipments, trip) + backhauls.excess_of(rules.backhauls, trip)
     excess += access.excess_of(rules.access, kind, stops) + length.excess_of(rules.length, kind, stops, way)
+    excess += rides.day_excess_of(rules.rides, rules.windows, fleet.depots[kind], kind, marked, stops)
     return excess + windows.day_excess_of(rules.windows, fleet.depots[kind], kind, marked, stops)
 
 
@@ -50,12 +65,18 @@ def day_excess(rules: Rules, kind: int, marked: Int32s, stops: Int32s, way: floa
 
 
 @inlined
-def _vehicle(fleet: VehicleKinds | None, kind: int) -> tuple[int, int, int, float, float]:
-    """Its depots and its costs."""
+def _vehicle(fleet: VehicleKinds | None, kind: int) -> tuple[int, int, float, float]:
+    """Its start, its end and its costs."""
     if fleet is None:
-        return int64(0), int64(0), int64(0), 0.0, 1.0
-    start, end, depot = fleet.depots[kind, START], fleet.depots[kind, END], fleet.depots[kind, RELOADING]
-    return start, end, depot, fleet.fixed_costs[kind], fleet.distance_costs[kind]
+        return int64(0), int64(0), 0.0, 1.0
+    return fleet.depots[kind, START], fleet.depots[kind, END], fleet.fixed_costs[kind], fleet.distance_costs[kind]
+
+
+@inlined
+def _reload_depot(fleet: VehicleKinds | None, kind: int, marked: int) -> int:
+    if fleet is None:
+        return int64(0)
+    return fleet.depots[kind, role_of_reload(marked, len(fleet.counts))]
 
 
 @inlined
@@ -71,10 +92,12 @@ def _expected(
 @vector_kernel
 def measure_route(metric: Metric, rules: Rules, kind: int, marked: Int32s, stops: Int32s, figures: Floats) -> None:
     """Writes its length, its excess and its cost."""
-    start, end, depot, fixed_cost, distance_cost = _vehicle(rules.fleet, kind)
+    start, end, fixed_cost, distance_cost = _vehicle(rules.fleet, kind)
+    start = int64(stops[0]) if start == NOWHERE else start
     way, last = 0.0, start
     for at in range(len(stops)):
         if marked[at] & RELOAD:
+            depot = _reload_depot(rules.fleet, kind, marked[at])
             way, last = way + distance(metric, last, depot), depot
         way, last = way + distance(metric, last, int64(stops[at])), int64(stops[at])
     way += 0.0 if end == NOWHERE else distance(metric, last, end)

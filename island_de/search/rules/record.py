@@ -54,5 +54,7 @@ class Rule(Generic[Whole]):
     has_penalty: bool = False
     """With a weight of its own, which follows the share of plans that keep the rule."""
     forbids: Forbids = Forbids.NOTHING
+    moves_a_second: float = 700_000
+    """Roughly, where it is the slowest rule. It sizes the population of a timed run; the clock then sets the pace."""
     lend: Callable[[Whole, Metric, Loans], np.ndarray] | None = None
     """Its `amounts` at the anchors: [as the owner sees them or as the borrower does, loan, anchor, column]."""

@@ -114,4 +114,5 @@ RULE = Rule(
     fold=_folded,
     totals=2,
     forbids=Forbids.TRADING | Forbids.LENDING,
+    moves_a_second=150_000,
 )

@@ -109,6 +109,57 @@ def excess_with(rule: RouteTimes | None, plan: Plan, route: int, stop: int, leg:
 
 
 @inlined
+def head_in(rule: RouteTimes | None, plan: Plan, route: int, count: int) -> Summary:
+    if rule is None:
+        return 0.0, 0.0, 0.0, 0.0
+    return _head(rule, plan, route, count)
+
+
+@inlined
+def extended(rule: RouteTimes | None, summary: Summary, last: int, stop: int) -> Summary:
+    """By one more stop."""
+    if rule is None:
+        return summary
+    return join(summary, rule.outward[last, stop], read(rule.summaries[stop]))
+
+
+@inlined
+def least_penalty(rule: RouteTimes | None, plan: Plan, route: int, head: Summary) -> float:
+    """If the route began with this head."""
+    if rule is None:
+        return 0.0
+    return added_penalty(rule, plan, route, rule.weight * head[WARP])
+
+
+@inlined
+def penalty_with_head(rule: RouteTimes | None, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
+    """If the route began with this head, which ends at `last`, and went on from the far end of this leg."""
+    if rule is None:
+        return 0.0
+    travel = rule.outward[last, plan.stops[route, uint32(leg + 1)]]
+    whole = join(head, travel, _tail(rule, plan, route, int64(plan.sizes[route]) - leg))
+    return added_penalty(rule, plan, route, rule.weight * lateness(whole, rule.max_durations[route]))
+
+
+@inlined
+def timely_legs(
+    rule: RouteTimes | None, plan: Plan, route: int, stop: int, first: int, end: int, bound: float
+) -> tuple[int, int]:
+    """Narrows a range of legs to those on which the windows alone do not make the stop cost `bound` or more."""
+    if rule is None:
+        return first, end
+    penalty, own = rule.columns.penalty, rule.summaries[uint32(stop)]
+    grace = (bound / penalty_for(plan, route, penalty, 1.0) + excess_under(plan, route, penalty)) / rule.weight
+    opens, closes, start = own[EARLIEST] - grace, own[LATEST] + grace, first
+    for leg in range(first + 1, end):
+        other = rule.summaries[plan.stops[route, uint32(leg)]]
+        if other[EARLIEST] > closes:
+            return start, leg
+        start = leg if other[LATEST] < opens else start
+    return start, end
+
+
+@inlined
 def closes_before(rule: RouteTimes | None, stop: int, other: int) -> bool:
     """Whether the stop's window closes before the other's opens."""
     if rule is None:

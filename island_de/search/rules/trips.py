@@ -9,7 +9,7 @@ import numpy as np
 
 from island_de.problem.model.instance import Instance
 from island_de.search.compiling import inlined
-from island_de.search.compiling.declared import Floats, Floats2, Int64s, Int64s2
+from island_de.search.compiling.declared import Floats, Floats2, Int64s, Int64s2, UInt16s2
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.plan import END, RELOADING, Plan
 from island_de.search.rules import load_order, route_times
@@ -22,6 +22,7 @@ from island_de.search.rules.time_summaries import Summary, call, join, lateness,
 from island_de.search.rules.windows import limits_time
 
 # Added to a leg: the stop gets a trip of its own, before the trip that starts with this leg or after the last leg.
+# It is added once more for each step to its choice of reload depot.
 NEW_TRIP = 1 << 16
 
 
@@ -35,6 +36,10 @@ class Trips(NamedTuple):
     """[route, trip]: the position of the terminal at which the trip starts. One more closes the last trip."""
     peaks: Floats2
     released: Floats2
+    reloads: UInt16s2
+    """[route, choice]: the terminal."""
+    choices: Int64s
+    """The one that each terminal stands for, so that a trip keeps its depot when it changes its vehicle."""
 
 
 def _applies(instance: Instance) -> bool:
@@ -47,22 +52,25 @@ def _folded(_: bool, cut: Cut, __: Columns) -> Trips:
     releases = cut.segments.greatest(times.releases, cut.nodes) if times else np.zeros(len(cut.nodes))
     most = min(len(releases), int(max_trips.max()))
     calls, by_trip = np.zeros((routes, most + 2), np.int64), np.zeros((2, routes, most + 1))
-    return Trips(max_trips, np.ones(routes, np.int64), releases, calls, *by_trip)
+    choices, reloads = np.zeros(len(releases), np.int64), np.ascontiguousarray(cut.terminals.of_routes[:, RELOADING:])
+    for choice, depot in enumerate(cut.whole["fleet"].reload_choices, 1):
+        choices[cut.terminals.first :][cut.terminals.depots == depot] = choice
+    return Trips(max_trips, np.ones(routes, np.int64), releases, calls, by_trip[0], by_trip[1], reloads, choices)
 
 
 @inlined
 def tidy(rule: Trips | None, plan: Plan, route: int) -> None:
     """Drops the reloads that end no trip, and those beyond the vehicle's limit."""
     if rule is not None:
-        size, left, is_due = 0, rule.max_trips[route] - 1, False
+        size, left, is_due, choice = 0, rule.max_trips[route] - 1, False, 0
         for at in range(1, plan.sizes[route] + 1):
             node = plan.stops[route, at]
             if node >= plan.first_terminal:
-                is_due = size > 0 and left > 0
+                is_due, choice = size > 0 and left > 0, rule.choices[node]
                 continue
             if is_due:
                 size, left, is_due = size + 1, left - 1, False
-                plan.stops[route, size] = plan.terminals[route, RELOADING]
+                plan.stops[route, size] = rule.reloads[route, choice]
             size += 1
             plan.stops[route, size] = node
         plan.sizes[route], plan.stops[route, size + 1] = size, plan.terminals[route, END]
@@ -169,19 +177,26 @@ def lateness_with(
 
 
 @inlined
-def lateness_with_trip(times: RouteTimes | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int) -> float:
-    """If the stop got a trip of its own before this trip, which may be the one after the last."""
+def lateness_with_trip(
+    times: RouteTimes | None, rule: Trips, plan: Plan, route: int, stop: int, last: int, trip: int, depot: int
+) -> float:
+    """If the stop got a trip of its own before this trip, which may be the one after the last.
+
+    `last` is its shipment's delivery, or itself, and `depot` is the terminal of the further reload.
+    """
     if times is None:
         return 0.0
-    depot, position, own = plan.terminals[route, RELOADING], rule.calls[route, trip], read(times.summaries[stop])
+    position, own = rule.calls[route, trip], read(times.summaries[stop])
+    if last != stop:
+        own = join(own, times.outward[stop, last], read(times.summaries[last]))
     if trip == rule.counts[route]:
         reload = call(read(times.summaries[depot]), rule.releases[stop])
         way = times.inward[depot, plan.stops[route, uint32(position - 1)]]
         head = join(join(read(times.heads[route, uint32(position - 1)]), way, reload), times.inward[stop, depot], own)
-        return _finishing(times, plan, route, head, stop, position - 1)
+        return _finishing(times, plan, route, head, last, position - 1)
     head = _leaving(times, plan, route, position, rule.releases[stop])
     head = join(head, times.inward[stop, plan.stops[route, uint32(position)]], own)
-    head = join(head, times.outward[stop, depot], call(read(times.summaries[depot]), rule.released[route, trip]))
+    head = join(head, times.outward[last, depot], call(read(times.summaries[depot]), rule.released[route, trip]))
     return _finishing(times, plan, route, head, depot, position)
 
 

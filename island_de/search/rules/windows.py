@@ -13,9 +13,9 @@ from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int32s
 from island_de.search.compiling.integers import int64
 from island_de.search.marks import RELOAD
 from island_de.search.metric import Metric, distance, make_metric, truncated
-from island_de.search.plan import END, RELOADING, START
+from island_de.search.plan import END, START
 from island_de.search.rules.cut import Columns, Cut, Segments
-from island_de.search.rules.fleet import NOWHERE
+from island_de.search.rules.fleet import NOWHERE, role_of_reload
 from island_de.search.rules.record import Forbids, Rule, Source
 from island_de.search.rules.route_times import RouteTimes
 from island_de.search.rules.time_summaries import LATEST, Summary, call, join, lateness, read, write
@@ -38,7 +38,7 @@ class TimeWindows(NamedTuple):
     """Of each node alone."""
     releases: Floats
     terminals: Floats3
-    """[kind of vehicle, START, END or RELOADING]: the summary of its call at that depot."""
+    """[kind of vehicle, role as in `VehicleKinds.depots`]: the summary of its call at that depot."""
     max_durations: Floats
     weight: float
     """Converts lateness into units of load."""
@@ -51,6 +51,8 @@ class TimeWindows(NamedTuple):
 def limits_time(instance: Instance) -> bool:
     if (timing := instance.times) is None:
         return False
+    if instance.limits_rides:
+        return True
     limits = [limit for each in instance.fleet.types for limit in (each.shift_end, each.max_duration)]
     return bool(min(timing.latest.min(), instance.longest_duration, *limits) < math.inf)
 
@@ -59,8 +61,9 @@ def _made(source: Source) -> TimeWindows:
     instance, timing, nodes = source.instance, source.instance.times, np.arange(source.instance.nodes)
     assert timing
     slack, service, kinds = 1 + TOLERANCE / 2, timing.time_at(nodes), instance.fleet.kinds
-    terminals = np.array([_terminals(timing, kind) for kind in kinds], float)
+    terminals = np.array([_terminals(timing, kind, instance.fleet.reloads_of(kind)) for kind in kinds], float)
     terminals[:, :, LATEST] *= slack
+    earliest, latest = _windows(instance, timing)
     # To be late by a trip to a usual stop weighs as much as one vehicle's load.
     outward = timing.travel(instance.distances, 0, nodes[1:])
     trip = 2 * float(np.median(outward[outward < math.inf]) if outward.min() < math.inf else 0) + service.mean()
@@ -68,7 +71,7 @@ def _made(source: Source) -> TimeWindows:
         metric=source.metric if timing.durations is None else make_metric(timing.durations, len(nodes)),
         pace=timing.pace,
         rounding=_TENTHS if instance.distances.rounding == "dimacs" else _CAUTIOUS if timing.grace else _EXACT,
-        summaries=np.column_stack([service, np.zeros(len(nodes)), timing.earliest, timing.latest * slack]),
+        summaries=np.column_stack([service, np.zeros(len(nodes)), earliest, latest * slack]),
         releases=np.zeros(len(nodes)) if timing.releases is None else timing.releases.astype(float),
         terminals=terminals,
         max_durations=np.array([min(instance.longest_duration, kind.max_duration) * slack for kind in kinds]),
@@ -76,12 +79,20 @@ def _made(source: Source) -> TimeWindows:
     )
 
 
-def _terminals(timing: Timing, kind: VehicleType) -> list[Summary]:
-    return [
-        (0, 0, max(timing.earliest[kind.start], kind.shift_start), min(timing.latest[kind.start], kind.shift_end)),
-        (0, 0, *timing.hours_at_end(kind)),
-        (kind.reload_time, 0, timing.earliest[kind.reload_depot], timing.latest[kind.reload_depot]),
-    ]
+def _terminals(timing: Timing, kind: VehicleType, reloads: list[int]) -> list[Summary]:
+    calls = ((kind.reload_time, 0, timing.earliest[depot], timing.latest[depot]) for depot in reloads)
+    return [(0, 0, *timing.hours_at_start(kind)), (0, 0, *timing.hours_at_end(kind)), *calls]
+
+
+def _windows(instance: Instance, timing: Timing) -> tuple[np.ndarray, np.ndarray]:
+    """Through its longest ride, each end of a shipment narrows the other's window. That rules most places out early."""
+    earliest, latest = timing.earliest.astype(float), timing.latest.astype(float)
+    if instance.shipments and instance.limits_rides:
+        pickups, deliveries = instance.shipments.pairs.T
+        apart = (instance.ride_limits[pickups] + timing.time_at(pickups)) * (1 + TOLERANCE)
+        earliest[pickups] = np.clip(earliest[deliveries] - apart, earliest[pickups], latest[pickups])
+        latest[deliveries] = np.clip(latest[pickups] + apart, earliest[deliveries], latest[deliveries])
+    return earliest, latest
 
 
 @inlined
@@ -92,10 +103,16 @@ def _travel(rule: TimeWindows, origin: int, destination: int) -> float:
     return truncated(time) if rule.rounding == _TENTHS else time
 
 
+@inlined
+def travel_time(rule: TimeWindows, origin: int, destination: int) -> float:
+    """Either may be NOWHERE."""
+    return 0.0 if min(origin, destination) == NOWHERE else _travel(rule, origin, destination)
+
+
 @helper
 def _extended(rule: TimeWindows, summary: Summary, last: int, stops: np.ndarray) -> Summary:
     for at in range(len(stops)):
-        travel = _travel(rule, int64(last) if at == 0 else int64(stops[at - 1]), int64(stops[at]))
+        travel = travel_time(rule, int64(last) if at == 0 else int64(stops[at - 1]), int64(stops[at]))
         summary = join(summary, travel, read(rule.summaries[stops[at]]))
     return summary
 
@@ -119,11 +136,11 @@ def day_excess_of(
     for at in range(len(stops)):
         released = max(released, rule.releases[stops[at]])
         if at + 1 == len(stops) or marked[at + 1] & RELOAD:
-            role = RELOADING if first else START
+            role = role_of_reload(marked[first], len(rule.terminals)) if first else START
             there = call(read(rule.terminals[kind, role]), released)
             day = join(day, _travel(rule, int64(stops[first - 1]), depots[role]), there) if first else there
             day, first, released = _extended(rule, day, depots[role], stops[first : at + 1]), at + 1, 0.0
-    home = 0.0 if depots[END] == NOWHERE else _travel(rule, int64(stops[-1]), depots[END])
+    home = travel_time(rule, int64(stops[-1]), depots[END])
     return rule.weight * lateness(join(day, home, read(rule.terminals[kind, END])), rule.max_durations[kind])
 
 
@@ -166,7 +183,8 @@ def _folded(rule: TimeWindows, cut: Cut, columns: Columns) -> RouteTimes:
         outward[legs] = inward[legs[::-1]] = np.minimum(ways_round(outward, huge)[legs], 2 * huge)
     if len(terminals.depots):
         summaries[terminals.first :] = terminals.hours
-        outward[:, terminals.nowhere] = inward[terminals.nowhere] = 0
+        for matrix in (outward, inward):
+            matrix[:, terminals.nowhere] = matrix[terminals.nowhere] = 0
     heads, tails = np.empty((2, len(kinds), cut.longest + 1, 4))
     heads[:, 0], tails[:, 0] = rule.terminals[kinds, START], rule.terminals[kinds, END]
     known = np.zeros((len(kinds), 2), np.int64)
@@ -181,4 +199,5 @@ RULE = Rule(
     fold=_folded,
     has_penalty=True,
     forbids=Forbids.LENDING | Forbids.REVERSING,
+    moves_a_second=300_000,
 )

@@ -4,11 +4,26 @@ import numpy as np
 
 from island_de.search.compiling import inlined
 from island_de.search.compiling.declared import Switch
+from island_de.search.compiling.integers import uint16
 from island_de.search.plan import CAPACITY, DISTANCE_COST, FIXED_COST, LOCKED, OVERLOAD, POSITIONS, Plan
 from island_de.search.region.region import Region
-from island_de.search.rules import access, fleet, length, load_order, recourse, risk, route_times
+from island_de.search.rules import (
+    access,
+    backhauls,
+    fleet,
+    further_loads,
+    length,
+    load_order,
+    recourse,
+    rides,
+    risk,
+    route_times,
+    shipments,
+)
 from island_de.search.rules.load import DELIVERY
+from island_de.search.rules.shipments import LocalShipments
 from island_de.search.rules.trips import Trips
+from island_de.search.seam.pair_insertion import best_pair
 from island_de.search.seam.trip_insertion import best_among_trips
 
 
@@ -17,15 +32,20 @@ def _least_for_load(days: Trips | None, region: Region, plan: Plan, route: int, 
     if days is None:
         rules, room = region.rules, plan.terms[route, CAPACITY]
         overload = load_order.least_overload(rules.load_order, rules.load, plan, route, stop, room)
-        return plan.weights[route, OVERLOAD] * overload
+        further = further_loads.least_penalty(rules.further_loads, plan, route, stop)
+        return plan.weights[route, OVERLOAD] * overload + further
     return 0.0
 
 
 @inlined
 def least_penalty(region: Region, plan: Plan, route: int, stop: int) -> float:
     """A quick lower bound on what broken rules add to any insertion of the stop into the route."""
-    for_load = _least_for_load(region.rules.trips, region, plan, route, stop)
-    return for_load + access.added_penalty(region.rules.access, plan, route, stop)
+    rules = region.rules
+    for_load = (
+        0.0 if shipments.partner_of(rules.shipments, stop) else _least_for_load(rules.trips, region, plan, route, stop)
+    )
+    for_load += backhauls.least_penalty(rules.backhauls, plan, route, stop)
+    return for_load + access.added_penalty(rules.access, plan, route, stop)
 
 
 @inlined
@@ -53,12 +73,17 @@ def shortest_detour(region: Region, plan: Plan, route: int, stop: int, skipped: 
 
 
 @inlined
-def _penalty_at(region: Region, plan: Plan, route: int, stop: int, leg: int, room: float) -> float:
-    """Under the rules to which the place matters."""
+def _penalty_at(region: Region, plan: Plan, route: int, stop: int, leg: int, room: float, bound: float) -> float:
+    """Under the rules to which the place matters. It is exact only below `bound`."""
     rules = region.rules
     overload = load_order.overload_at(rules.load_order, rules.load, route, stop, leg, plan.loads[route], room)
     lateness = route_times.excess_with(rules.windows, plan, route, stop, leg)
-    return plan.weights[route, OVERLOAD] * overload + route_times.added_penalty(rules.windows, plan, route, lateness)
+    penalty = plan.weights[route, OVERLOAD] * overload + route_times.added_penalty(rules.windows, plan, route, lateness)
+    penalty += further_loads.penalty_at(rules.further_loads, plan, route, stop, 0, leg)
+    penalty += backhauls.penalty_at(rules.backhauls, plan, route, stop, leg)
+    if penalty < bound:
+        penalty += rides.added_penalty(rules.rides, rules.windows, plan, route, stop, leg, -1, -1)
+    return penalty
 
 
 @inlined
@@ -74,12 +99,12 @@ def _best_leg(
     if is_ordered is None or least >= bound:
         return least, detour, best_leg
     room, shortest = risk.room_in(region.rules.risk, plan, route, caution), best_leg
-    cost = rate * detour + _penalty_at(region, plan, route, stop, shortest, room)
+    cost = rate * detour + _penalty_at(region, plan, route, stop, shortest, room, bound - rate * detour)
     for leg in range(plan.sizes[route] + 1 if cost > least else 0):
         both = region.inward[stop, plan.stops[route, leg]] + region.outward[stop, plan.stops[route, leg + 1]]
         extra, is_open = float(both - plan.legs[route, leg]), plan.legs[route, leg] != LOCKED
         if rate * extra + unavoidable < min(cost, bound) and is_open and leg != skipped and leg != shortest:
-            here = rate * extra + _penalty_at(region, plan, route, stop, leg, room)
+            here = rate * extra + _penalty_at(region, plan, route, stop, leg, room, min(cost, bound) - rate * extra)
             if here < cost:
                 cost, detour, best_leg = here, extra, leg
     return cost, detour, best_leg
@@ -96,14 +121,43 @@ def _best_in_day(
 
 
 @inlined
+def _best_for_task(
+    pairs: LocalShipments | None,
+    region: Region,
+    plan: Plan,
+    route: int,
+    stop: int,
+    skipped: int,
+    bound: float,
+    caution: float,
+) -> tuple[float, float, int]:
+    """The cost, the penalty for length that comes on top of it, and the place."""
+    rules = region.rules
+    if pairs is not None:  # noqa: SIM102 - numba drops only a branch that tests for None alone.
+        if pairs.partners[stop]:
+            ends = uint16(stop), uint16(pairs.partners[stop])
+            barred = access.added_penalty(rules.access, plan, route, ends[1])
+            cost, detour, place = best_pair(pairs, region, plan, route, ends[0], skipped, bound - barred)
+            return cost + barred, length.added_penalty(rules.length, plan, route, detour, ends), place
+    cost, detour, leg = _best_in_day(rules.trips, region, plan, route, stop, skipped, bound, caution)
+    return cost, length.added_penalty(rules.length, plan, route, detour, (stop,)), leg
+
+
+@inlined
 def cheapest_insertion(
     region: Region, plan: Plan, route: int, stop: int, skipped: int, bound: float, caution: float
 ) -> tuple[float, int]:
-    """The cost and the leg of the best place for a stop in a route, the leg `skipped` aside, if it is below `bound`."""
+    """The cost and the place of a stop's best insertion into a route, `skipped` aside, if it is below `bound`.
+
+    A place is a leg. For a pickup it has that of the delivery too, and it may ask for a new trip.
+    """
     rules, anywhere = region.rules, -0.0
     if plan.sizes[route] == 0:
         anywhere = plan.terms[route, FIXED_COST] if fleet.spare_vehicles(rules.fleet) > 0 else np.inf
     anywhere += recourse.added_cost(rules.recourse, plan, route, rules.load.amounts[stop, DELIVERY], caution)
     anywhere += access.added_penalty(rules.access, plan, route, stop)
-    cost, detour, leg = _best_in_day(rules.trips, region, plan, route, stop, skipped, bound - anywhere, caution)
-    return cost + (anywhere + length.added_penalty(rules.length, plan, route, detour, stop)), leg
+    anywhere += backhauls.least_penalty(rules.backhauls, plan, route, stop)
+    cost, for_length, place = _best_for_task(
+        rules.shipments, region, plan, route, stop, skipped, bound - anywhere, caution
+    )
+    return cost + (anywhere + for_length), place

@@ -15,7 +15,6 @@ from island_de.search.plan import (
     LENGTH_MASK,
     OVERLOAD,
     PENALTY,
-    RELOADING,
     Move,
     Plan,
     excess_under,
@@ -24,10 +23,25 @@ from island_de.search.plan import (
     set_excess,
 )
 from island_de.search.region.region import Region
-from island_de.search.rules import access, fleet, length, load_order, recourse, risk, route_times, trips
+from island_de.search.rules import (
+    access,
+    backhauls,
+    fleet,
+    further_loads,
+    groups,
+    length,
+    load_order,
+    recourse,
+    rides,
+    risk,
+    route_times,
+    trips,
+)
 from island_de.search.rules.catalogue import LocalRules
 from island_de.search.rules.load import DELIVERY
+from island_de.search.rules.shipments import LocalShipments
 from island_de.search.rules.trips import NEW_TRIP, Trips
+from island_de.search.seam.pair_insertion import LATER_LEG
 
 
 @inlined
@@ -56,6 +70,8 @@ def _trace(days: Trips | None, rules: LocalRules, plan: Plan, route: int) -> Non
         trips.trace(days, rules.load_order, rules.load, plan, route)
         trips.trace_times(rules.windows, days, plan, route)
     fleet.count_trips(rules.fleet, plan, route, trips.count_in(rules.trips, route))
+    further_loads.trace(rules.further_loads, rules.trips, plan, route)
+    backhauls.trace(rules.backhauls, rules.trips, plan, route)
 
 
 @inlined
@@ -66,6 +82,9 @@ def _rate(region: Region, plan: Plan, route: int, caution: float) -> None:
     set_excess(plan, route, OVERLOAD, overload)
     length.rate(rules.length, plan, route)
     route_times.rate(rules.windows, plan, route)
+    further_loads.rate(rules.further_loads, rules.trips, plan, route)
+    backhauls.rate(rules.backhauls, plan, route)
+    rides.rate(rules.rides, rules.windows, plan, route)
     recourse.rate(rules.recourse, plan, route, caution)
     add_up(region, plan, route)
 
@@ -86,6 +105,7 @@ def refresh(region: Region, plan: Plan, route: Index, caution: float) -> None:
     fleet.refresh(rules.fleet, plan, route)
     access.refresh(rules.access, plan, route)
     length.refresh(rules.length, plan, route)
+    groups.choose_all(rules.groups, plan, route)
     route_times.forget(rules.windows, plan, route)
     _rate(region, plan, route, caution)
 
@@ -94,6 +114,7 @@ def refresh(region: Region, plan: Plan, route: Index, caution: float) -> None:
 def undo(region: Region, plan: Plan, route: int) -> None:
     route_times.forget(region.rules.windows, plan, route)
     restore(plan, route)
+    groups.choose_all(region.rules.groups, plan, route)
     _trace(region.rules.trips, region.rules, plan, route)
 
 
@@ -133,20 +154,36 @@ def _with_reload(rule: Trips | None, region: Region, plan: Plan, route: int, leg
         return leg
     if leg < NEW_TRIP:
         return leg
-    leg = uint32(leg - NEW_TRIP)
+    choice, leg = leg // NEW_TRIP - 1, uint32(leg % NEW_TRIP)
     is_last = leg == plan.sizes[route]
-    _put(region, plan, route, plan.terminals[route, RELOADING], leg)
+    _put(region, plan, route, rule.reloads[route, choice], leg)
     return uint32(leg + is_last)
 
 
 @inlined
-def insert(region: Region, plan: Plan, route: int, stop: int, leg: int, caution: float) -> None:
+def _add(region: Region, plan: Plan, route: int, stop: int, leg: int) -> None:
     rules = region.rules
-    leg = _with_reload(rules.trips, region, plan, route, leg)
     route_times.open_at(rules.windows, plan, route, leg)
     _put(region, plan, route, stop, leg)
     plan.route_of[stop] = route
     plan.loads[route] += rules.load.amounts[stop, DELIVERY]
     access.add(rules.access, plan, route, stop)
     length.add(rules.length, plan, route, stop)
+
+
+@inlined
+def _add_delivery(rule: LocalShipments | None, region: Region, plan: Plan, route: int, pickup: int, leg: int) -> None:
+    if rule is None:
+        return
+    if rule.partners[pickup]:
+        _add(region, plan, route, uint16(rule.partners[pickup]), uint32(leg))
+
+
+@inlined
+def insert(region: Region, plan: Plan, route: int, stop: int, place: int, caution: float) -> None:
+    """At a place that `cheapest_insertion` gave. A pickup brings its delivery."""
+    leg = _with_reload(region.rules.trips, region, plan, route, uint32(place))
+    _add(region, plan, route, stop, leg)
+    _add_delivery(region.rules.shipments, region, plan, route, stop, leg + 1 + place // LATER_LEG)
+    groups.choose(region.rules.groups, stop)
     _rate(region, plan, route, caution)

@@ -4,36 +4,41 @@ import numpy as np
 
 from island_de.search.compiling import inlined
 from island_de.search.compiling.integers import int64, uint32
-from island_de.search.plan import DISTANCE_COST, LOCKED, OVERLOAD, RELOADING, Plan
+from island_de.search.plan import DISTANCE_COST, LOCKED, OVERLOAD, Plan
 from island_de.search.region.region import Region
-from island_de.search.rules import fleet, load_order, route_times, trips
+from island_de.search.rules import backhauls, fleet, further_loads, load_order, rides, route_times, trips
 from island_de.search.rules.load import load_alone
 from island_de.search.rules.trips import NEW_TRIP, Trips
 
 
 @inlined
-def _best_new_trip(
-    rule: Trips, region: Region, plan: Plan, route: int, stop: int, bound: float, room: float
+def best_new_trip(
+    rule: Trips, region: Region, plan: Plan, route: int, stop: int, last: int, bound: float, room: float
 ) -> tuple[float, float, int]:
+    """`last` is the stop's delivery, if it is a pickup, and otherwise itself. The leg is -1 if there is none."""
     rules, outward, inward, rate = region.rules, region.outward, region.inward, plan.terms[route, DISTANCE_COST]
-    cost, detour, best_leg, depot = bound, 0.0, -1, plan.terminals[route, RELOADING]
+    cost, detour, best_leg = bound, 0.0, -1
+    if rule.counts[route] >= rule.max_trips[route] or fleet.spare_trips(rules.fleet) <= 0 or plan.sizes[route] == 0:
+        return cost, detour, best_leg
     for_load = plan.weights[route, OVERLOAD] * max(0.0, load_alone(rules.load, stop) - room)
-    trip_cost = fleet.trip_cost(rules.fleet, 1)
-    for trip in range(rule.counts[route] + 1):
-        leg = min(rule.calls[route, trip], int64(plan.sizes[route]))
-        before, after = plan.stops[route, uint32(leg)], plan.stops[route, uint32(leg + 1)]
-        if trip < rule.counts[route]:
-            way = inward[stop, before] + outward[stop, depot] + outward[depot, after]
-        else:
-            way = inward[depot, before] + inward[stop, depot] + outward[stop, after]
-        extra = float(way - plan.legs[route, uint32(leg)])
-        if rate * extra + trip_cost < cost:
-            lateness = trips.lateness_with_trip(rules.windows, rule, plan, route, stop, trip)
-            here = (
-                rate * extra + trip_cost + (for_load + route_times.added_penalty(rules.windows, plan, route, lateness))
-            )
-            if here < cost:
-                cost, detour, best_leg = here, extra, leg + NEW_TRIP
+    for_load += further_loads.penalty_alone(rules.further_loads, plan, route, stop)
+    for_load += backhauls.penalty_alone(rules.backhauls, plan, route, stop)
+    trip_cost, inside = fleet.trip_cost(rules.fleet, 1), outward[stop, last] if last != stop else 0
+    for choice in range(rule.reloads.shape[1]):
+        depot = rule.reloads[route, choice]
+        for trip in range(rule.counts[route] + 1 if choice == 0 or depot != rule.reloads[route, 0] else 0):
+            leg = min(rule.calls[route, trip], int64(plan.sizes[route]))
+            before, after = plan.stops[route, uint32(leg)], plan.stops[route, uint32(leg + 1)]
+            if trip < rule.counts[route]:
+                way = inward[stop, before] + outward[last, depot] + outward[depot, after]
+            else:
+                way = inward[depot, before] + inward[stop, depot] + outward[last, after]
+            extra = float(way + inside - plan.legs[route, uint32(leg)])
+            if rate * extra + trip_cost < cost:
+                lateness = trips.lateness_with_trip(rules.windows, rule, plan, route, stop, last, trip, depot)
+                penalty = for_load + route_times.added_penalty(rules.windows, plan, route, lateness)
+                if rate * extra + trip_cost + penalty < cost:
+                    cost, detour, best_leg = rate * extra + trip_cost + penalty, extra, leg + NEW_TRIP * (1 + choice)
     return cost, detour, best_leg
 
 
@@ -55,14 +60,17 @@ def best_among_trips(
                 rules.load_order, rules.load, route, stop, at, rule.peaks[route, trip], room
             )
             for_load = plan.weights[route, OVERLOAD] * overload
+            for_load += further_loads.penalty_at(rules.further_loads, plan, route, stop, trip, leg)
+            for_load += backhauls.penalty_at(rules.backhauls, plan, route, stop, leg)
             if rate * extra + for_load < cost:
                 lateness = trips.lateness_with(rules.windows, rule, plan, route, stop, trip, leg)
                 here = rate * extra + (for_load + route_times.added_penalty(rules.windows, plan, route, lateness))
                 if here < cost:
+                    here += rides.added_penalty(rules.rides, rules.windows, plan, route, stop, leg, -1, -1)
+                if here < cost:
                     cost, detour, best_leg = here, extra, leg
-    has_spare = rule.counts[route] < rule.max_trips[route] and fleet.spare_trips(rules.fleet) > 0
-    if has_spare and plan.sizes[route] > 0 and skipped < NEW_TRIP:
-        alone = _best_new_trip(rule, region, plan, route, stop, cost, room)
+    if skipped < NEW_TRIP:
+        alone = best_new_trip(rule, region, plan, route, stop, stop, cost, room)
         if alone[2] >= 0:
             return alone
     return (cost, detour, best_leg) if best_leg >= 0 else (np.inf, 0.0, 0)

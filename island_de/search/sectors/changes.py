@@ -59,12 +59,13 @@ class _Stock:
 
     def __init__(self, model: Model, routing: Routing) -> None:
         self._routing, self._vehicles = routing, model.spare_vehicles(routing.vehicles)
+        self._leaders = model.leaders
         self._is_taken = np.zeros(model.stops + 1, bool)
 
     def take(self, change: Change) -> bool:
-        kinds, stops = len(self._vehicles), change.routes[change.routes != 0] & STOP
+        kinds, stops = len(self._vehicles), self._leaders[change.routes[change.routes != 0] & STOP]
         freed = np.bincount(self._routing.vehicles[change.dropped], minlength=kinds)
-        left = self._vehicles + freed - np.bincount(kinds_of(change.routes), minlength=kinds)
+        left = self._vehicles + freed - np.bincount(kinds_of(change.routes, kinds), minlength=kinds)
         if (left < np.minimum(0, self._vehicles)).any() or self._is_taken[stops].any():
             return False
         self._vehicles, self._is_taken[stops] = left, True

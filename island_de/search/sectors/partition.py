@@ -65,12 +65,14 @@ def partition(
 def of_whole_routes(
     model: Model, routing: Routing, unvisited: np.ndarray, directions: np.ndarray, wanted: range
 ) -> Partition:
-    """Each of these unvisited stops belongs to a sector too."""
+    """Each of these unvisited stops belongs to a sector too: that of its task's leader."""
+    leaders, leader_of = np.unique(model.leaders[unvisited], return_inverse=True)
     sizes = routing.sizes.astype(np.int64)
     centres = centres_of(model.positions, routing.tour, routing.starts[:-1].astype(np.int64), sizes)
-    points, weights = np.vstack([centres, model.positions[unvisited]]), np.append(sizes, np.ones(len(unvisited), int))
+    points, weights = np.vstack([centres, model.positions[leaders]]), np.append(sizes, np.ones(len(leaders), int))
     owners, others = np.split(bisect(points, weights, directions, wanted[0], wanted[-1]), [routing.routes])
-    return Partition(routing, owners, Loans(*[NO_TOUR] * len(Loans._fields)), {}, unvisited.astype(np.int32), others)
+    loans = Loans(*[NO_TOUR] * len(Loans._fields))
+    return Partition(routing, owners, loans, {}, unvisited.astype(np.int32), others[leader_of])
 
 
 def _has_roads(model: Model, firsts: np.ndarray, lasts: np.ndarray) -> np.ndarray | bool:

@@ -28,6 +28,9 @@ class Sector(Model):
         tour = np.concatenate([routing.marked[_spans(starts, ends)], guests])
 
         unvisited = partition.unvisited[partition.unvisited_owners == number]
+        if whole.rules.groups:
+            spare = np.flatnonzero(routing.stops_of(partition.owners == number) & routing.passed_over())
+            unvisited = np.append(unvisited, spare.astype(np.int32))
         self.nodes = np.concatenate([np.arange(whole.depots, dtype=np.int32), tour[tour != 0] & STOP, unvisited])
         """Each node's number in the whole."""
         self.stops, self.depots = len(self.nodes) - 1, whole.depots
@@ -52,7 +55,9 @@ class Sector(Model):
                 np.bincount(self.start.vehicles, minlength=len(kinds)) + (spare + (place + kinds) % sharers) // sharers
             )
             self.rules = self.rules._replace(fleet=fleet._replace(counts=counts))
-        required = self.rules.load if self.rules.prizes is None else self.rules.load.among(self.prizes == np.inf)
+        # A group's stops may differ in their loads, so none of them counts.
+        is_required = (self.prizes == np.inf) & (self.rules.groups is None or self.rules.groups.leaders == 0)
+        required = self.rules.load if self.rules.prizes is None else self.rules.load.among(is_required)
         by_load = math.ceil(required.carried() / self.rules.load.capacity)
         self.fewest_routes = max(by_load, 1 + int(borrowed.sum()))
 

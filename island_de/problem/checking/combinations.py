@@ -1,0 +1,44 @@
+"""The rules that do not go together, and the limits that some of them have."""
+
+import numpy as np
+
+from island_de.problem import limits
+from island_de.problem.errors import InputError
+from island_de.problem.model.instance import Instance
+
+
+def require_rules_combine(instance: Instance) -> None:
+    has_choice = bool(instance.fleet.reload_choices)
+    for first, second, is_met in (
+        ("random demand", "shipments", instance.has_random_demand and instance.shipments),
+        ("random demand", "several kinds of load", instance.has_random_demand and instance.further_loads),
+        ("--recourse", "longest rides", instance.recourse and instance.limits_rides),
+        ("--recourse", "a choice of reload depots", instance.recourse and has_choice),
+        (
+            f"the {instance.load_rule} load rule",
+            "shipments",
+            instance.load_rule != "simultaneous" and instance.shipments,
+        ),
+        (
+            f"the {instance.load_rule} load rule",
+            "backhauls",
+            instance.load_rule != "simultaneous" and instance.backhauls,
+        ),
+        ("the onboard load rule", "longest rides", instance.load_rule == "onboard" and instance.limits_rides),
+    ):
+        if is_met:
+            raise InputError(f"{first} cannot be combined with {second}")
+    if instance.backhauls and len(both := np.flatnonzero(instance.is_backhaul & instance.is_linehaul)):
+        cause = "both gets a delivery and has a pickup, but backhauls come after all deliveries"
+        raise InputError(f"{instance.label(int(both[0]))} {cause}: make two stops of it")
+    if len(instance.loads) > limits.MAX_LOAD_KINDS:
+        raise InputError(f"{len(instance.loads):,} kinds of load are past the limit of {limits.MAX_LOAD_KINDS}")
+    fleet = instance.fleet
+    if has_choice and len(fleet.kinds) * (1 + len(fleet.reload_choices)) > limits.MAX_VEHICLE_KINDS:
+        raise InputError(
+            f"{len(fleet.kinds):,} kinds of vehicle, each with its own reload depot and {len(fleet.reload_choices):,} "
+            f"more that some may choose, are past the limit of {limits.MAX_VEHICLE_KINDS:,} such pairs"
+        )
+    routes = min(fleet.size, instance.max_vehicles or fleet.size)
+    if instance.limits_rides and instance.is_required.sum() > routes * limits.MAX_VISITS_WITH_RIDES:
+        raise InputError(f"with longest rides, a vehicle makes at most {limits.MAX_VISITS_WITH_RIDES:,} visits")

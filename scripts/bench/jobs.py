@@ -13,9 +13,10 @@ from typing import Any
 
 from bench.common import SCRIPTS, command, island_de
 from bench.fleets import FleetCase, Trips, fleet_case, has_fleet
-from bench.peers import PEERS
+from bench.peers import PEER_NAMES
 from bench.reference import fewest_vehicles_record, read_exact_windows, read_reference
 from bench.restocking import restocking_case
+from bench.tasks import has_tasks, read_tasks, with_second_load
 
 # A job that got less of its core than this was disturbed, and is run again.
 FAIR_CORE_SHARE = 0.9
@@ -36,6 +37,7 @@ class Job:
     ranks: int = 1
     options: str = ""
     trips: Trips | None = None
+    has_second_load: bool = False
 
     @property
     def key(self) -> str:
@@ -51,7 +53,7 @@ def jobs_of(columns: Columns) -> list[Job]:
 
 
 def _command(job: Job, path: Path, scratch: Path) -> list[str]:
-    if job.solver in PEERS:
+    if job.solver in PEER_NAMES:
         time_out = ["timeout", "--foreground", "--signal", "KILL", str(2 * job.seconds + _PEER_START_SECONDS)]
         return [*time_out, sys.executable, "-m", "bench.peers", job.solver, str(path), str(job.seconds), str(job.seed)]
     budget = ["--time-limit", str(job.seconds)] if job.seconds else []
@@ -65,12 +67,16 @@ def _command(job: Job, path: Path, scratch: Path) -> list[str]:
 
 def _judged(job: Job, path: Path, answer: Any, solution_file: Path) -> tuple[list[dict], float]:
     """Each run with the cost that the judge finds and its number of routes; and the best-known cost."""
-    runs = [{"routes": answer}] if job.solver in PEERS else answer["instances"][0]["runs"]
+    runs = [{"routes": answer}] if job.solver in PEER_NAMES else answer["instances"][0]["runs"]
     if "--recourse" in job.options:
         case = restocking_case(path, job.options.split())
         simulating = ("check", path, solution_file, *job.options.split(), "--simulate", _DAYS, "--json")
         checked = json.loads(island_de(*simulating, "--seed", job.seed))
         runs[0]["simulation"] = checked["simulation"] | {"exact": checked["cost"]}
+    elif has_tasks(path):
+        case = read_tasks(path)
+        if job.options.startswith(AS_THE_RECORDS):
+            runs[0]["record_vehicles"] = fewest_vehicles_record(path)[0]
     elif job.options.startswith(AS_THE_RECORDS):
         runs[0]["record_vehicles"], best_known = fewest_vehicles_record(path)
         case = read_exact_windows(path, best_known)
@@ -80,7 +86,7 @@ def _judged(job: Job, path: Path, answer: Any, solution_file: Path) -> tuple[lis
         runs = [{"cost": None, "routes": 0}]
     elif not isinstance(case, FleetCase):
         runs = [run | {"cost": case.cost(run["routes"]), "routes": len(run["routes"])} for run in runs]
-    elif job.solver in PEERS:
+    elif job.solver in PEER_NAMES:
         runs = [dict(zip(("cost", "routes"), answer, strict=True))]
     else:
         [run] = runs
@@ -93,6 +99,7 @@ def execute(job: Job, data: Path, cores: list[int]) -> dict:
     """Runs a job on these cores. An infeasible routing has the gap None, and so has a peer that does not return."""
     path = (data / job.instance).resolve()
     with tempfile.TemporaryDirectory() as scratch, open(f"{scratch}/out", "w+") as out:
+        path = with_second_load(path, Path(scratch)) if job.has_second_load else path
         pinned = ["taskset", "-c", ",".join(map(str, cores)), *_command(job, path, Path(scratch))]
         started = time.monotonic()
         process = subprocess.Popen(pinned, stdout=out, stderr=subprocess.DEVNULL, cwd=SCRIPTS)
@@ -101,7 +108,7 @@ def execute(job: Job, data: Path, cores: list[int]) -> dict:
         process.returncode = os.waitstatus_to_exitcode(status)
         out.seek(0)
         printed = out.read()
-        if not printed and not (job.solver in PEERS and process.returncode == _TIMED_OUT):
+        if not printed and not (job.solver in PEER_NAMES and process.returncode == _TIMED_OUT):
             raise RuntimeError(f"no result (status {process.returncode}) from: {' '.join(pinned)}")
         runs, best_known = _judged(job, path, json.loads(printed or "null"), Path(scratch) / "r.sol")
     return {

@@ -11,6 +11,8 @@ import numpy as np
 
 from bench.fleets import fleet_case, has_fleet
 from bench.reference import Reference, read_reference, timed_data
+from bench.task_peers import pyvrp_data, pyvrp_nodes, vroom_routes
+from bench.tasks import has_tasks
 
 Routes = list[list[int]]
 
@@ -100,6 +102,8 @@ def ortools_routes(case: Reference, seconds: float, seed: int) -> Routes:
 
 
 PEERS = {"pyvrp": pyvrp_routes, "hgs": hgs_routes, "ails": ails_routes, "ortools": ortools_routes}
+# VROOM runs only on instances with shipments.
+PEER_NAMES = (*PEERS, "vroom")
 
 if __name__ == "__main__":
     name, path, seconds, seed = sys.argv[1:]
@@ -107,6 +111,11 @@ if __name__ == "__main__":
         fleet = fleet_case(Path(path))
         best = _pyvrp_best(fleet.data, float(seconds), int(seed))
         print(json.dumps([fleet.cost(best), best.num_trips()]))
+    elif name == "vroom":
+        print(json.dumps(vroom_routes(Path(path), float(seconds))))
+    elif has_tasks(Path(path)):
+        best = _pyvrp_best(data := pyvrp_data(Path(path)), float(seconds), int(seed))
+        print(json.dumps([pyvrp_nodes(data, route) for route in best.routes()]))
     else:
         found = PEERS[name](read_reference(Path(path)), float(seconds), int(seed))
         print(json.dumps([route for route in found if route]))

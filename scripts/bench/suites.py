@@ -10,6 +10,7 @@ import vrplib
 from bench import restocking
 from bench.fleets import Trips
 from bench.jobs import AS_THE_RECORDS, Columns, Job
+from bench.tasks import PAIRED_SETS, read_tasks
 from bench.worth import GENERATIONS, ISLANDS, alone_title, islands_title
 
 US = "island-de"
@@ -32,6 +33,8 @@ _LONG_ROUTES = ["XL/XL-n2634-k17.vrp", "XL/XL-n4436-k48.vrp", "XXL/Leuven2.vrp"]
 
 @cache
 def _stops(path: Path) -> int:
+    if path.suffix == ".txt":
+        return len(read_tasks(path).matrix) - 1
     instance = vrplib.read_instance(path, compute_edge_weights=False)
     return instance["dimension"] - max(1, len(instance.get("depot", ())))
 
@@ -42,11 +45,12 @@ class Suites:
     seeds: range
 
     def instances(self, folder: str, most_stops: int = 10**6) -> list[tuple[int, str]]:
-        paths = [path for path in (self.data / folder).iterdir() if path.suffix in (".vrp", ".vrpspd")]
+        suffixes = (".txt",) if folder in PAIRED_SETS else (".vrp", ".vrpspd")
+        paths = [path for path in (self.data / folder).iterdir() if path.suffix in suffixes]
         return sorted((_stops(path), f"{folder}/{path.name}") for path in paths if _stops(path) <= most_stops)
 
     def timed(self, solver: str, instances: list[tuple[int, str]], factor: float, **rest: object) -> list[Job]:
-        seeds = [1] if solver == "ails" else self.seeds
+        seeds = [1] if solver in ("ails", "vroom") else self.seeds
         return [
             Job(solver, name, round(factor * stops, 2), seed, **rest) for seed in seeds for stops, name in instances
         ]
@@ -236,6 +240,38 @@ class Suites:
         larger = [pair for pair in self.instances("vrpspd") if pair[0] > DETHLOFF_STOPS]
         return {solver: self.timed(solver, larger, 0.05) for solver in (US, "pyvrp")}
 
+    def li_lim(self, tasks: int) -> list[tuple[int, str]]:
+        """Their instances have a few more tasks than their names say."""
+        return [pair for pair in self.instances("PDPTW") if tasks <= pair[0] < 1.2 * tasks]
+
+    def shipments_100(self) -> Columns:
+        jobs = [(name, seed) for seed in self.seeds for _, name in self.li_lim(100)]
+        return {US: [Job(US, name, 5.0, seed, options=AS_THE_RECORDS) for name, seed in jobs]}
+
+    def shipments_400(self) -> Columns:
+        return {US: self.timed(US, self.li_lim(400), 0.1, options=AS_THE_RECORDS)}
+
+    def shipments(self) -> Columns:
+        instances = [*self.li_lim(400), *self.li_lim(1000), *self.instances("PDPTW-roads")]
+        return {solver: self.timed(solver, instances, 0.05) for solver in (US, "pyvrp", "vroom")}
+
+    def worth_shipments(self) -> Columns:
+        return self.divided([name for _, name in self.li_lim(1000)][::2], (16,), (4, 16))
+
+    def dial_a_ride(self) -> Columns:
+        return {US: [Job(US, name, 15.0, seed) for seed in self.seeds for _, name in self.instances("DARP")]}
+
+    def groups(self) -> Columns:
+        return {solver: self.timed(solver, self.instances("GVRP"), 0.05) for solver in (US, "pyvrp")}
+
+    def backhauls(self) -> Columns:
+        return {solver: self.timed(solver, self.instances("VRPB"), 0.05) for solver in (US, "pyvrp")}
+
+    def second_load(self) -> Columns:
+        return {
+            solver: self.timed(solver, self.instances("X")[::3], 0.05, has_second_load=True) for solver in (US, "pyvrp")
+        }
+
 
 SUITES: dict[str, Callable[[Suites], Columns]] = {
     name.replace("_", "-"): getattr(Suites, name)
@@ -243,6 +279,8 @@ SUITES: dict[str, Callable[[Suites], Columns]] = {
         *("x", "x_others", "x_long", "xl", "xl_islands", "layouts", "tight_fleet"),
         *("set_a", "two_ranks", "islands", "migrants", "ablation", "large", "dethloff", "vrpspd"),
         *("solomon", "windows", "worth_windows", "fewest_vehicles", "vehicles_first", "open_routes", "trips"),
+        *("shipments_100", "shipments_400", "shipments", "worth_shipments", "dial_a_ride"),
+        *("groups", "backhauls", "second_load"),
         *("restocking_optima", "restocking_a", "restocking_x"),
         *(
             "worth_large",

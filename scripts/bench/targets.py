@@ -221,11 +221,42 @@ def _vehicles_first(results: Results) -> Verdicts:
     yield f"{text}; target no better than the 16, a worth of 10", (above, ours) <= (above_alone, theirs)
 
 
-def _beside_pyvrp(results: Results) -> Verdicts:
+def _beside_pyvrp(results: Results, most: float = 0.6) -> Verdicts:
     """The gaps are compared on the instances where every run of PyVRP is feasible."""
     names = [name for name, entries in results["pyvrp"].items() if max(gaps(entries)) < math.inf]
     ours, theirs = (mean_gap({name: results[each][name] for name in names}) for each in (US, "pyvrp"))
-    yield _ratio(ours, theirs, f"pyvrp's on {len(names)} instances,", 0.6)
+    yield _ratio(ours, theirs, f"pyvrp's on {len(names)} instances,", most)
+    yield from all_feasible(results)
+
+
+def _near_the_records(vehicles: int, gap: float, results: Results) -> Verdicts:
+    """The vehicles are summed over the instances, and averaged over the seeds."""
+    column = results[US].values()
+    above = sum(fmean(map(_spare_vehicles, entries)) for entries in column)
+    yield f"{above:.1f} vehicles above the records in all; target {vehicles}", above <= vehicles
+    level = gaps([entry for entries in column for entry in entries if not _spare_vehicles(entry)]) or [math.inf]
+    yield f"a mean gap of {fmean(level):.2f} % where level; target {gap}", fmean(level) <= gap
+
+
+def _shortening(results: Results) -> list[float]:
+    """For each instance that a peer solves: by how many per cent we are shorter than the best of them."""
+    ours, *peers = map(means, results.values())
+    best = zip(ours, map(min, zip(*peers, strict=True)), strict=True)
+    return [100 * (1 - (100 + own) / (100 + theirs)) for own, theirs in best if theirs < math.inf]
+
+
+def _shipments(results: Results) -> Verdicts:
+    shorter = _shortening(results)
+    yield (
+        f"{fmean(shorter):.2f} % shorter than the better peer on {len(shorter)} instances; target 1",
+        fmean(shorter) >= 1,
+    )
+    yield from all_feasible(results)
+
+
+def _second_load(results: Results) -> Verdicts:
+    shorter = _shortening(results)
+    yield f"{min(shorter):.2f} to {max(shorter):.2f} % shorter than pyvrp; target above 0", min(shorter) > 0
     yield from all_feasible(results)
 
 
@@ -281,6 +312,13 @@ TARGETS: dict[str, Callable[[Results], Verdicts]] = {
     "vehicles-first": _vehicles_first,
     **dict.fromkeys(("hfvrp", "mdvrptw", "pcvrptw", "mtvrptwr"), _beside_pyvrp),
     "sdvrptw": partial(_mean_at_most, 1),
+    "shipments-100": partial(_near_the_records, 0, 0.05),
+    "shipments-400": partial(_near_the_records, 2, 1),
+    "shipments": _shipments,
+    "worth-shipments": partial(_worth, 16, 8),
+    "dial-a-ride": partial(_mean_at_most, 0.1),
+    **dict.fromkeys(("groups", "backhauls"), partial(_beside_pyvrp, most=0.5)),
+    "second-load": _second_load,
     "open-routes": _all_best_known,
     "trips": _all_best_known,
     "restocking-optima": _restocking_optima,

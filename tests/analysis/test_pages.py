@@ -187,3 +187,21 @@ def test_wide_tables_fit_on_paper(open_page):
     page.set_viewport_size({"width": 703, "height": 1000})
     assert page.locator("table.statistics th").count() >= 20
     assert page.evaluate("document.documentElement.scrollWidth") <= 703
+
+
+def test_the_map_joins_a_shipments_ends_and_names_a_shared_place_once(open_page):
+    places, names = [(0, 0), (9, 0), (0, 9), (9, 9), (9, 9)], ["Yard", "Mill", "Farm", "Market", "Market"]
+    instance = build_instance(coordinates=places, names=names, shipments=[(1, 3, 1), (2, 4, 1)], capacity=2)
+    export(check(instance, [[1, 2, 3, 4]]), "plan.html")
+    page = open_page("plan.html")
+    page.add_init_script(
+        """
+        const pen = CanvasRenderingContext2D.prototype, { clearRect, fillText, stroke } = pen;
+        pen.clearRect = function (...box) { window.drawn = { texts: [], dotted: 0 }; clearRect.apply(this, box); };
+        pen.fillText = function (text, ...at) { drawn.texts.push(text); fillText.call(this, text, ...at); };
+        pen.stroke = function () { drawn.dotted += this.getLineDash().length > 0; stroke.call(this); };
+        """
+    )
+    page.reload()
+    drawn = page.wait_for_function("window.drawn").json_value()
+    assert (drawn["texts"].count("Market"), drawn["dotted"]) == (1, 2)

@@ -1,6 +1,6 @@
 // Draws a map. The more stops are in sight, the less is said of each.
 const NAMED_STOPS = 250, ARROWED_STOPS = 1500, NUMBERED_ROUTES = 70, FAINT_DEPOT_LEGS = 15, LABEL_CELL = 6;
-const PAIRED_STOPS = 30;
+const PAIRED_STOPS = 60;
 const INK = "#1c2430", FONT = getComputedStyle(document.body).fontFamily;
 
 class MapDrawing {
@@ -146,6 +146,10 @@ class MapDrawing {
   name(node, font, gap) {
     const { view, pen } = this, x = view.x(node), y = view.y(node);
     const whole = view.data.names || node < view.data.depots ? view.nameOf(node) : String(node);
+    // Many shipments end at one place, which needs its name once.
+    const label = `${x} ${y} ${whole}`;
+    if (this.taken.has(label)) return;
+    this.taken.add(label);
     const letters = [...whole], text = letters.length > 30 ? `${letters.slice(0, 29).join("")}…` : whole;
     pen.font = `${font} ${FONT}`;
     const width = pen.measureText(text).width;

@@ -159,7 +159,8 @@ class Sheets:
         for load, kind, on_legs in zip(self._loads, self._instance.loads, route.loads_by_kind, strict=False):
             cells[self._load("Deliver", load)] = float(kind.delivery[node]) or None
             cells[self._load("Pick up", load)] = float(kind.pickup[node]) or None
-            cells[self._load("On board", load)] = float(on_legs[position]) if position < len(on_legs) else None
+            is_shown = position < len(on_legs) and (route.vehicle_type.capacity_for(load) > 0 or any(on_legs))
+            cells[self._load("On board", load)] = float(on_legs[position]) if is_shown else None
         return cells
 
     def _ride_cells(self, ride: Ride | None) -> dict[Column, Value]:

@@ -3,6 +3,7 @@
 import itertools
 import math
 import re
+import unicodedata
 from pathlib import Path
 from typing import NamedTuple
 
@@ -74,7 +75,7 @@ def _parsed(row: Row, names: list[str]) -> RunRow:
     if (is_feasible := _TRUTHS.get(folded(cells.get("feasible") or "1"))) is None:
         raise LineError(line, f"feasible must be 1 or 0, not {quoted(cells['feasible'])}")
     # Our own tables guard a name like a formula by an apostrophe.
-    solver, instance = (re.sub(r"^'(?=[=+@-])", "", cells[name]) for name in REQUIRED[:2])
+    solver, instance = (re.sub(r"^'(?=[=+@-])", "", unicodedata.normalize("NFC", cells[name])) for name in REQUIRED[:2])
     return RunRow(line, solver, instance, cells["run"], **numbers | ({} if is_feasible else {"cost": math.nan}))
 
 

@@ -253,6 +253,11 @@ def test_xarray_finds_the_dimensions(studies):
     assert opened("results")["distance"].sel(run=5) == results.runs[5].distance
 
 
+def test_a_solver_is_one_however_its_accents_are_stored():
+    Path("a.csv").write_text(f"{HEADER}guid\u00e9e,i,1,12,1\nguide\u0301e,i,2,13,1\n")
+    assert [entry.results.statistics["runs"] for entry in entries("a.csv")] == [2]
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("delimiter", [",", ";", "\t"])
 def test_a_table_of_runs_may_be_saved_as_spreadsheets_do(encoding, delimiter):

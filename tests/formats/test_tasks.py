@@ -21,6 +21,8 @@ SPELLINGS = {
     "siblings": "id,name,x,y,demand,pickup_id,delivery_id\nd,Yard,0,0,0,0,0\n"
     "b1,A,3,4,5,0,b2\nb2,B,6,8,-5,b1,0\nc,C,0,5,2,0,0",
     "one row": ONE_ROW,
+    "a row of totals": f"{ONE_ROW}Total,,3,4,,6,13,7,\n",
+    "totals without places": f"{ONE_ROW}Total,,,,,,,7,\n",
     "from and to": "booking,from,from_x,from_y,to,to_x,to_y,load,type\n" + ONE_ROW.split("\n", 1)[1],
     "camel case": "booking,originName,originX,originY,destName,destX,destY,load,type\n" + ONE_ROW.split("\n", 1)[1],
     "a plain first place": "ride,name,x,y,dropoff name,dropoff x,dropoff y,load\n"

@@ -69,9 +69,17 @@ def _sided(columns: list[Column], named: dict[str, Column]) -> Sided:
     return sided
 
 
+def without_its_end(header: str) -> str:
+    return _END.sub(" ", _spaced(header))
+
+
+def _spaced(header: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header[:80])
+
+
 def _end_and_rest(column: Column) -> tuple[str, str]:
     """The end that its header names, if any, and the header without that."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", column.header[:80])
+    spaced = _spaced(column.header)
     found = sorted(_END.finditer(spaced), key=lambda each: each[0].lower() in ("from", "to"))
     is_timed = holds_clock_times(column.sample)
     # Above clock times, "from" and "to" are the two ends of a window.

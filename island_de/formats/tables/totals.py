@@ -8,6 +8,7 @@ from island_de.formats.numbers import looks_numeric, parse_number
 from island_de.formats.source import LineError
 from island_de.formats.tables.grid import Row
 from island_de.formats.tables.headers import AMOUNT_ROLES, AXIS_ROLES, header_roles
+from island_de.formats.tables.shipment_rows import without_its_end
 
 _LABEL = re.compile(r"\W*((grand|sub) ?-?)?(totals?|sum|summe|gesamt)\W*", re.IGNORECASE)
 
@@ -20,7 +21,7 @@ def totals_among(rows: list[Row], header: Row) -> set[int]:
     """Their lines. Such a row has no position, or is the last and holds the sums of its columns."""
     if not (labelled := [row for row in rows if is_labelled_total(row[1])]):
         return set()
-    roles = [header_roles([title]) for title in header[1]]
+    roles = [header_roles([without_its_end(title)]) or header_roles([title]) for title in header[1]]
     axes = [at for at, role in enumerate(roles) if role & AXIS_ROLES]
     amounts = [at for at, role in enumerate(roles) if role & set(AMOUNT_ROLES)]
     totals = {line for line, cells in labelled if axes and not any(looks_numeric(_cell(cells, at)) for at in axes)}

@@ -65,8 +65,8 @@ def test_python_has_every_option_of_the_commands():
 @pytest.mark.parametrize("function", [read_instance, build_instance, solve, plan], ids=lambda each: each.__name__)
 def test_each_keyword_has_the_type_of_its_declaration(function):
     declared = OF_PROBLEMS | OF_SEARCH | OF_STUDIES
-    # These take arrays there.
-    own = {"demand", "matrix", "duration_matrix", "vehicles"} if function is build_instance else set()
+    # These take arrays or dictionaries there.
+    own = {"capacity", "demand", "matrix", "duration_matrix", "vehicles"} if function is build_instance else set()
     keywords = {name: each for name, each in inspect.signature(function).parameters.items() if name not in own}
     compared = [name for name in keywords if name in declared and declared[name].kind in (bool, int, float, str)]
     # Python also takes these as lists and objects.

@@ -83,7 +83,7 @@ def test_a_crew_keeps_tasks_whole(rules):
 
 
 def test_a_crew_beats_one_island_on_shipments(data):
-    instance = read_instance(data / "PDPTW/lr1_4_2.txt")
+    instance = read_instance(data / "PDPTW/lrc1_10_2.txt")
     assert run_of(instance, 1, islands=4).cost < run_of(instance, 1).cost
 
 

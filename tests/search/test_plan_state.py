@@ -15,7 +15,7 @@ from island_de.search.moves.ruin import ruin
 from island_de.search.plan import COST, EXCESS, PENALTY, REMOVED, TOUCHED
 from island_de.search.random import new_stream
 from island_de.search.region.cutting import cut_out
-from island_de.search.region.folding import unfold
+from island_de.search.region.folding import FIRST, unfold
 from island_de.search.region.terms import set_vehicles
 from island_de.search.rules import time_summaries
 from island_de.search.rules.catalogue import RULES as CATALOGUE
@@ -193,6 +193,24 @@ def test_insertions_and_undos_leave_the_state_of_a_fresh_plan(case):
         bench.assert_fresh()
         bench.assert_as_measured()
     assert insertions >= 6
+
+
+@pytest.mark.parametrize("rules", [("trips",), ("trips", "shipments")])
+def test_no_ruin_puts_a_reload_into_a_folded_segment_or_a_pinned_shipment(rules):
+    rng = np.random.default_rng(1)
+    bench = Bench(random_fleet(1, 60, rules, vehicles=[{"count": 2, "capacity": 90, "max_trips": 9}]), rng)
+    region, plan, move, stream = bench.region, bench.plan, bench.move, new_stream(rng)
+    firsts, tasks = np.flatnonzero(region.pinned == FIRST), bench.model.rules.shipments
+    opens = region.rules.shipments.opens * (region.pinned > 0) if tasks else 0 * region.pinned
+    assert len(firsts)
+    for _ in range(1500):
+        ruin(region, plan, move, stream, 6.0)
+        tour = bench.tour()
+        assert all(abs(tour.tolist().index(first) - tour.tolist().index(first + 1)) == 1 for first in firsts)
+        assert not opens[tour].cumsum()[(tour == 0) | (tour >= plan.first_terminal)].any()
+        for route in move.touched[: move.counts[TOUCHED]]:
+            probes.take_back(region, plan, route)
+        probes.finish(move)
 
 
 @pytest.mark.parametrize(

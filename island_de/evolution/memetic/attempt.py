@@ -17,7 +17,7 @@ from island_de.search.model import Model
 from island_de.search.routing import NO_TOUR, UNROUTED, Routing
 
 # In typical legs: a stop's first prize, its growth in as many moves as the region has stops, and the heat.
-_FIRST_PRIZE, _GROWTH, _TEMPERATURE = 100.0, 10.0, 1.0
+_FIRST_PRIZE, _GROWTH, _TEMPERATURE = 100.0, 30.0, 3.0
 # An attempt first looks for room near the dropped route. The last room lies scattered, so then its regions are wide.
 _NEAR_STOPS, _FOCUS_STOPS, WIDE_STOPS = 350, 100, 1000
 _NEAR_MOVES_A_STOP, MOVES_A_STOP = 6, 30

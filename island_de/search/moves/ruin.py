@@ -11,7 +11,7 @@ from island_de.search.plan import REMOVED, TOUCHED, Move, Plan, position_of, tou
 from island_de.search.random import below, uniform
 from island_de.search.region.region import Region
 from island_de.search.seam.permissions import may_remove, take_along
-from island_de.search.seam.tasks import is_off_the_plan
+from island_de.search.seam.tasks import is_off_the_plan, tasks_a_stop
 
 # More are removed where routes are long enough for two strings to exceed it.
 _MEAN_REMOVED = 7
@@ -54,8 +54,9 @@ def _cut_string(region: Region, plan: Plan, move: Move, stream: np.ndarray, stop
 def ruin(region: Region, plan: Plan, move: Move, stream: UInt64s, mean_size: float) -> None:
     """Now and then it also rejoins the routes in another way. It leaves them to be refreshed."""
     centre = region.centres[below(stream, len(region.centres))]
-    longest = min(_LONGEST_STRING, mean_size)
-    mean_strings = max(_FEWEST_STRINGS, 2 * _MEAN_REMOVED / (1 + longest))
+    share = tasks_a_stop(region)
+    longest = min(_LONGEST_STRING * share, mean_size)
+    mean_strings = max(_FEWEST_STRINGS, 2 * _MEAN_REMOVED * share / (1 + longest))
     strings = _FEWEST_STRINGS + int(uniform(stream) * (2 * (mean_strings - _FEWEST_STRINGS) + 1))
     for rank in range(region.neighbours.shape[1]):
         stop = region.neighbours[centre, rank]

@@ -46,7 +46,7 @@ def cut_out(
     outward[locked] = outward[locked[::-1]] = LOCKED
     inward = outward if model.metric.symmetric else np.ascontiguousarray(outward.T)
     about_nodes = nodes, pinned == FREE, segments, borrowed, to_and_fro
-    cut = Cut(model.metric, *about_nodes, kinds, terminals, longest, unit, steering, rules._asdict())
+    cut = Cut(model.metric, *about_nodes, kinds, terminals, longest, unit, steering, rules._asdict(), {})
     local = model.rule_set.folded(cut)
     orders = _orders(outward[list(set(terminals.of_routes[:, START].tolist()))].min(axis=0), local)
     ways_round = (steering.ways * unit).astype(np.int64) & -POSITIONS

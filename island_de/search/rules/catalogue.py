@@ -135,12 +135,10 @@ class RuleSet:
         return Rules(**{rule.name: rule.among(getattr(rules, rule.name), nodes) for rule in self.members})
 
     def folded(self, cut: Cut) -> LocalRules:
-        local: dict[str, Any] = {
-            rule.name: rule.fold(cut.whole[rule.name], cut, self._columns[rule.name])
-            for rule in self.members
-            if rule.fold
-        }
-        return LocalRules(**local)
+        for rule in self.members:
+            if rule.fold:
+                cut.local[rule.name] = rule.fold(cut.whole[rule.name], cut, self._columns[rule.name])
+        return LocalRules(**cut.local)
 
     def layout(self, cut: Cut) -> Layout:
         return Layout(len(cut.nodes), cut.longest, len(self.penalised), self._totals)

@@ -73,7 +73,8 @@ class Cut(NamedTuple):
     """Local units in one unit of distance."""
     steering: Steering
     whole: dict[str, Any]
-    """The model's rules by name, for one that builds on another."""
+    local: dict[str, Any]
+    """The model's rules by name, and those that are folded already, for one that builds on another."""
 
 
 class Columns(NamedTuple):

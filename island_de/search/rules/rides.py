@@ -20,7 +20,6 @@ from island_de.search.plan import END, START, Plan, excess_under, penalty_for, s
 from island_de.search.rules.cut import Columns, Cut, renumbered
 from island_de.search.rules.fleet import role_of_reload
 from island_de.search.rules.record import Forbids, Rule, Source
-from island_de.search.rules.route_times import RouteTimes
 from island_de.search.rules.time_summaries import DURATION, EARLIEST, LATEST
 from island_de.search.rules.windows import TimeWindows, travel_time
 
@@ -49,6 +48,10 @@ class Rides(NamedTuple):
 
 class LocalRides(NamedTuple):
     rule: Rides
+    travel: Floats2
+    summaries: Annotated[Floats2, Width(4)]
+    weight: float
+    """These three are those of the region's windows."""
     columns: Columns
 
 
@@ -148,9 +151,7 @@ def day_excess_of(
 
 
 @helper
-def _excess_with(
-    rule: Rides, times: RouteTimes, plan: Plan, route: int, stop: int, leg: int, partner: int, later: int
-) -> float:
+def _excess_with(local: LocalRides, plan: Plan, route: int, stop: int, leg: int, partner: int, later: int) -> float:
     """If the stop were on one leg and its partner on the later, which may be the same. A leg of -1 is none."""
     beyond = int64(plan.sizes[route]) + (leg >= 0) + (later >= 0) - MAX_VISITS_WITH_RIDES
     if beyond > 0:
@@ -160,67 +161,50 @@ def _excess_with(
         node = int64(plan.stops[route, uint32(position)])
         for turn in range(1 + (position == leg) + (position == later)):
             node = node if turn == 0 else stop if turn == 1 and position == leg else partner
-            is_terminal, travel = node >= plan.first_terminal, times.outward[uint32(last), uint32(node)]
-            _note(rule, size, start, _TERMINAL if is_terminal else node, travel, times.summaries[uint32(node)])
+            is_terminal, travel = node >= plan.first_terminal, local.travel[uint32(last), uint32(node)]
+            _note(local.rule, size, start, _TERMINAL if is_terminal else node, travel, local.summaries[uint32(node)])
             size, start, last = size + 1, size if is_terminal else start, node
-    return times.weight * _overrun(rule, size)
+    return local.weight * _overrun(local.rule, size)
 
 
 @inlined
-def rate(local: LocalRides | None, times: RouteTimes | None, plan: Plan, route: int) -> None:
-    if local is None:
-        return
-    if times is not None:
+def rate(local: LocalRides | None, plan: Plan, route: int) -> None:
+    if local is not None:
         none = int64(-1)
-        excess = _excess_with(local.rule, times, plan, route, none, none, none, none)
-        set_excess(plan, route, local.columns.penalty, excess)
+        set_excess(plan, route, local.columns.penalty, _excess_with(local, plan, route, none, none, none, none))
 
 
 @inlined
 def added_penalty(
-    local: LocalRides | None,
-    times: RouteTimes | None,
-    plan: Plan,
-    route: int,
-    stop: int,
-    leg: int,
-    partner: int,
-    later: int,
+    local: LocalRides | None, plan: Plan, route: int, stop: int, leg: int, partner: int, later: int
 ) -> float:
     if local is None:
         return -0.0  # Adding this is no operation at all.
-    if times is None:
-        return -0.0
-    excess = _excess_with(local.rule, times, plan, route, int64(stop), int64(leg), int64(partner), int64(later))
+    excess = _excess_with(local, plan, route, int64(stop), int64(leg), int64(partner), int64(later))
     penalty = local.columns.penalty
     return penalty_for(plan, route, penalty, max(0.0, excess - excess_under(plan, route, penalty)))
 
 
 @inlined
-def time_to_pass(local: LocalRides | None, times: RouteTimes | None, last: int, stop: int) -> float:
+def time_to_pass(local: LocalRides | None, last: int, stop: int) -> float:
     """From leaving one stop to leaving the next, without waiting."""
     if local is None:
         return 0.0
-    if times is None:
-        return 0.0
-    return times.outward[last, stop] + times.summaries[stop, DURATION]
+    return local.travel[last, stop] + local.summaries[stop, DURATION]
 
 
 @inlined
-def least_penalty(
-    local: LocalRides | None, times: RouteTimes | None, plan: Plan, route: int, delivery: int, ride: float
-) -> float:
+def least_penalty(local: LocalRides | None, plan: Plan, route: int, delivery: int, ride: float) -> float:
     """For a shipment that rides at least so long."""
     if local is None:
         return 0.0
-    if times is None:
-        return 0.0
-    excess = times.weight * max(0.0, ride - local.rule.limits[delivery, _ARRIVING])
+    excess = local.weight * max(0.0, ride - local.rule.limits[delivery, _ARRIVING])
     return penalty_for(plan, route, local.columns.penalty, excess)
 
 
 def _folded(rule: Rides, cut: Cut, columns: Columns) -> LocalRides:
-    return LocalRides(rule.among(cut.nodes), columns)
+    times = cut.local["windows"]
+    return LocalRides(rule.among(cut.nodes), times.outward, times.summaries, times.weight, columns)
 
 
 RULE = Rule(

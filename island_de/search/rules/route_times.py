@@ -98,14 +98,21 @@ def added_penalty(rule: RouteTimes | None, plan: Plan, route: int, excess: float
 
 
 @inlined
+def excess_from(rule: RouteTimes, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
+    """If the route began with this head, which ends at `last`, and went on from the far end of this leg."""
+    travel = rule.outward[last, plan.stops[route, uint32(leg + 1)]]
+    whole = join(head, travel, _tail(rule, plan, route, int64(plan.sizes[route]) - leg))
+    return rule.weight * lateness(whole, rule.max_durations[route])
+
+
+@inlined
 def excess_with(rule: RouteTimes | None, plan: Plan, route: int, stop: int, leg: int) -> float:
     """The route's excess if the stop were put on this leg."""
     if rule is None:
         return 0.0
-    before, after = plan.stops[route, uint32(leg)], plan.stops[route, uint32(leg + 1)]
-    there = join(_head(rule, plan, route, leg), rule.inward[stop, before], read(rule.summaries[stop]))
-    whole = join(there, rule.outward[stop, after], _tail(rule, plan, route, int64(plan.sizes[route]) - leg))
-    return rule.weight * lateness(whole, rule.max_durations[route])
+    travel = rule.inward[stop, plan.stops[route, uint32(leg)]]
+    there = join(_head(rule, plan, route, leg), travel, read(rule.summaries[stop]))
+    return excess_from(rule, plan, route, there, stop, leg)
 
 
 @inlined
@@ -133,12 +140,9 @@ def least_penalty(rule: RouteTimes | None, plan: Plan, route: int, head: Summary
 
 @inlined
 def penalty_with_head(rule: RouteTimes | None, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
-    """If the route began with this head, which ends at `last`, and went on from the far end of this leg."""
     if rule is None:
         return 0.0
-    travel = rule.outward[last, plan.stops[route, uint32(leg + 1)]]
-    whole = join(head, travel, _tail(rule, plan, route, int64(plan.sizes[route]) - leg))
-    return added_penalty(rule, plan, route, rule.weight * lateness(whole, rule.max_durations[route]))
+    return added_penalty(rule, plan, route, excess_from(rule, plan, route, head, last, leg))
 
 
 @inlined
@@ -188,9 +192,7 @@ def penalty_with_string(rule: RouteTimes | None, plan: Plan, leaving: tuple, arr
     for at in range(arriving[1], arriving[2]):
         stop = plan.stops[uint32(arriving[0]), uint32(at)]
         summary, last = join(summary, rule.outward[last, stop], read(rule.summaries[stop])), stop
-    travel = rule.outward[last, plan.stops[uint32(route), uint32(end)]]
-    whole = join(summary, travel, _tail(rule, plan, route, int64(plan.sizes[route]) + 1 - end))
-    excess, penalty = rule.weight * lateness(whole, rule.max_durations[route]), rule.columns.penalty
+    excess, penalty = excess_from(rule, plan, route, summary, last, end - 1), rule.columns.penalty
     return penalty_for(plan, route, penalty, excess - excess_under(plan, route, penalty))
 
 

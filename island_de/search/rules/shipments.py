@@ -39,6 +39,7 @@ class LocalShipments(NamedTuple):
     """The last trip that each pickup was met on, by a count that node 0 holds; negative at both ends of a whole one."""
     legs: Annotated[Floats2, Width(3)]
     """Room for what `pair_insertion` notes about a delivery on each leg of a trip."""
+    tasks_a_stop: float
 
 
 def _made(source: Source) -> Shipments:
@@ -53,7 +54,8 @@ def _folded(rule: Shipments, cut: Cut, _: Columns) -> LocalShipments:
     opens, partners = rule.opens[cut.nodes], renumbered(rule.partners, cut.nodes) * cut.is_free
     for first, stops in cut.segments.each():
         opens[first], opens[first + 1] = rule.opens[stops].sum(), 0
-    return LocalShipments(partners, opens, np.zeros(len(opens), np.int64), np.zeros((cut.longest + 3, 3)))
+    share = 1 - np.count_nonzero(partners) / max(1, np.count_nonzero(cut.is_free[1:])) / 2
+    return LocalShipments(partners, opens, np.zeros(len(opens), np.int64), np.zeros((cut.longest + 3, 3)), float(share))
 
 
 @inlined
@@ -77,6 +79,13 @@ def partner_of(rule: LocalShipments | None, stop: int) -> int:
     if rule is None:
         return int64(0)
     return int64(rule.partners[stop])
+
+
+@inlined
+def tasks_a_stop(rule: LocalShipments | None) -> float:
+    if rule is None:
+        return 1.0
+    return rule.tasks_a_stop
 
 
 @inlined

@@ -18,7 +18,7 @@ from island_de.search.rules.load import Load
 from island_de.search.rules.load_order import Profile
 from island_de.search.rules.record import Forbids, Rule
 from island_de.search.rules.route_times import RouteTimes
-from island_de.search.rules.time_summaries import Summary, call, join, lateness, read, write
+from island_de.search.rules.time_summaries import Summary, call, join, read, write
 from island_de.search.rules.windows import limits_time
 
 # Added to a leg: the stop gets a trip of its own, before the trip that starts with this leg or after the last leg.
@@ -153,14 +153,6 @@ def trace_times(times: RouteTimes | None, rule: Trips, plan: Plan, route: int) -
 
 
 @inlined
-def _finishing(times: RouteTimes, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
-    """The excess of a day that goes on from the node `last` to the far end of this leg."""
-    tail = read(times.tails[route, uint32(int64(plan.sizes[route]) - leg)])
-    whole = join(head, times.outward[last, plan.stops[route, uint32(leg + 1)]], tail)
-    return times.weight * lateness(whole, times.max_durations[route])
-
-
-@inlined
 def lateness_with(
     times: RouteTimes | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int, leg: int
 ) -> float:
@@ -173,7 +165,7 @@ def lateness_with(
         last, node = plan.stops[route, uint32(at - 1)], plan.stops[route, uint32(at)]
         head = join(head, times.outward[last, node], read(times.summaries[node]))
     head = join(head, times.inward[stop, plan.stops[route, uint32(leg)]], read(times.summaries[stop]))
-    return _finishing(times, plan, route, head, stop, leg)
+    return route_times.excess_from(times, plan, route, head, stop, leg)
 
 
 @inlined
@@ -193,11 +185,11 @@ def lateness_with_trip(
         reload = call(read(times.summaries[depot]), rule.releases[stop])
         way = times.inward[depot, plan.stops[route, uint32(position - 1)]]
         head = join(join(read(times.heads[route, uint32(position - 1)]), way, reload), times.inward[stop, depot], own)
-        return _finishing(times, plan, route, head, last, position - 1)
+        return route_times.excess_from(times, plan, route, head, last, position - 1)
     head = _leaving(times, plan, route, position, rule.releases[stop])
     head = join(head, times.inward[stop, plan.stops[route, uint32(position)]], own)
     head = join(head, times.outward[last, depot], call(read(times.summaries[depot]), rule.released[route, trip]))
-    return _finishing(times, plan, route, head, depot, position)
+    return route_times.excess_from(times, plan, route, head, depot, position)
 
 
 RULE = Rule(name="trips", applies=_applies, make=lambda _: True, fold=_folded, forbids=Forbids.TRADING)

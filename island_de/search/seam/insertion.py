@@ -82,7 +82,7 @@ def _penalty_at(region: Region, plan: Plan, route: int, stop: int, leg: int, roo
     penalty += further_loads.penalty_at(rules.further_loads, plan, route, stop, 0, leg)
     penalty += backhauls.penalty_at(rules.backhauls, plan, route, stop, leg)
     if penalty < bound:
-        penalty += rides.added_penalty(rules.rides, rules.windows, plan, route, stop, leg, -1, -1)
+        penalty += rides.added_penalty(rules.rides, plan, route, stop, leg, -1, -1)
     return penalty
 
 

@@ -19,7 +19,7 @@ from island_de.search.seam.trip_insertion import best_new_trip
 
 # A shipment's place is its pickup's leg, plus this for each leg by which its delivery's is later.
 LATER_LEG = 1 << 32
-Best = tuple[float, float, int]
+Placing = tuple[float, float, int]
 """A cost, its detour and its place, which is -1 while there is none."""
 
 
@@ -58,8 +58,8 @@ def _best_from(
     leg: int,
     end: int,
     skipped: int,
-    best: Best,
-) -> Best:
+    best: Placing,
+) -> Placing:
     """With the pickup on this leg, and the delivery before `end`."""
     rules, rate, delivery = region.rules, plan.terms[route, DISTANCE_COST], uint16(rule.partners[pickup])
     before, after = plan.stops[route, uint32(leg)], plan.stops[route, uint32(leg + 1)]
@@ -81,11 +81,11 @@ def _best_from(
         if later > leg:
             stop, detour = plan.stops[route, at], alone + rule.legs[at, _DETOUR]
             head = route_times.extended(rules.windows, head, last, stop)
-            last, ride = stop, ride + rides.time_to_pass(rules.rides, rules.windows, last, stop)
+            last, ride = stop, ride + rides.time_to_pass(rules.rides, last, stop)
         carried = max(carried, load_order.load_on(rules.load_order, route, at))
         for_load = plan.weights[route, OVERLOAD] * max(0.0, carried - spare)
         unavoidable = for_load + route_times.least_penalty(rules.windows, plan, route, head)
-        unavoidable += rides.least_penalty(rules.rides, rules.windows, plan, route, delivery, ride)
+        unavoidable += rides.least_penalty(rules.rides, plan, route, delivery, ride)
         place = leg + (later - leg) * LATER_LEG
         if rate * detour + unavoidable < best[0] and plan.legs[route, at] != LOCKED and place != skipped:
             there = route_times.extended(rules.windows, head, last, delivery)
@@ -93,7 +93,7 @@ def _best_from(
             cost += route_times.penalty_with_head(rules.windows, plan, route, there, delivery, later)
             if cost < best[0]:
                 cost += further_loads.penalty_for_shipment(rules.further_loads, plan, route, pickup, trip, leg, later)
-                cost += rides.added_penalty(rules.rides, rules.windows, plan, route, pickup, leg, delivery, later)
+                cost += rides.added_penalty(rules.rides, plan, route, pickup, leg, delivery, later)
                 best = (cost, detour, place) if cost < best[0] else best
         further = rule.legs[uint32(later + 1)]
         if rate * alone + max(rate * further[_LEAST_DETOUR] + unavoidable, further[_LEAST_COST]) >= best[0]:
@@ -103,8 +103,8 @@ def _best_from(
 
 @inlined
 def _or_a_new_trip(
-    days: Trips | None, region: Region, plan: Plan, route: int, pickup: int, delivery: int, skipped: int, best: Best
-) -> Best:
+    days: Trips | None, region: Region, plan: Plan, route: int, pickup: int, delivery: int, skipped: int, best: Placing
+) -> Placing:
     if days is None:
         return best
     alone = best_new_trip(days, region, plan, route, pickup, delivery, best[0], plan.terms[route, CAPACITY])
@@ -114,7 +114,7 @@ def _or_a_new_trip(
 @helper
 def best_pair(
     rule: LocalShipments, region: Region, plan: Plan, route: int, pickup: int, skipped: int, bound: float
-) -> Best:
+) -> Placing:
     best, delivery, times = (bound, 0.0, int64(-1)), uint16(rule.partners[pickup]), region.rules.windows
     for trip in range(trips.count_in(region.rules.trips, route)):
         start, end, _ = trips.trip_in(region.rules.trips, plan, route, trip)

@@ -84,7 +84,7 @@ def _rate(region: Region, plan: Plan, route: int, caution: float) -> None:
     route_times.rate(rules.windows, plan, route)
     further_loads.rate(rules.further_loads, rules.trips, plan, route)
     backhauls.rate(rules.backhauls, plan, route)
-    rides.rate(rules.rides, rules.windows, plan, route)
+    rides.rate(rules.rides, plan, route)
     recourse.rate(rules.recourse, plan, route, caution)
     add_up(region, plan, route)
 

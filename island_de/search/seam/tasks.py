@@ -21,6 +21,12 @@ def needs_a_place(region: Region, stop: int) -> bool:
 
 
 @inlined
+def tasks_a_stop(region: Region) -> float:
+    """Less than 1 where a removed stop takes another with it."""
+    return shipments.tasks_a_stop(region.rules.shipments)
+
+
+@inlined
 def next_alternative(region: Region, stop: int) -> int:
     """The next stop that could serve the same task; 0 if there is none."""
     return groups.next_alternative(region.rules.groups, stop)

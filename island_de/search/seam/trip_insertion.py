@@ -66,7 +66,7 @@ def best_among_trips(
                 lateness = trips.lateness_with(rules.windows, rule, plan, route, stop, trip, leg)
                 here = rate * extra + (for_load + route_times.added_penalty(rules.windows, plan, route, lateness))
                 if here < cost:
-                    here += rides.added_penalty(rules.rides, rules.windows, plan, route, stop, leg, -1, -1)
+                    here += rides.added_penalty(rules.rides, plan, route, stop, leg, -1, -1)
                 if here < cost:
                     cost, detour, best_leg = here, extra, leg
     if skipped < NEW_TRIP:

@@ -10,13 +10,14 @@ import numpy as np
 from bench.tasks import TaskCase, read_tasks
 
 Routes = list[list[int]]
-_UNIT = 10_000
+# VROOM refuses costs that could add up to more than 32 bits.
+_UNIT, _VROOM_UNIT = 10_000, 1000
 
 
-def _whole(case: TaskCase) -> tuple[np.ndarray, np.ndarray, list[list[int]], int]:
+def _whole(case: TaskCase, unit: int = _UNIT) -> tuple[np.ndarray, np.ndarray, list[list[int]], int]:
     """The distances, the travel times, each node's times, and as many vehicles as could be of use."""
-    distances, durations = (each(case.matrix * _UNIT).astype(np.int64) for each in (np.rint, np.ceil))
-    return distances, durations, (case.times * _UNIT).astype(np.int64).tolist(), case.vehicles or len(case.pairs) // 2
+    distances, durations = (each(case.matrix * unit).astype(np.int64) for each in (np.rint, np.ceil))
+    return distances, durations, (case.times * unit).astype(np.int64).tolist(), case.vehicles or len(case.pairs) // 2
 
 
 def pyvrp_data(path: Path) -> object:
@@ -52,7 +53,7 @@ def pyvrp_nodes(data: object, route: object) -> list[int]:
 
 def vroom_routes(path: Path, seconds: float) -> Routes:
     """On one thread, at its highest level of exploration."""
-    distances, durations, times, vehicles = _whole(case := read_tasks(path))
+    distances, durations, times, vehicles = _whole(case := read_tasks(path), _VROOM_UNIT)
 
     def step(node: int) -> dict:
         return {"id": node, "location_index": node, "service": times[node][2], "time_windows": [times[node][:2]]}

@@ -27,6 +27,15 @@ _SPEED_MODULES = {
     "commands": ("reading", "matrix-reading", "analysis", "planning"),
     "classic": ("classic",),
     "strategies": ("strategies",),
+    "working_days": (
+        "full-days",
+        "several-windows",
+        "paid-time",
+        "longest-route",
+        "even-days",
+        "full-day-moves",
+        "large-day",
+    ),
     "cluster": ("exchange", "delay", "slow-rank", "checkpoint"),
 }
 SPEED_SUITES = {name: module for module, names in _SPEED_MODULES.items() for name in names}

@@ -97,8 +97,46 @@ def write_dial_a_ride() -> None:
     _write_table("dial-a-ride-vehicles.csv", [[MADE_UP], header.split(","), *vehicles])
 
 
+def write_working_day() -> None:
+    """A wholesaler's: shops close for lunch, restaurants take a late van at a price, and time is paid."""
+    rng = np.random.default_rng(33)
+    header = (
+        "name,lat,lon,depot,Weight (kg),Pallets,opening hours,service minutes,set-up minutes,late cost,max late (min)"
+    )
+    rows = [
+        [MADE_UP],
+        [*header.split(","), "priority", "assigned vehicle"],
+        ["Warehouse", 52.47, 5.5, "yes", "", "", "06:00-19:00"],
+    ]
+    trades = [
+        ("Shop", "08:00-12:00, 14:00-18:00", "", "", 1),
+        ("Restaurant", "09:00-11:30", 0.5, 45, 1),
+        ("Office", "09:00-17:00", "", "", 0),
+        ("Bakery", "06:30-09:00, 13:00-15:00", "", "", 2),
+    ]
+    place = None
+    for number in range(60):
+        (trade, hours, *terms), is_next_door = trades[number % len(trades)], number % 10 == 9
+        place = place if is_next_door else rng.uniform((52.33, 5.3), (52.6, 5.75)).round(4)
+        weight, driver = 10 * int(rng.integers(3, 20)), {0: "Early van", 6: "Lorry"}.get(number, "")
+        amounts = weight, int(weight > 130), hours, 8 + weight // 20, 5
+        rows.append([f"{trade} {number // len(trades) + 1}", *place, "no", *amounts, *terms, driver])
+    _write_table("working-day.csv", rows)
+    header = (
+        "name,count,Weight (kg),Pallets,fixed cost,cost per km,cost per hour,overtime after (h),overtime cost per hour"
+    )
+    header += ",shift,break minutes,break window,break after driving (h),max stops,speed factor,end lat,end lon"
+    vehicles = [
+        ["Early van", 1, 1500, 6, 40, 0.3, 24, 8, 12, "06:00-16:00", 30, "11:00-13:00", "", 18, 1, 52.55, 5.65],
+        ["Van", 3, 1500, 6, 40, 0.3, 24, 8, 12, "07:00-19:00", 30, "11:30-13:30", "", 18, 1],
+        ["Lorry", 1, 4000, 14, 90, 0.7, 30, 8, 15, "06:00-18:00", 45, "", 4.5, "", 0.8],
+    ]
+    _write_table("working-day-vehicles.csv", [[MADE_UP], header.split(","), *vehicles])
+
+
 if __name__ == "__main__":
     write_addis_ababa(Path(sys.argv[1]))
     write_example()
     write_delivery_day()
     write_dial_a_ride()
+    write_working_day()

@@ -8,6 +8,8 @@ from island_de.problem.checking.validation import require_solvable
 UNTIMED = ("types", "depots", "ends", "open", "skills", "prizes", "most", "distance", "routes", "asymmetric")
 TIMED = ("windows", "shifts", "duration", "releases")
 TASKS = ("loads", "shipments", "rides", "groups", "backhauls", "first stop", "choice")
+HOURS = ("split", "lunch", "due", "soft", "hourly", "overtime", "rates", "setups", "slow", "driving")
+CREWS = ("stops", "roads", "priorities", "assigned")
 
 
 def random_fleet(seed, stops, rules, **options):
@@ -68,11 +70,80 @@ def _arguments(rng, stops, rules):
         arguments["prizes"] = [1e5 * prize for prize in arguments["prizes"]]
     if "length" in rules:
         arguments["max_length"] = 330
-    kinds = 3 if "types" in rules else 2 if rules & {"depots", "skills"} else 1
+    kinds = 3 if "types" in rules else 2 if rules & {"depots", "skills", "slow", "roads", "assigned"} else 1
     arguments["vehicles"] = [_vehicle(rng, rules, kind, kinds, stops, depots) for kind in range(kinds)]
     _add_loads(rng, rules, arguments)
     _add_tasks(rng, rules, arguments, np.arange(depots, nodes))
+    _add_hours(rng, rules, arguments, depots, stops)
+    _add_crews(rng, rules, arguments, depots, stops)
     return arguments
+
+
+def _add_hours(rng, rules, arguments, depots, stops):
+    def at_stops(values):
+        return [None] * depots + list(values)
+
+    if rules & {"split", "soft"}:
+        windows = arguments.get("time_windows") or at_stops([(0, rng.uniform(100, 400)) for _ in range(stops)])
+        for stop in range(depots, depots + stops) if "split" in rules else ():
+            first, last = windows[stop]
+            inner = np.sort(rng.uniform(first, last + 150, 2 * rng.integers(3)))
+            windows[stop] = np.reshape([first, *inner, last + 150], (-1, 2)).tolist()
+        arguments["time_windows"] = windows
+    if "soft" in rules:
+        for stop in range(depots, depots + stops, 2):
+            own = np.reshape(windows[stop], (-1, 2))
+            windows[stop] = [(own[0, 0], own[0, 0] + 0.3 * (own[-1, 1] - own[0, 0]))]
+        arguments["late_costs"] = at_stops(rng.uniform(0.1, 2, stops) * (np.arange(stops) % 2 == 0))
+        arguments["max_lates"] = at_stops(rng.uniform(20, 90) if at % 4 == 0 else None for at in range(stops))
+    if "setups" in rules:
+        arguments["setup_times"] = at_stops(rng.uniform(5, 40, stops))
+        twins = rng.integers(depots + stops, size=stops // 2)
+        arguments["locations"] = np.append(np.arange(depots + stops - len(twins)), twins)
+    for kind, vehicle in enumerate(arguments["vehicles"]):
+        opens, breaks = rng.uniform(60, 250), []
+        if "lunch" in rules:
+            windows = [(opens, opens + rng.uniform(0, 50)), (opens + 90, opens + 100)][: 1 + kind % 2]
+            breaks += [{"duration": rng.uniform(10, 40), "window": windows}]
+            breaks += [{"duration": 5, "window": (opens + 30, opens + 130)}] * (rng.random() < 0.3)
+        if "due" in rules:
+            breaks += [{"duration": 42, "after_driving": rng.uniform(60, 150)}] * (kind != 1)
+            breaks += [{"duration": 41, "after_work": rng.uniform(90, 200)}] * (kind == 1 or rng.random() < 0.3)
+        terms = {
+            "hourly": {"cost_per_hour": rng.uniform(10, 90)},
+            "overtime": {"overtime_after": rng.uniform(100, 250), "overtime_cost_per_hour": rng.uniform(20, 120)},
+            "rates": {"driving_cost_per_hour": rng.uniform(0, 60), "service_cost_per_hour": rng.uniform(0, 200)},
+            "slow": {"speed_factor": (0.8, 1.3, 1)[kind], "service_factor": (1, 2, 0.5)[kind]},
+            "driving": {"max_driving": rng.uniform(150, 330)},
+        }
+        vehicle |= {"breaks": breaks} | {
+            key: value for rule in terms if rule in rules for key, value in terms[rule].items()
+        }
+
+
+def _add_crews(rng, rules, arguments, depots, stops):
+    nodes, vehicles, in_tasks = depots + stops, arguments["vehicles"], np.zeros(depots + stops, bool)
+    in_tasks[
+        [stop for task in (*arguments.get("shipments", ()), *arguments.get("groups", ())) for stop in task[1:]]
+    ] = True
+    if "stops" in rules:
+        for vehicle in vehicles:
+            vehicle["max_stops"] = int(rng.integers(2, 4 + stops // 8))
+    if "roads" in rules:
+        points = arguments["coordinates"]
+        ways = np.linalg.norm(points[:, None] - points, axis=2)
+        own = {"matrix": np.where(rng.random(ways.shape) < 0.1, np.inf, ways * rng.uniform(0.7, 1.5, ways.shape))}
+        if "time_windows" in arguments:
+            own["duration_matrix"] = ways * rng.uniform(0.6, 1.6, ways.shape)
+            own["service_times"] = [None] * depots + [rng.uniform(0, 30) if at % 2 else None for at in range(stops)]
+        arguments["profiles"], vehicles[0]["profile"] = {"bike": own}, "bike"
+    if "priorities" in rules:
+        is_free = ~in_tasks & (np.arange(nodes) >= depots) & (np.array(arguments.get("prizes", 0)) == 0)
+        arguments |= {"priorities": rng.integers(0, 4, nodes) * is_free, "serve_most": True}
+    if "assigned" in rules:
+        choices = [None, None, None, "a", vehicles[-1]["name"], 0]
+        arguments["assigned_vehicles"] = [None if in_tasks[at] else choices[rng.integers(6)] for at in range(nodes)]
+    arguments["balance"] = next((rule for rule in ("longest", "even") if rule in rules), None)
 
 
 def _add_loads(rng, rules, arguments):
@@ -128,7 +199,10 @@ def _opening(arguments, stop):
 
 
 def _vehicle(rng, rules, kind, kinds, stops, depots):
-    count = max(1, round(stops * rng.uniform(0.3, 0.8) / kinds / (1 + ("most" in rules) + ("trips" in rules))))
+    count = max(
+        1,
+        round(stops * rng.uniform(0.3, 0.8) / kinds / (1 + bool(rules & {"most", "priorities"}) + ("trips" in rules))),
+    )
     vehicle = {"name": "abc"[kind], "count": count, "capacity": 24, "start": kind % depots}
     if "types" in rules:
         vehicle |= {"capacity": rng.integers(12, 32), "fixed_cost": rng.uniform(0, 80)}

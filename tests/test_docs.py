@@ -78,6 +78,17 @@ def test_the_examples_with_shipments_run(tmp_path):
     assert sorted(example["best"].routes[0]) == [1, 2, 3, 4]
 
 
+def test_the_examples_of_a_drivers_day_run(tmp_path):
+    command(*blocks("drivers.md", "sh")[0].split()[1:], "--cores", 1, "--time-limit", 0.3)
+    assert "Break at" in (tmp_path / "day.csv").read_text()
+    for name, table in zip(("stops", "vans"), blocks("drivers.md", "csv"), strict=True):
+        (tmp_path / f"{name}.csv").write_text(table)
+    small = island_de.solve(island_de.read_instance("stops.csv", vehicles="vans.csv", speed=30), runs=1, generations=1)
+    assert (small.best.feasible, small.best.unvisited) == (True, [])
+    exec(blocks("drivers.md", "python")[0], example := {})
+    assert example["best"].cost == pytest.approx(120 + 67.5)
+
+
 def test_the_planners_tutorial_ends_in_sheets_with_addresses(tmp_path):
     for name, table in zip(("stops", "vehicles"), blocks("tutorial-planner.md", "csv"), strict=True):
         (tmp_path / f"{name}.csv").write_text(table)

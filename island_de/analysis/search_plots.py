@@ -94,7 +94,7 @@ def plot_convergence(axes: Axes, entries: list[Entry], axis: str, of: str | None
     if not as_gap and len(values) and values.max() > 8 * values.min() > 0:
         axes.set_yscale("log")  # Early penalties would flatten everything else.
     names = dict.fromkeys(entry.results.settings["fitness"] for entry in entries)
-    shown = results.measure if plain or of == "cost" else " / ".join(names).replace("distance", "fitness")
+    shown = results.measure_name if plain or of == "cost" else " / ".join(names).replace("distance", "fitness")
     axes.set_ylabel(f"gap to the {kind}, %" if as_gap else f"best {shown}")
 
 

@@ -8,7 +8,16 @@ from typing import Any
 
 from island_de.analysis.entries import Entry
 from island_de.analysis.reported import is_reported
-from island_de.formats.output.plan_facts import cost_line, cost_parts, left_out, left_out_lines, route_facts, start_name
+from island_de.formats.output.plan_facts import (
+    balance_facts,
+    balance_lines,
+    cost_line,
+    cost_parts,
+    left_out,
+    left_out_lines,
+    route_facts,
+    start_name,
+)
 from island_de.problem.checking.buses import buses_of, vehicles_of
 from island_de.problem.checking.checker import check
 from island_de.problem.wording import counted, finite, listed, number
@@ -159,12 +168,14 @@ def remarks(entries: list[Entry]) -> list[str]:
         if not results.finished:
             lines.append(f"{results.name}: unfinished, {len(results.runs)} of {results.settings['runs']} runs so far")
         if (run := results.unfinished) and run is results.best_so_far:
-            reached = f"{results.measure} {number(getattr(run, results.measure))}"
+            reached = f"{results.measure_name} {number(getattr(run, results.measure))}"
             lines.append(f"{results.name}: the unfinished run {run.run} has reached {reached}")
         if results.problem.get("serve_most") and len({len(run.unvisited) for run in results.runs}) > 1:
             lines.append(
                 f"{results.name}: the runs serve different numbers of stops, so the cheapest need not be the best"
             )
+        if "balance" in results.problem:
+            lines.append(f"{results.name}: the statistics are of each run's {results.measure_name}")
         lines += [f"{results.name}: {line}" for line in _on_vehicles(results)]
         lines += result_warnings(results)
         lines += [f"{results.name}: {note}" for note in results.problem["notes"] if "synthetic" in note]
@@ -179,7 +190,7 @@ def _on_vehicles(results: InstanceResults) -> list[str]:
     if (fewest := figures.get("vehicles_min")) is None:
         return []
     if figures["level_runs"] != figures["feasible_runs"]:
-        lines.append(f"the {results.measure}s are of the runs with {counted(int(fewest), 'vehicle')} alone")
+        lines.append(f"the {results.measure_name}s are of the runs with {counted(int(fewest), 'vehicle')} alone")
     if record and record != fewest:
         side = "more" if fewest > record else "fewer"
         lines.append(
@@ -205,7 +216,7 @@ def plan_lines(entries: list[Entry]) -> list[str]:
     """The parts of the best routing's cost; for a fleet also its vehicles, and the stops that it leaves out."""
     lines = []
     for results in (entry.results for entry in entries):
-        if results.measure == "cost" and results.best and not is_reported(results):
+        if results.measure != "distance" and results.best and not is_reported(results):
             instance, verdict = results.instance, check(results.instance, results.best.routes)
             used = Counter((day[0].vehicle_type.name, start_name(instance, day[0])) for day in verdict.days)
             vehicle_cost = results.settings["vehicle_cost"]
@@ -213,6 +224,7 @@ def plan_lines(entries: list[Entry]) -> list[str]:
             own += [listed([f"{count} × {name} from {depot}" for (name, depot), count in used.items()])] * bool(
                 used and instance.is_rich
             )
+            own += balance_lines(verdict)
             own += left_out_lines(instance, left_out(instance, verdict, vehicle_cost), "`island-de export`")
             lines += [f"{results.name}, run {results.best.run}: {line}" for line in own]
     return lines
@@ -238,7 +250,7 @@ def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
     values = {name: getattr(run, name) for name in (*names, "first_feasible_seconds", "warnings")}
     values |= {"distance": finite(run.distance), "cost": finite(run.cost)}
     values |= {"vehicles": run.vehicles, "unvisited": run.unvisited, "ranks": run.ranks, "derived": run.derived}
-    if results.measure == "cost" or ("horizon" in results.problem and run.feasible):
+    if results.measure != "distance" or ("horizon" in results.problem and run.feasible):
         instance, verdict = results.instance, check(results.instance, run.routes)
         values["vehicles"] = vehicles_of(instance, verdict)
         if instance.timetable and run.feasible:
@@ -246,5 +258,6 @@ def _run_json(results: InstanceResults, run: Run) -> dict[str, Any]:
         if instance.has_costs:
             parts = cost_parts(verdict, results.settings["vehicle_cost"])
             values["cost_parts"] = {name: finite(part) for name, part in parts.items()}
+            values |= balance_facts(verdict, results.settings["vehicle_cost"])
             values["route_details"] = [route_facts(instance, route) for route in verdict.routes]
     return values

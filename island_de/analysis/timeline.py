@@ -1,4 +1,4 @@
-"""Each vehicle's day as a bar: driving, waiting and service."""
+"""Each vehicle's day as a bar: driving, waiting, service and breaks."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -10,9 +10,11 @@ from island_de.problem.checking.buses import vehicles_of, with_schedules
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.checking.schedule import Schedule
 from island_de.problem.errors import InputError
+from island_de.problem.model.instance import Instance
 from island_de.problem.wording import printable
 
 _COLOURS = {"driving": "0.75", "waiting": COLOURS[1], "service": COLOURS[0]}
+_FURTHER_COLOURS = {"break": COLOURS[5], "late": COLOURS[8]}
 _MOST_NAMES, _MOST_LANES = 25, 6
 _TICK_MINUTES = (5, 10, 15, 30, 60, 120, 240, 720)
 
@@ -32,9 +34,10 @@ def plot_timeline(axes: Axes, verdict: Verdict) -> None:
         bounds = (np.array([day.departure]), day.arrivals[-1:]), waiting, (day.starts, day.ends)
         for name, (starts, ends) in zip(_COLOURS, bounds, strict=True):
             spans[name] += [np.array([(start, row), (end, row)]) for start, end in zip(starts, ends, strict=True)]
-    for name, lines in spans.items():
-        axes.add_collection(LineCollection(lines, colors=_COLOURS[name], linewidths=min(14, 150 / height)))
-        axes.plot([], [], color=_COLOURS[name], linewidth=6, label=name)
+    for name, lines in (spans | _breaks_and_lateness(instance, own_rows, schedules)).items():
+        shade = (_COLOURS | _FURTHER_COLOURS)[name]
+        axes.add_collection(LineCollection(lines, colors=shade, linewidths=min(14, 150 / height)))
+        axes.plot([], [], color=shade, linewidth=6, label=name)
     _draw_rides(axes, own_rows, schedules)
     # A mark for each stop, as its service may take no time.
     rows = np.repeat(own_rows, [len(day.starts) for day in schedules])
@@ -55,7 +58,19 @@ def plot_timeline(axes: Axes, verdict: Verdict) -> None:
         if step := next((minutes for minutes in _TICK_MINUTES if span <= 9 * minutes), None):
             axes.xaxis.set_major_locator(MultipleLocator(step))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: timing.moment(time) if time >= 0 else ""))
-    axes.legend(loc="upper center", ncols=4)
+    axes.legend(loc="upper center", ncols=6, columnspacing=1)
+
+
+def _breaks_and_lateness(instance: Instance, rows: list[int], schedules: list[Schedule]) -> dict[str, list[np.ndarray]]:
+    """Those that there are."""
+    spans: dict[str, list[np.ndarray]] = {name: [] for name in _FURTHER_COLOURS}
+    for row, trip in zip(rows, schedules, strict=True):
+        spans["break"] += [np.array([(pause.start, row), (pause.end, row)]) for pause in trip.pauses]
+        if instance.times and instance.times.has_soft_windows:
+            spans["late"] += [
+                np.array([(trip.starts[at], row), (trip.ends[at], row)]) for at in np.flatnonzero(trip.lateness)
+            ]
+    return {name: lines for name, lines in spans.items() if lines}
 
 
 def _draw_rides(axes: Axes, rows: list[int], schedules: list[Schedule]) -> None:

@@ -13,6 +13,9 @@ from island_de.api.tables import Answer
 from island_de.evolution.settings import with_preset
 from island_de.formats.catalogue import find_instances
 from island_de.formats.output.plan_facts import (
+    balance_facts,
+    balance_lines,
+    break_text,
     cost_line,
     left_out,
     left_out_lines,
@@ -21,11 +24,12 @@ from island_de.formats.output.plan_facts import (
     route_facts,
     task_text,
 )
-from island_de.formats.output.visit_times import TIME_COLUMNS, visit_times
+from island_de.formats.output.visit_times import TIME_COLUMNS, break_times, rows_of, visit_times
 from island_de.problem.checking.buses import buses_of, through_the_day, vehicles_of
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.checking.poisson import simulate
 from island_de.problem.checking.random_days import simulate_days
+from island_de.problem.checking.scheduling import Pause
 from island_de.problem.errors import InputError
 from island_de.problem.model.instance import Instance
 from island_de.problem.wording import counted, finite, number
@@ -43,6 +47,8 @@ _NOT_IN_THE_TABLE = (
     "returns",
     "loads",
     "rides",
+    "breaks",
+    "lateness",
 )
 _TITLES = {"vehicle_name": "vehicle", "start_name": "from", "end_name": "to"}
 
@@ -77,8 +83,12 @@ def findings(
         "gap": verdict.gap,
         "buses": buses_of(instance, verdict),
         "routes": _routes(instance, verdict, options.get("simulate"), options.get("seed", 1)),
-    }
-    lines = [*left_out_lines(instance, unserved, "--json"), cost_line(verdict)] if instance.has_costs else []
+    } | balance_facts(verdict)
+    lines = (
+        [*left_out_lines(instance, unserved, "--json"), cost_line(verdict), *balance_lines(verdict)]
+        if instance.has_costs
+        else []
+    )
     if instance.recourse and (days := options.get("simulate")):
         result["simulation"] = asdict(simulated := simulate_days(verdict, days, options.get("seed", 1)))
         lines.append(simulated.describe())
@@ -128,9 +138,14 @@ def _times(instance: Instance, verdict: Verdict) -> list[Answer]:
     for index, route in enumerate(verdict.routes, 1):
         if instance.times and route.schedule:
             rides = {stop: round(ride.time, 3) for stop, ride in longest_rides(route).items()}
-            for node, times in zip(route.path, visit_times(instance.times, route), strict=True):
-                further: list[Cell] = [task_text(instance, node), rides.get(node)] if has_rides else []
-                rows.append([index, instance.name_of(node), *times.values(), *further])
+            visits = iter(visit_times(instance.times, route))
+            for row in rows_of(route):
+                if isinstance(row, Pause):
+                    times = break_times(instance.times, row)
+                    rows.append([index, break_text(instance, route, row), *times.values(), *[None, None] * has_rides])
+                    continue
+                further: list[Cell] = [task_text(instance, row[1]), rides.get(row[1])] if has_rides else []
+                rows.append([index, instance.name_of(row[1]), *next(visits).values(), *further])
     return (
         [Answer(Table(["route", "stop", *TIME_COLUMNS, *["task", "ride"] * has_rides], rows), [""], [])] if rows else []
     )

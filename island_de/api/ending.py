@@ -67,7 +67,9 @@ def salvage(output: Path, solutions: list[Path], say: Say) -> None:
         say(f"warning: {failure}")
     for index, results in enumerate(study.instances):
         if not results.finished and (best := results.best_so_far):
-            found = f"{results.measure} {number(getattr(best, results.measure))}, {counted(len(best.routes), 'route')}"
+            found = (
+                f"{results.measure_name} {number(getattr(best, results.measure))}, {counted(len(best.routes), 'route')}"
+            )
             where = f", in {written[index]}" if index in written else ""
             say(f"{results.name}: unfinished; the best so far has {found}{where}")
         elif results.unfinished:

@@ -15,7 +15,7 @@ from island_de.api.progress import progress_display
 from island_de.api.reading import read_instances
 from island_de.evolution.settings import with_preset
 from island_de.formats.catalogue import DEFAULT_INSTANCE, find_instances
-from island_de.formats.file_options import SHEET_OPTIONS
+from island_de.formats.file_options import further_tables
 from island_de.formats.source import reading
 from island_de.formats.writing import numbered_names
 from island_de.islands.mpi.failure import closing_together
@@ -55,10 +55,6 @@ def labelled(path: Path, labels: list[str]) -> list[Path]:
     safe = [re.sub(r"[^\w.+-]+", "_", label)[:80] for label in labels]
     safe = safe if len(set(safe)) == len(safe) else [f"{index}-{label}" for index, label in enumerate(safe)]
     return [path.parent / f"{path.stem}-{label}{path.suffix}" for label in safe] if len(labels) > 1 else [path]
-
-
-def further_tables(options: dict[str, Any]) -> list[Path]:
-    return [options[name] for name in SHEET_OPTIONS if isinstance(options.get(name), str | os.PathLike)]
 
 
 def require_apart(written: Path, others: list[Path]) -> None:

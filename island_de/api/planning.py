@@ -13,13 +13,13 @@ from island_de.analysis.exporting import require_exportable, style_of
 from island_de.analysis.route_map import tile_address
 from island_de.api import plan_rank
 from island_de.api.ending import Say
-from island_de.api.orders import further_tables, require_apart
+from island_de.api.orders import require_apart
 from island_de.api.process import Rank
 from island_de.api.reading import Table, read_instances
 from island_de.api.rescue import hand_out
 from island_de.evolution.settings import with_preset
 from island_de.formats.catalogue import find_instances
-from island_de.formats.file_options import FILE_OPTIONS, file_options, is_frame
+from island_de.formats.file_options import FILE_OPTIONS, file_options, further_tables, is_frame
 from island_de.formats.instance_file import read_instance_file
 from island_de.formats.output.itinerary import Itinerary
 from island_de.islands.mpi.failure import closing_together

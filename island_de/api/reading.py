@@ -18,7 +18,7 @@ from island_de.problem.checking.checker import Verdict
 from island_de.problem.errors import InputError
 from island_de.problem.keywords import naming_keywords
 from island_de.problem.model.instance import Instance
-from island_de.problem.options import Backhauls, Departure, LoadRule, Recourse
+from island_de.problem.options import Backhauls, Balance, Departure, LoadRule, Recourse
 from island_de.problem.values import given_options, path_of
 
 if TYPE_CHECKING:
@@ -53,12 +53,18 @@ def read_instance(
     horizon: float | None = None,
     max_duration: float | None = None,
     max_ride: float | None = None,
+    late_cost: float | None = None,
+    max_late: float | None = None,
+    balance: Balance | None = None,
+    balance_weight: float | None = None,
     backhauls: Backhauls | None = None,
     open_starts: bool | None = None,
     depart: Departure | None = None,
     vehicles: "Table | None" = None,
     matrix: "Table | None" = None,
     duration_matrix: "Table | None" = None,
+    profile_matrix: "Mapping[str, Table] | None" = None,
+    profile_durations: "Mapping[str, Table] | None" = None,
     depot: str | None = None,
     column: Mapping[str, str] | None = None,
     ignore_column: Sequence[str] | str | None = None,
@@ -100,6 +106,11 @@ def read_instance(
         In minutes: how long a bus works, on one route or several, and how long a route may last.
     max_ride
         In minutes: the longest ride of each shipment, and of each other stop from or to the depot, that has none.
+    late_cost, max_late
+        For stops without their own: the price of each minute after the last window, and the most minutes allowed.
+    balance, balance_weight
+        "longest" makes the longest day as short as it can be, and then the cost least. "even" minimises the cost
+        times 1 + weight * (the days' standard deviation / their mean)²; the weight is 4 by default.
     backhauls
         "last" puts a trip's pickups after all its deliveries; with "strict", a trip also needs a delivery.
     open_starts
@@ -111,6 +122,8 @@ def read_instance(
         A table of vehicle types.
     matrix, duration_matrix
         Road distances, and travel times in minutes: a square table, a from-to list, or OSRM's JSON.
+    profile_matrix, profile_durations
+        The same for the vehicles of each profile, by its name.
     depot
         The name or id of the depot's row; by default the marked rows, or the first.
     column, ignore_column

@@ -34,7 +34,7 @@ from island_de.problem.keywords import naming_keywords
 from island_de.problem.limits import MOST_CORES
 from island_de.problem.model.fitness import Fitness
 from island_de.problem.model.instance import Instance
-from island_de.problem.options import Backhauls, Departure, LoadRule, Recourse
+from island_de.problem.options import Backhauls, Balance, Departure, LoadRule, Recourse
 from island_de.problem.values import given_options, path_of, require_flag, require_whole
 from island_de.problem.wording import printable
 from island_de.results.records import InstanceResults
@@ -91,6 +91,10 @@ def solve(
     horizon: float | None = None,
     max_duration: float | None = None,
     max_ride: float | None = None,
+    late_cost: float | None = None,
+    max_late: float | None = None,
+    balance: Balance | None = None,
+    balance_weight: float | None = None,
     backhauls: Backhauls | None = None,
     open_starts: bool | None = None,
     depart: Departure | None = None,
@@ -145,6 +149,8 @@ def solve(
     capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         Change the problem, as in `read_instance`.
     demand, service_level, recourse, speed, dwell, horizon, max_duration, max_ride, backhauls, open_starts, depart
+        As in `read_instance`.
+    late_cost, max_late, balance, balance_weight
         Likewise.
     output, resume, overwrite, checkpoint_interval
         A result file to keep; whether to continue or replace the study in it; and the seconds between its
@@ -216,12 +222,18 @@ def plan(
     horizon: float | None = None,
     max_duration: float | None = None,
     max_ride: float | None = None,
+    late_cost: float | None = None,
+    max_late: float | None = None,
+    balance: Balance | None = None,
+    balance_weight: float | None = None,
     backhauls: Backhauls | None = None,
     open_starts: bool | None = None,
     depart: Departure | None = None,
     vehicles: "Table | None" = None,
     matrix: "Table | None" = None,
     duration_matrix: "Table | None" = None,
+    profile_matrix: "Mapping[str, Table] | None" = None,
+    profile_durations: "Mapping[str, Table] | None" = None,
     depot: str | None = None,
     column: Mapping[str, str] | None = None,
     ignore_column: Sequence[str] | str | None = None,
@@ -254,8 +266,12 @@ def plan(
     capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         As in `read_instance`.
     demand, service_level, recourse, speed, dwell, horizon, max_duration, max_ride, backhauls, open_starts, depart
+        As in `read_instance`.
+    late_cost, max_late, balance, balance_weight
         Likewise.
     vehicles, matrix, duration_matrix, depot, column, ignore_column, load, default_demand, decimal, encoding
+        Likewise.
+    profile_matrix, profile_durations
         Likewise, unless `stops` is an `Instance`.
     sheet, matrix_sheet, duration_sheet, vehicle_sheet
         Likewise.

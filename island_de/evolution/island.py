@@ -95,6 +95,13 @@ class Best(NamedTuple):
     vehicles_used: int
     shortfall: int = 0
     """The stops without a prize that it leaves out."""
+    longest_day: float = math.nan
+    balanced_cost: float = math.nan
+
+    @property
+    def measure(self) -> float:
+        """What a target is set for."""
+        return next(each for each in (self.balanced_cost, self.longest_day, self.cost) if not math.isnan(each))
 
     @classmethod
     def without_fleet(

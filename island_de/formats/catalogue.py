@@ -18,7 +18,7 @@ from island_de.problem.options import ProblemOptions
 
 DEFAULT_INSTANCE = "addis-ababa"
 # Each made-up day has a table of vehicles beside it, and these speeds.
-_DAYS = {"delivery-day": 35, "dial-a-ride": 30}
+_DAYS = {"delivery-day": 35, "dial-a-ride": 30, "working-day": 35}
 _BUNDLED = {DEFAULT_INSTANCE: "addis-ababa-synthetic.csv", "example": "example.vrp"}
 _BUNDLED |= {day: f"{day}.csv" for day in _DAYS}
 _ADDIS_NOTE = "demand is synthetic; stop positions © OpenStreetMap contributors / AddisMapTransit.com, ODbL"

@@ -19,6 +19,8 @@ Origin: TypeAlias = "Path | pd.DataFrame"
 # Each further table, and the option that names its sheet.
 SHEET_OPTIONS = {"matrix": "matrix_sheet", "duration_matrix": "duration_sheet", "vehicles": "vehicle_sheet"}
 _PAIRS = {"column": "ROLE=HEADER, such as demand=Pallets", "load": "HEADER=LIMIT, such as Pallets=4"}
+PROFILE_OPTIONS = {"profile_matrix": "matrix", "profile_durations": "duration_matrix"}
+_PAIRS |= dict.fromkeys(PROFILE_OPTIONS, "NAME=FILE, such as bike=bike.csv")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +28,12 @@ class FileOptions:
     vehicles: "Origin | None" = option("FILE", "A table of vehicle types.", kind=Path)
     matrix: "Origin | None" = option("FILE", "Road distances: a matrix, a from-to list or OSRM's JSON.", kind=Path)
     duration_matrix: "Origin | None" = option("FILE", "Travel times in minutes, from row to column.", kind=Path)
+    profile_matrix: "tuple[tuple[str, Origin], ...]" = option(
+        "NAME=FILE", "The distances of the vehicles with this profile. Repeats.", default=(), kind=tuple
+    )
+    profile_durations: "tuple[tuple[str, Origin], ...]" = option(
+        "NAME=FILE", "Their travel times. Repeats.", default=(), kind=tuple
+    )
     depot: str | None = option("NAME", "The depot in a table of stops.  [default: as marked, or the first]")
     column: tuple[tuple[str, str], ...] = option(
         "ROLE=HEADER", "What a column holds: demand=Pallets. Repeats.", default=(), kind=tuple
@@ -60,6 +68,13 @@ def file_options(options: Mapping[str, Any]) -> FileOptions:
     return FileOptions(**given)
 
 
+def further_tables(options: Mapping[str, Any]) -> list[Path]:
+    """The files that these options name."""
+    given = [options.get(name) for name in SHEET_OPTIONS]
+    given += [_pair(name, each)[1] for name in PROFILE_OPTIONS for each in _each(name, options.get(name) or ())]
+    return [Path(each) for each in given if isinstance(each, str | os.PathLike)]
+
+
 def is_frame(value: object) -> bool:
     """Without importing pandas, which is slow."""
     return "pandas" in sys.modules and isinstance(value, sys.modules["pandas"].DataFrame)
@@ -89,9 +104,11 @@ def _each(name: str, values: Any) -> list[Any]:
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
 
-def _pair(name: str, value: Any) -> tuple[str, str]:
+def _pair(name: str, value: Any) -> tuple[str, Any]:
     pair = value.split("=", 1) if isinstance(value, str) else value
-    if not isinstance(pair, tuple | list) or len(pair) != 2 or "" in pair:
+    if not isinstance(pair, tuple | list) or len(pair) != 2 or any(isinstance(each, str) and not each for each in pair):
         raise InputError(f"{flag(name)} must read {_PAIRS[name]}, not {value!r}")
+    if name in PROFILE_OPTIONS:
+        return _text(name, pair[0]).strip(), origin_of(name, pair[1])
     second = str(pair[1]) if name == "load" and isinstance(pair[1], numbers.Real) else pair[1]
     return _text(name, pair[0]).strip(), _text(name, second).strip()

@@ -9,7 +9,7 @@ import numpy as np
 
 from island_de.formats.benchmarks.best_known import with_best_known
 from island_de.formats.benchmarks.tsplib import is_benchmark_file, parse_tsplib
-from island_de.formats.file_options import SHEET_OPTIONS, FileOptions, Origin, name_of
+from island_de.formats.file_options import PROFILE_OPTIONS, SHEET_OPTIONS, FileOptions, Origin, name_of
 from island_de.formats.matrices.matrix_file import read_matrices
 from island_de.formats.matrices.places import Matrices, Places
 from island_de.formats.source import reading
@@ -22,6 +22,9 @@ from island_de.formats.tables.table import Column
 from island_de.formats.tables.vehicles import VehicleTable, open_vehicle_table, with_vehicle_table
 from island_de.formats.text import Text
 from island_de.problem.building.applying import with_options
+from island_de.problem.building.assigning import with_assignments
+from island_de.problem.building.fleet_options import profile_name
+from island_de.problem.building.given_times import with_profiles
 from island_de.problem.building.time_options import with_durations
 from island_de.problem.checking.length import service_note
 from island_de.problem.checking.validation import (
@@ -34,7 +37,9 @@ from island_de.problem.checking.validation import (
 from island_de.problem.errors import InputError
 from island_de.problem.model.distances import Distances
 from island_de.problem.model.instance import Instance
+from island_de.problem.model.profiles import Profile
 from island_de.problem.options import ProblemOptions
+from island_de.problem.values import flag
 from island_de.problem.wording import quoted
 
 
@@ -51,14 +56,18 @@ def read_instance_file(origin: Origin, files: FileOptions, options: ProblemOptio
     choices = Choices(files)
     vehicles = None if files.vehicles is None else open_vehicle_table(files.vehicles, choices)
     with reading(name_of(origin)):
-        instance, places, limits = _parse(origin, choices, vehicles, has_capacity=bool(options.capacity or capacity))
+        instance, places, limits, owners = _parse(
+            origin, choices, vehicles, has_capacity=bool(options.capacity or capacity)
+        )
     instance = _with_matrices(instance, places, choices, options)
+    instance, nodes = _with_profile_matrices(instance, places, choices), instance.nodes
     instance = instance if instance.capacity else replace(instance, capacity=capacity)
     if vehicles is not None:
         ids = [places.labellings["id"][row] for row in places.order[: instance.depots]] if instance.names else []
         instance = with_vehicle_table(instance, vehicles, choices, ids, limits)
     with reading(name_of(origin)):
         choices.require_all_used()
+        instance = with_assignments(instance, [None] * (instance.nodes - nodes) + owners if owners else [])
         instance = with_options(instance, options)
         require_well_formed(instance)
     notes = rounding_warning(instance), triangle_warning(instance), service_note(instance), *load_warnings(instance)
@@ -69,11 +78,11 @@ def read_instance_file(origin: Origin, files: FileOptions, options: ProblemOptio
 
 def _parse(
     origin: Origin, choices: Choices, vehicles: VehicleTable | None, *, has_capacity: bool
-) -> tuple[Instance, Places, list[Column | None]]:
-    """With the vehicles' column for each kind of load that has been matched with one."""
+) -> tuple[Instance, Places, list[Column | None], list[str | None]]:
+    """With the vehicles' column for each kind of load that has been matched with one, and each node's vehicle."""
     files, content = choices.files, opened(origin, choices.files, "sheet")
     if isinstance(content, Text) and is_benchmark_file(origin.name, content):
-        return *_benchmark(origin, content, files), []
+        return *_benchmark(origin, content, files), [], []
     found = find_table(content, functools.partial(stop_header_likeness, choices=choices), "sheet")
     try:
         table = read_stop_table(found, choices, vehicles.table if vehicles else None, has_capacity=has_capacity)
@@ -87,7 +96,12 @@ def _parse(
     lon_lat = table.points if "lat" in table.numbers else None
     places = Places({"name": table.names, "id": table.ids}, table.order, lon_lat)
     limits = [load.limit if isinstance(load.limit, Column) else None for load in table.loads]
-    return instance_of(table, stem_of(origin) if isinstance(origin, Path) else "table"), places, limits
+    owners = (
+        [(row not in table.depots and table.vehicles[row]) or None for row in table.order.tolist()]
+        if table.vehicles
+        else []
+    )
+    return instance_of(table, stem_of(origin) if isinstance(origin, Path) else "table"), places, limits, owners
 
 
 def _benchmark(path: Path, text: Text, files: FileOptions) -> tuple[Instance, Places]:
@@ -98,7 +112,9 @@ def _benchmark(path: Path, text: Text, files: FileOptions) -> tuple[Instance, Pl
     if files.load:
         raise InputError("--load is for tables of stops; this file has a column for each kind in DEMAND_SECTION")
     instance, ids = parse_tsplib(text.lines, stem_of(path))
-    has_matrix = files.matrix is not None or files.duration_matrix is not None
+    has_matrix = (
+        files.matrix is not None or files.duration_matrix is not None or files.profile_matrix or files.profile_durations
+    )
     labels = [str(node) for node in np.sort(ids).tolist()] if has_matrix else []
     places = Places({"id": labels}, np.argsort(np.argsort(ids)))
     return instance if files.matrix is not None else with_best_known(instance, path.parent, stem_of(path)), places
@@ -137,3 +153,22 @@ def _with_matrices(instance: Instance, places: Places, choices: Choices, options
             found.durations,
         )
     return instance if durations is None else with_durations(instance, durations)
+
+
+def _with_profile_matrices(instance: Instance, places: Places, choices: Choices) -> Instance:
+    """A file of distances that has travel times too gives both, as for --matrix."""
+    profiles, seen = {each.name: each for each in instance.profiles}, set()
+    for option, usual in PROFILE_OPTIONS.items():
+        for given, origin in getattr(choices.files, option):
+            if (option, name := profile_name(given)) in seen:
+                raise InputError(f"{flag(option)} names {quoted(given)} twice: keep one")
+            found, profile = _matrices(instance, origin, usual, places, choices), profiles.get(name, Profile(name))
+            if usual == "matrix" and found.unit and instance.distance_unit not in (None, found.unit):
+                cause = f"is in {found.unit}, but the other distances are in {instance.distance_unit}"
+                raise InputError(f"{name_of(origin)} {cause}")
+            profiles[name] = replace(
+                profile, matrix=found.distances if usual == "matrix" else profile.matrix, durations=found.durations
+            )
+            instance = replace(instance, notes=tuple(dict.fromkeys((*instance.notes, *found.notes))))
+            seen.add((option, name))
+    return with_profiles(instance, list(profiles.values())) if seen else instance

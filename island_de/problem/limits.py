@@ -22,6 +22,12 @@ MAX_VEHICLE_KINDS = 1_000
 MAX_TRIPS = 500
 TRIP_LIMIT = f"a vehicle makes at most {MAX_TRIPS} trips"
 # The search holds such a route, and each group on a route, whole in one region.
-MAX_VISITS_WITH_RIDES = 2_000
+MAX_SCHEDULED_VISITS = 2_000
 MAX_GROUP_STOPS = 200
 MAX_LOAD_KINDS = 32
+
+MAX_WINDOWS = 100
+# For one vehicle: the breaks with windows, the limits on driving or work between breaks, and how often one is reached.
+MAX_BREAKS_IN_WINDOWS, MAX_STINT_RULES, MAX_STINTS = 12, 4, 100
+MAX_PRIORITY = 1_000
+BY_THE_HOUR = "travel times by the hour"

@@ -12,8 +12,10 @@ LoadRule = Literal["simultaneous", "onboard", "cumulative"]
 Recourse = Literal["restock", "detour"]
 Backhauls = Literal["last", "strict"]
 Departure = Literal["latest", "earliest"]
+Balance = Literal["longest", "even"]
 
 DEFAULT_SERVICE_LEVEL = 0.95
+DEFAULT_BALANCE_WEIGHT = 4.0
 _HIGHEST_SERVICE_LEVEL = 0.999999999
 
 
@@ -43,6 +45,10 @@ class ProblemOptions:
     max_ride: float | None = option(
         "MINUTES", "Of each shipment or stop that has no longest ride of its own.", POSITIVE
     )
+    late_cost: float | None = option("COST", "Of each minute after a stop's window, which makes it soft.", POSITIVE)
+    max_late: float | None = option("MINUTES", "How late a stop may be at most.", NOT_NEGATIVE)
+    balance: Balance | None = option(None, "Make the longest day short; or trade cost against uneven days.")
+    balance_weight: float | None = option("W", "Of uneven days.  [default: 4]", NOT_NEGATIVE)
     backhauls: Backhauls | None = option(None, "Pickups follow all deliveries; strict: a trip also needs a delivery.")
     open_starts: bool | None = option(None, "Vehicles start at their first stop.", has_negative=True)
     open_routes: bool | None = option(None, "Routes end at their last stop.", has_negative=True)

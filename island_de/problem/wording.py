@@ -35,8 +35,11 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
-def routing_summary(distance: float, cost: float, routes: int, unvisited: int, gap: float | None) -> str:
+def routing_summary(
+    distance: float, cost: float, routes: int, unvisited: int, gap: float | None, longest_day: float = math.nan
+) -> str:
     measure = f"distance {number(distance)}" if cost == distance else f"cost {number(cost)}"
+    measure += "" if math.isnan(longest_day) else f", longest day {number(longest_day)}"
     left_out = f", {counted(unvisited, 'stop')} left out" * bool(unvisited)
     return f"{measure}, {counted(routes, 'route')}{left_out}{'' if gap is None else f', gap {gap:.2f} %'}"
 

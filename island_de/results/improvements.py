@@ -13,6 +13,8 @@ COLUMNS = {
     "routes": np.int32,
     "vehicles_used": np.int32,
     "shortfall": np.int32,
+    "longest_day": np.float64,
+    "balanced_cost": np.float64,
 }
 _SECONDS, _EVALUATIONS, _FITNESS = range(3)
 _MOST, _MOST_OF_ALL_ISLANDS, _LEAST = 2_000, 32_000, 100

@@ -23,7 +23,7 @@ from island_de.problem.values import path_of
 from island_de.results.hdf5_values import read_attributes, require_ours
 from island_de.results.improvements import COLUMNS as IMPROVEMENT_COLUMNS
 from island_de.results.records import RUN_COLUMNS, Details, InstanceResults, Ready, Run, Study
-from island_de.results.statistics import gap_in
+from island_de.results.statistics import BALANCE_MEASURES, gap_in, measure_of
 from island_de.results.stored_instance import read_instance
 from island_de.results.stored_ranks import read_ranks
 from island_de.results.trace import ADDED_IN_FORMAT_3, COLUMNS
@@ -134,12 +134,14 @@ def _read_study(path: Path, file: h5py.File) -> Study:
 
 
 def read_column(group: h5py.Group, name: str) -> np.ndarray:
-    """Of an instance's runs. Format 1 has no costs, and format 2 no count of vehicles."""
+    """Of an instance's runs. Format 1 has no costs, and format 2 no count of vehicles and no balance."""
     table = group["results"]
     if name == "cost" and name not in table:
         return np.asarray(table["distance"][()] + group["settings"].attrs["vehicle_cost"] * table["routes"][()])
     if name == "vehicles_used" and name not in table:
         return np.array([vehicles_used(_read_routes(group[f"runs/{run}"])) for run in table["run"][()]], np.int64)
+    if name in BALANCE_MEASURES.values() and name not in table:
+        return np.full(len(table["run"]), np.nan)
     return np.asarray(table[name][()])
 
 
@@ -171,7 +173,9 @@ def _read_run(group: h5py.Group, row: dict[str, Any], problem: dict[str, Any], d
     if is_rich := "vehicles" in group:
         row["unvisited"] = group["unvisited"][()].tolist()
     row["feasible"], vehicles = bool(row["feasible"]), row.pop("vehicles_used", None)
-    row["gap"] = gap_in(problem, row["cost" if is_rich else "distance"], vehicles) if row["feasible"] else None
+    row["gap"] = (
+        gap_in(problem, row[measure_of(problem) if is_rich else "distance"], vehicles) if row["feasible"] else None
+    )
     if math.isnan(row["first_feasible_seconds"]):
         row["first_feasible_seconds"] = None
     derived = {name: row.pop(name) for name in Derived._fields if name in row}

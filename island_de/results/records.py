@@ -12,7 +12,7 @@ import numpy as np
 from island_de.problem.model.days import vehicles_used
 from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.wording import counted, routing_summary
-from island_de.results.statistics import Statistics, measure_of, statistics_of
+from island_de.results.statistics import BALANCE_MEASURES, Statistics, measure_of, statistics_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,6 +30,7 @@ RUN_COLUMNS = {
     "best_island": np.int64,
     "cost": np.float64,
     "vehicles_used": np.int64,
+    **dict.fromkeys(BALANCE_MEASURES.values(), np.float64),
 }
 
 
@@ -83,15 +84,21 @@ class Run:
     warnings: list[str] = field(default_factory=list)
     finished: bool = True
     cost: float = math.nan
-    """What was minimised: the distance at each vehicle's rate, and any fixed costs, missed prizes and recourse."""
+    """The distance and the time at each vehicle's rates, and any fixed costs, lateness, missed prizes and recourse."""
     unvisited: list[int] = field(default_factory=list)
     ranks: list[RankUsage] = field(default_factory=list)
     """Empty in a run from before format 3."""
     derived: dict[str, int] = field(default_factory=dict)
     """The memetic DE's population, chains, crews and sectors."""
+    longest_day: float = math.nan
+    """With `balance`."""
+    balanced_cost: float = math.nan
+    """For even days: the cost, and what their unevenness adds to it."""
 
     def describe(self) -> str:
-        found = routing_summary(self.distance, self.cost, len(self.routes), len(self.unvisited), self.gap)
+        found = routing_summary(
+            self.distance, self.cost, len(self.routes), len(self.unvisited), self.gap, self.longest_day
+        )
         return found if self.feasible else "no feasible routing"
 
     def __repr__(self) -> str:
@@ -179,6 +186,10 @@ class InstanceResults:
         """The attribute of a run that statistics and gaps are of."""
         return measure_of(self.problem)
 
+    @property
+    def measure_name(self) -> str:
+        return self.measure.replace("_", " ")
+
     def shortfall(self, run: Run) -> int:
         """How many stops without a prize a run leaves out. One that leaves out more is worse, however cheap."""
         if not (self.problem.get("serve_most") and run.unvisited):
@@ -191,7 +202,11 @@ class InstanceResults:
         if not (run and run.feasible):
             return math.inf, math.inf, math.inf
         vehicles = run.vehicles_used if self.problem.get("vehicles_first") else 0
-        return self.shortfall(run), vehicles, getattr(run, self.measure)
+        priorities = (
+            self.instance.priorities if run.unvisited and "priorities" in self.problem.get("rich_rules", ()) else None
+        )
+        missed = 0 if priorities is None else priorities[run.unvisited].sum() * self.instance.nodes
+        return missed + self.shortfall(run), vehicles, getattr(run, self.measure)
 
     @property
     def best(self) -> Run | None:
@@ -235,7 +250,11 @@ class Study:
             for results in self.instances
             for run in results.runs
         ]
-        return pd.DataFrame(rows, columns=["instance", *list(RUN_COLUMNS)[:-1], "gap", "vehicles_used"])
+        names, has_balance = list(RUN_COLUMNS), any("balance" in results.problem for results in self.instances)
+        last = names.index("vehicles_used")
+        return pd.DataFrame(
+            rows, columns=["instance", *names[:last], "gap", *names[last : None if has_balance else last + 1]]
+        )
 
     def statistics_frame(self) -> "pd.DataFrame":
         import pandas as pd

@@ -9,6 +9,7 @@ import numpy as np
 from island_de.problem.model.instance import gap_of
 
 Statistics = dict[str, float | None]
+BALANCE_MEASURES = {"longest": "longest_day", "even": "balanced_cost"}
 
 _NAMES = (
     *("best", "mean", "median", "deviation", "worst", "interval_low", "interval_high"),
@@ -50,6 +51,8 @@ def statistics_of(runs: Mapping[str, np.ndarray], problem: Mapping[str, Any]) ->
 
 
 def measure_of(problem: Mapping[str, Any]) -> str:
+    if "balance" in problem:
+        return BALANCE_MEASURES[problem["balance"]]
     return "cost" if "rich_rules" in problem or "recourse" in problem else "distance"
 
 

@@ -4,16 +4,18 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from typing import Any
 
 import h5py
 import numpy as np
 
+from island_de.problem.model.breaks import Break
 from island_de.problem.model.distances import Distances
 from island_de.problem.model.fleet import VehicleType
 from island_de.problem.model.instance import FIELD_OPTIONS, Instance, Timetable
 from island_de.problem.model.loads import LoadKind
+from island_de.problem.model.profiles import Profile
 from island_de.problem.model.tasks import Groups, Shipments
 from island_de.problem.model.timing import Timing
 from island_de.results.hdf5_values import read_attributes, storable, write_array, write_attributes
@@ -23,10 +25,12 @@ DATA_NAMES = ("fingerprint", "distance_kind", "rounding_scale", "depots")
 _PLACES = ("coordinates", "matrix", "locations")
 _AMOUNTS = ("delivery", "pickup", "service")
 _OF_A_LOAD = ("name", "unit", "capacity")
-# Fingerprints of format 2 lack these fields of a vehicle type.
-_IF_ANY = ("capacities", "other_reload_depots")
-_TIMES = ("earliest", "latest", "service", "releases")
-_TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock", "grace")
+# Fingerprints of format 2 lack the fields of a vehicle type from here on, so these are written only where they are set.
+_LATER_FIELDS = fields(VehicleType)[[each.name for each in fields(VehicleType)].index("capacities") :]
+_IF_ANY = {each.name: each.default for each in _LATER_FIELDS}
+_TIMES = ("earliest", "latest", "service", "releases", "closures", "setups", "late_costs", "max_lates")
+_TIMING = ("speed", "dwell", "max_duration", "in_minutes", "clock", "grace", "late_cost", "max_late")
+_OF_A_PROFILE = ("matrix", "durations", "service", "setups")
 _RICH = ("depots", "open_routes", "serve_most", "published_scale")
 _UNLESS_USUAL = {"has_default_level": False, "published_scale": 1.0, "depart": "latest", "vehicles_first": False}
 _UNLESS_USUAL |= {"open_starts": False}
@@ -39,25 +43,34 @@ _PLAIN = (
 
 def _arrays(instance: Instance) -> dict[str, np.ndarray]:
     arrays = {name: getattr(instance.distances, name) for name in _PLACES}
-    arrays |= {name: getattr(instance, name) for name in (*_AMOUNTS, "prizes", "max_rides")}
+    arrays |= {name: getattr(instance, name) for name in (*_AMOUNTS, "prizes", "max_rides", "priorities")}
     arrays |= {"shipments": instance.shipments and instance.shipments.pairs}
     arrays |= {"groups": instance.groups and instance.groups.of_nodes}
     for name in ("delivery", "pickup") if instance.further_loads else ():
         arrays[f"further_{name}"] = np.array([getattr(each, name) for each in instance.further_loads])
+    for at, profile in enumerate(instance.profiles):
+        arrays |= {f"profiles/{at}/{name}": getattr(profile, name) for name in _OF_A_PROFILE}
     if timing := instance.timing:
         arrays |= {f"times/{name}": getattr(timing, name) for name in _TIMES}
         arrays["times/durations"] = timing.durations.matrix if timing.durations else None
     return {name: values for name, values in arrays.items() if values is not None}
 
 
+def _plain_vehicle(vehicle: VehicleType) -> dict[str, Any]:
+    own = {key: value for key, value in vars(vehicle).items() if value not in (math.inf, _IF_ANY.get(key, math.inf))}
+    breaks = [
+        {key: value for key, value in vars(each).items() if value != math.inf}
+        | {"windows": [(first, None if last == math.inf else last) for first, last in each.windows]}
+        for each in vehicle.breaks
+    ]
+    return own | ({"breaks": breaks} if breaks else {})
+
+
 def _texts(instance: Instance) -> dict[str, list[str]]:
     """JSON for each vehicle type, without the limits that it lacks; for each node's skills; and for names."""
-    types = (
-        {key: value for key, value in vars(each).items() if value != math.inf and (value or key not in _IF_ANY)}
-        for each in instance.vehicle_types
-    )
     values: dict[str, Iterable[Any]] = {
-        "vehicle_types": types,
+        "vehicle_types": map(_plain_vehicle, instance.vehicle_types),
+        "profile_names": (each.name for each in instance.profiles),
         "skills": instance.skills or (),
         "further_loads": ({name: getattr(each, name) for name in _OF_A_LOAD} for each in instance.further_loads),
         "shipment_names": instance.shipments.names if instance.shipments else (),
@@ -118,6 +131,7 @@ def _read_timing(group: h5py.Group, about: dict[str, Any], locations: np.ndarray
     if "durations" in group:
         durations = Distances("matrix", "exact", matrix=group["durations"][()], locations=locations)
     facts = {name: about[name] for name in _TIMING if name in about}
+    facts |= {"depots": about.get("depots", 1)}
     return Timing(**{name: group[name][()] for name in _TIMES if name in group}, **facts, durations=durations)
 
 
@@ -134,9 +148,19 @@ def _read_tasks(group: h5py.Group) -> dict[str, Any]:
     }
 
 
-def _vehicle_type(fields: dict[str, Any]) -> VehicleType:
-    fields |= {key: tuple(value) for key, value in fields.items() if isinstance(value, list)}
-    return VehicleType(**fields)
+def _vehicle_type(own: dict[str, Any]) -> VehicleType:
+    for each in own.get("breaks", ()):
+        each["windows"] = tuple((first, math.inf if last is None else last) for first, last in each["windows"])
+    own["breaks"] = [Break(**each) for each in own.get("breaks", ())]
+    own |= {key: tuple(value) for key, value in own.items() if isinstance(value, list)}
+    return VehicleType(**own)
+
+
+def _read_profiles(group: h5py.Group) -> tuple[Profile, ...]:
+    return tuple(
+        Profile(name, **{part: array[()] for part, array in group.get(f"profiles/{at}", {}).items()})
+        for at, name in enumerate(_read_texts(group, "profile_names"))
+    )
 
 
 def read_instance(group: h5py.Group) -> Instance:
@@ -158,6 +182,8 @@ def read_instance(group: h5py.Group) -> Instance:
         prizes=group["prizes"][()] if "prizes" in group else None,
         vehicle_types=tuple(map(_vehicle_type, _read_texts(group, "vehicle_types"))),
         max_rides=group["max_rides"][()] if "max_rides" in group else None,
+        priorities=group["priorities"][()] if "priorities" in group else None,
+        profiles=_read_profiles(group),
         **_read_tasks(group),
         further_loads=tuple(
             LoadKind(**about_load, delivery=group["further_delivery"][at], pickup=group["further_pickup"][at])

@@ -16,7 +16,7 @@ from island_de.search.random import new_stream
 from island_de.search.region.cutting import cut_out
 from island_de.search.region.folding import free_stops, unfold
 from island_de.search.region.region import Region
-from island_de.search.region.terms import Scale, set_vehicles, spare_vehicles
+from island_de.search.region.terms import Scale, set_vehicles, spare_vehicles, with_balance
 from island_de.search.routing import UNROUTED, Routing
 from island_de.search.rules.fleet import DAYS, TRIPS
 from island_de.search.rules.record import Forbids
@@ -118,7 +118,9 @@ class LocalSearch:
         nodes, scale = region.nodes, set_vehicles(model, region, plan, kinds, vehicle_cost)
         if focus is not None and len(focused := np.flatnonzero((free & focus)[nodes])):
             region = region._replace(centres=focused)
-        leg = _typical_leg(region, tour)
+        heat = math.sqrt(effort.first_temperature * effort.last_temperature)
+        scale, dearer = with_balance(model, region, routing, taken, scale, heat)
+        leg = _typical_leg(region, tour) * dearer
         if arcs := region.rules.forbidden_arcs:
             arcs.begin(tour, _leaves_stops_out(region, scale, tour), leg, rng)
         cutting = work_of_cutting(model.stops, len(nodes))

@@ -8,7 +8,7 @@ import numpy as np
 
 from island_de.problem.checking.validation import fewest_vehicles
 from island_de.problem.model.distances import EARTH_RADIUS_KM
-from island_de.problem.model.fitness import vehicle_worth
+from island_de.problem.model.fitness import dearest_times, for_balance, longest_alone, stop_worth, vehicle_worth
 from island_de.problem.model.instance import Instance
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.positions import positions_of
@@ -35,7 +35,8 @@ class Model:
         self.fewest_routes = fewest_vehicles(instance)
         self.vehicle_worth = vehicle_worth(instance, vehicle_cost)
         """What the fitness counts for each route if vehicles rank first, and otherwise 0."""
-        self._distances, self.metric = instance.distances, make_metric(instance.distances, self.stops + 1)
+        self._distances = instance.travel.shortest
+        self.metric = make_metric(self._distances, self.stops + 1)
         self.huge, self.rule_set = instance.huge_length, RuleSet(instance)
         self.rules = self.rule_set.made(instance, self.metric, vehicle_cost)
         self.anchors = np.full(self.stops + 1, MOVABLE, np.uint8)
@@ -44,6 +45,10 @@ class Model:
             0.0 if instance.prizes is None else instance.prizes.max(initial=0, where=instance.prizes < np.inf)
         )
         """Of those that the instance gives. A higher one stands for a stop that must be served if at all possible."""
+        self.stop_worth, self.dearest_times = stop_worth(instance, vehicle_cost), dearest_times(instance)
+        self.longest_alone = longest_alone(instance) if instance.balance else 0.0
+        self.other_days, self.other_cost = np.zeros(0), 0.0
+        """In a sector, the lengths and the cost of the routes outside it."""
 
     @cached_property
     def built(self) -> dict[object, Routing]:
@@ -66,6 +71,13 @@ class Model:
         if not (self.rules.shipments or self.rules.groups):
             return chosen
         return np.isin(self.leaders, self.leaders[chosen], kind="table")
+
+    def for_balance(self, routing: Routing) -> float:
+        """What the fitness adds to the cost."""
+        if (rule := self.rules.balance) is None:
+            return 0.0
+        days, cost = np.append(routing.day_lengths, self.other_days), float(routing.costs.sum()) + self.other_cost
+        return for_balance(days, cost, rule.weight, is_even=rule.is_even)
 
     def missed_prizes(self, routing: Routing) -> np.ndarray:
         return (self.rules.prizes.missed if self.rules.prizes else self.prizes)[routing.route_of == UNROUTED]
@@ -94,7 +106,7 @@ class Model:
         if fleet is None or np.isinf(prizes[self.depots :]).all():
             return 0.0
         rates = np.maximum(fleet.distance_costs, LEAST_RATE * fleet.distance_costs.mean())
-        alone = fleet.fixed_costs.max() + rates.max() * LEAST_SCALED * self.huge
+        alone = fleet.fixed_costs.max() + rates.max() * LEAST_SCALED * self.huge + self.dearest_times.max()
         return float(4 * URGENT_PRIZE * (self.highest_prize + alone) / rates.min()) if rates.any() else math.inf
 
     def spare_vehicles(self, kinds: np.ndarray) -> np.ndarray:
@@ -152,12 +164,12 @@ class Model:
 
     def routing(self, tour: np.ndarray) -> Routing:
         """Measures a marked tour: stops in visiting order, with a 0 after each route."""
-        return measure(self.metric, self.rules, tour, np.zeros((3, 0)))
+        return measure(self.metric, self.rules, tour, np.zeros((4, 0)))
 
     def joined(self, *parts: tuple[Routing, np.ndarray], tour: np.ndarray = NO_TOUR) -> Routing:
         """The routes that each mask picks from its routing, then those of `tour`, which alone need measuring."""
         tour = np.concatenate([*(routing.tour_of(chosen) for routing, chosen in parts), tour])
-        known = np.hstack([[each.lengths[chosen], each.excesses[chosen], each.costs[chosen]] for each, chosen in parts])
+        known = np.hstack([each.figures[:, chosen] for each, chosen in parts])
         return measure(self.metric, self.rules, tour, known)
 
 

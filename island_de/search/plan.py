@@ -20,9 +20,9 @@ from island_de.search.compiling.declared import (
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.random import below
 
-# The first columns of `Plan.totals`. A route drives EXTRA_WAY beyond its legs' LENGTH, and pays FIXED for its vehicle
-# and its trips. EXCESS is that of all rules, PENALTY what that costs, and COST the route's whole. Then come the excess
-# of each rule that has a penalty, and the rules' own totals.
+# The first columns of `Plan.totals`. A route drives EXTRA_WAY beyond its legs' LENGTH, and pays FIXED for its vehicle,
+# its trips and its time. EXCESS is that of all rules, PENALTY what that and balance cost, and COST the route's whole.
+# Then come the excess of each rule that has a penalty, and the rules' own totals.
 LENGTH, EXTRA_WAY, FIXED, EXCESS, PENALTY, COST, EXCESSES = range(7)
 # The columns of `Plan.terms`, which describe the route's vehicle.
 CAPACITY, FIXED_COST, DISTANCE_COST, KIND = range(4)

@@ -36,10 +36,11 @@ class Routing(NamedTuple):
     trip_counts: Int32s
     lengths: Floats
     costs: Floats
-    """The vehicle's fixed cost, and its distance at its own rate; with recourse, the expected one."""
+    """The vehicle's fixed cost, and its distance and time at its own rates; with recourse, the expected distance."""
     prizes: Floats
     """Those that each route collects."""
     excesses: Floats
+    day_lengths: Floats
     trips: int
     distance: float
     cost: float
@@ -53,6 +54,11 @@ class Routing(NamedTuple):
     @property
     def sizes(self) -> np.ndarray:
         return self.starts[1:] - self.starts[:-1] - 1
+
+    @property
+    def figures(self) -> np.ndarray:
+        """A column for each route, as `measure_route` gives it."""
+        return np.array([self.lengths, self.excesses, self.costs, self.day_lengths])
 
     @property
     def mean_trip_cost(self) -> float:
@@ -91,20 +97,28 @@ def split_tours(joined: np.ndarray, sizes: np.ndarray) -> list[np.ndarray]:
 
 
 def measure(metric: Metric, rules: Rules, raw_tour: np.ndarray, known: np.ndarray) -> Routing:
-    """From a marked tour, whose empty routes vanish. `known` has the first routes' lengths, excesses and costs."""
+    """From a marked tour, whose empty routes vanish. `known` has the first routes' figures."""
     nodes, most = len(rules.load.amounts), len(raw_tour) - np.count_nonzero(raw_tour)
     tour, starts = np.empty(len(raw_tour), np.int32), np.zeros(most + 1, np.int32)
-    marked, figures = tour if rules.fleet is None else np.empty_like(tour), np.empty((4, most))
-    figures[:3, : known.shape[1]] = known
+    marked, figures = tour if rules.fleet is None else np.empty_like(tour), np.empty((5, most))
+    figures[:4, : known.shape[1]] = known
     route_of, successor = np.full(nodes, UNROUTED, np.int32), np.zeros(nodes, np.int32)
-    (lengths, excesses, costs, prizes), (kinds, trips) = figures, np.empty((2, most), np.int32)
+    (lengths, excesses, costs, days, prizes), (kinds, trips) = figures, np.empty((2, most), np.int32)
     room = Routing(
-        tour, marked, starts, route_of, successor, kinds, trips, lengths, costs, prizes, excesses, 0, 0, 0, 0
+        tour, marked, starts, route_of, successor, kinds, trips, lengths, costs, prizes, excesses, days, 0, 0, 0, 0
     )
-    routes = _fill_in(metric, rules, raw_tour, known.shape[1], room, totals := np.empty(3))
-    size, (distance, excess, cost), trips = starts[routes], totals.tolist(), trips[:routes]
+    routes = _fill_in(metric, rules, raw_tour, known.shape[1], room, totals := np.zeros(4))
+    size, (distance, excess, cost, _), trips = starts[routes], totals.tolist(), trips[:routes]
     of_stops = tour[:size], marked[:size], starts[: routes + 1], route_of, successor
-    of_routes = kinds[:routes], trips, lengths[:routes], costs[:routes], prizes[:routes], excesses[:routes]
+    of_routes = (
+        kinds[:routes],
+        trips,
+        lengths[:routes],
+        costs[:routes],
+        prizes[:routes],
+        excesses[:routes],
+        days[:routes],
+    )
     return Routing(*of_stops, *of_routes, int(trips.sum()), distance, cost, excess)
 
 
@@ -131,6 +145,7 @@ def _fill_in(metric: Metric, rules: Rules, raw_tour: ReadOnlyInt32s, known: int,
         if routes >= known:
             measure_route(metric, rules, kind, own, stops, totals)
             new.lengths[routes], new.excesses[routes], new.costs[routes] = totals[0], totals[1], totals[2]
+            new.day_lengths[routes] = totals[3]
         new.vehicles[routes], new.trip_counts[routes], new.prizes[routes] = kind, trips, collected(rules.prizes, stops)
         total_length, total_excess = total_length + new.lengths[routes], total_excess + new.excesses[routes]
         total_cost, routes = total_cost + new.costs[routes], routes + 1
@@ -144,7 +159,7 @@ def try_kinds(metric: Metric, rules: Rules, marked: np.ndarray, kinds: Iterable[
     """The excess and the cost of one route, without its closing 0, with each of these kinds of vehicle."""
     stops, figures = marked & STOP, []
     for kind in kinds:
-        figures.append(np.empty(3))
+        figures.append(np.empty(4))
         measure_route(metric, rules, kind, marked, stops, figures[-1])
-    _, excesses, costs = np.reshape(figures, (-1, 3)).T
+    _, excesses, costs, _ = np.reshape(figures, (-1, 4)).T
     return excesses, costs

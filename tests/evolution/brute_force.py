@@ -5,13 +5,14 @@ import math
 from functools import cache
 
 from island_de.problem.checking import faults
-from island_de.problem.checking.measuring import measure_day
+from island_de.problem.checking.measuring import day_length, measure_day
 
 
 def _judged(instance, vehicle, trips, reloads=()):
     day = measure_day(instance, vehicle, trips, reloads)
     broken = [*faults.day_faults(instance, day), *(f for route in day for f in faults.route_faults(instance, route))]
-    return sum(route.cost for route in day), {fault.rule for fault in broken}
+    length = (day_length(instance, day),) if instance.balance else ()
+    return sum(route.cost for route in day), {fault.rule for fault in broken}, length
 
 
 def _shortest_routes(instance):
@@ -60,11 +61,13 @@ def _cheapest_days(instance, vehicle):
 
     def extend(trips, reloads, on_board):
         served = frozenset(tasks.leaders[list(itertools.chain(*trips))].tolist())
-        cost, broken = _judged(instance, vehicle, trips, reloads)
-        if any(rule.startswith((faults.CAPACITY, faults.SERVICE_LEVEL, faults.SKILLS)) for rule in broken):
+        cost, broken, length = _judged(instance, vehicle, trips, reloads)
+        if any(
+            rule.startswith((faults.CAPACITY, faults.SERVICE_LEVEL, faults.SKILLS, faults.ASSIGNED)) for rule in broken
+        ):
             return
         if not (broken or on_board):
-            cheapest[served, len(trips)] = min(cost, cheapest.get((served, len(trips)), math.inf))
+            cheapest[served, len(trips), length] = min(cost, cheapest.get((served, len(trips), length), math.inf))
         for stop in on_board:
             extend([*trips[:-1], [*trips[-1], stop]], reloads, on_board - {stop})
         for stop in firsts(served):
@@ -86,20 +89,21 @@ def _cheapest_days(instance, vehicle):
 def fleet_optimum(instance, vehicle_cost=0.0):
     """The fewest stops without a prize that stay out, and the least cost with so few. None if nothing is feasible.
 
-    If vehicles rank first, the fewest of those stand in between.
+    If vehicles rank first, the fewest of those stand in between, and then the longest day if that counts. The
+    priorities that stay out come first of all.
     """
-    plans = {(frozenset(), 0, 0): 0.0}
+    plans = {(frozenset(), 0, 0, ()): 0.0}
     for numbers in instance.fleet.kinds.values():
         days = _cheapest_days(instance, numbers[0][0])
         for _ in itertools.chain(*numbers):
-            for ((served, trips, used), cost), ((more, own), added) in itertools.product(
+            for ((served, trips, used, lengths), cost), ((more, own, length), added) in itertools.product(
                 list(plans.items()), days.items()
             ):
                 if not served & more:
-                    key = served | more, trips + own, used + instance.vehicles_first
+                    key = served | more, trips + own, used + instance.vehicles_first, tuple(sorted(lengths + length))
                     plans[key] = min(cost + added + vehicle_cost * own, plans.get(key, math.inf))
     outcomes = []
-    for (served, trips, used), cost in plans.items():
+    for (served, trips, used, lengths), cost in plans.items():
         stops = set(range(instance.depots, instance.nodes))
         out = [
             s for s in stops if instance.tasks.leaders[s] not in served and not instance.tasks.is_further_alternative[s]
@@ -107,5 +111,7 @@ def fleet_optimum(instance, vehicle_cost=0.0):
         prizes = [math.inf if instance.prizes is None else instance.prizes[stop] for stop in out]
         if trips <= (instance.max_vehicles or math.inf) and (instance.serve_most or math.inf not in prizes):
             cost += sum(prize for prize in prizes if prize < math.inf)
-            outcomes.append((prizes.count(math.inf), *[used] * instance.vehicles_first, cost))
+            points = [] if instance.priorities is None else [instance.priorities[out].sum()]
+            longest = [round(max(lengths, default=0), 6)] * (instance.balance == "longest")
+            outcomes.append((*points, prizes.count(math.inf), *[used] * instance.vehicles_first, *longest, cost))
     return min(outcomes, default=None)

@@ -50,9 +50,13 @@ def test_the_fewest_vehicles_come_first(rules):
 
 @pytest.mark.parametrize("always", [(), ("windows", "trips"), ("shipments", "rides", "windows", "simultaneous")])
 def test_the_kernels_judge_a_day_as_the_checker_does(always):
+    assert_judged_as_by_the_checker(TASKS + UNTIMED + TIMED[1:] * ("trips" in always), always)
+
+
+def assert_judged_as_by_the_checker(choices, always, seeds=25):
     rng, verdicts = np.random.default_rng(1), []
-    for seed in range(25):
-        instance = random_fleet(seed, 6, mixture(seed, TASKS + UNTIMED + TIMED[1:] * ("trips" in always), always))
+    for seed in range(seeds):
+        instance = random_fleet(seed, 6, mixture(seed, choices, always))
         model, tasks = Model(instance), instance.tasks
         for _ in range(12):
             leaders = rng.permutation(np.unique(tasks.leaders[instance.depots :]))[: rng.integers(1, 4)]
@@ -64,9 +68,11 @@ def test_the_kernels_judge_a_day_as_the_checker_does(always):
             reloads = [None, int(rng.choice(instance.fleet.type_of(vehicle).reload_depots))][: len(trips)]
             routes = FleetRoutes(trips, [vehicle] * len(trips), reloads)
             routing, verdict = model.routing(marked_tour(instance, routes)), check(instance, routes)
-            assert routing.costs.sum() == pytest.approx(verdict.cost - verdict.missed_prizes)
             verdicts.append(all("never visited" in fault for fault in verdict.violations))
-            assert (routing.excess == 0) == verdicts[-1], verdict.violations
+            assert (routing.excess == 0) == verdicts[-1], (seed, verdict.violations)
+            # The time of a day that breaks a rule has no one price.
+            if verdicts[-1] or not (model.rules.working_time or model.rules.detours):
+                assert routing.costs.sum() == pytest.approx(verdict.cost - verdict.missed_prizes), seed
     assert 0.1 < np.mean(verdicts) < 0.9
 
 

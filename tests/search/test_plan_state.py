@@ -22,7 +22,7 @@ from island_de.search.rules.catalogue import RULES as CATALOGUE
 from island_de.search.rules.catalogue import RuleSet
 from island_de.search.rules.record import Forbids
 from island_de.search.seam.routes import refresh, settle
-from tests.fleets import TASKS, TIMED, UNTIMED, mixture, random_fleet
+from tests.fleets import CREWS, HOURS, TASKS, TIMED, UNTIMED, mixture, random_fleet
 from tests.search import probes
 from tests.support import RULES, random_instance
 
@@ -43,6 +43,8 @@ _OF_TASKS = [
     mixture(seed, (*TASKS, "trips", "length", "types", "windows", "prizes", "skills")) for seed in range(40, 56)
 ]
 _OF_TASKS += [("strict", "trips"), ("loads",), ("shipments", "loads", "choice", "trips", "windows")]
+_OF_TASKS += [mixture(seed, (*HOURS, *CREWS, "shipments", "trips", "types"), ("windows",)) for seed in range(56, 64)]
+_OF_TASKS += [("windows", "hourly", "rates", "overtime", "stops", "trips"), ("longest", "types"), ("even", "roads")]
 CASES |= {"+".join(rules): partial(random_fleet, 1, STOPS, rules) for rules in _OF_TASKS}
 
 
@@ -152,10 +154,13 @@ def kept_about(region, plan, route, lazy=None):
 def _work_out_times(times, nodes, route, heads, tails):
     """In plain Python."""
     join, ahead, behind = time_summaries.join.py_func, [times.heads[route, 0]], [times.tails[route, 0]]
+    pace = times.paces[route]
     for at in range(1, heads + 1):
-        ahead.append(join(ahead[-1], times.outward[nodes[at - 1], nodes[at]], times.summaries[nodes[at]]))
+        ahead.append(join(ahead[-1], pace * times.outward[nodes[at - 1], nodes[at]], times.summaries[nodes[at]]))
     for at in range(1, tails + 1):
-        behind.append(join(times.summaries[nodes[-1 - at]], times.outward[nodes[-1 - at], nodes[-at]], behind[-1]))
+        behind.append(
+            join(times.summaries[nodes[-1 - at]], pace * times.outward[nodes[-1 - at], nodes[-at]], behind[-1])
+        )
     return np.array(ahead), np.array(behind)
 
 

@@ -1,5 +1,6 @@
 """Notes each new best routing of a population."""
 
+import math
 import time
 
 from island_de.evolution.island import Best
@@ -21,7 +22,11 @@ class Bests:
             is_required = missed > judge.model.highest_prize
             cost = float(best.costs.sum() + missed[~is_required].sum()) + judge.vehicle_cost * best.trips
             figures = best.distance, cost, best.trips, best.routes, int(is_required.sum())
-            self._new.append(Best(time.monotonic(), evaluations, judge.fitness(best), *figures))
+            found = Best(time.monotonic(), evaluations, judge.fitness(best), *figures)
+            if balance := judge.model.rules.balance:
+                balanced = cost + judge.model.for_balance(best) if balance.is_even else math.nan
+                found = found._replace(longest_day=float(best.day_lengths.max(initial=0)), balanced_cost=balanced)
+            self._new.append(found)
         self._seen = best
 
     def taken(self, evaluations: int) -> list[Best]:

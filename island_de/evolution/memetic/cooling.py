@@ -61,8 +61,8 @@ class Cooling:
             surcharge = 0.0
         if self.judge.model.vehicle_worth:
             surcharge = 0.0  # No search opens a route.
-        if has_larger_spare(self.judge.model, target):
-            surcharge = 0.0  # It would replace small vehicles by large ones, which small moves seldom undo.
+        if self.judge.model.rules.balance or has_larger_spare(self.judge.model, target):
+            surcharge = 0.0  # It would leave fewer or larger vehicles, which small moves seldom undo.
         price = self.judge.vehicle_price(target) + surcharge * self._mean_route(target)
         return self._successor(target, self._effort(recipe, cooled), price, rng) or target
 
@@ -109,6 +109,7 @@ class Cooling:
             )
             saved = target.cost - trial.cost + price * (target.trips - trial.trips)
             saved += model.vehicle_worth * (target.routes - trial.routes)
+            saved += model.for_balance(target) - model.for_balance(trial)
             return trial if trial.excess == 0 and saved > 0 else None
         centre, most = improver.centre(target, rng), self.judge.most_routes(target, rng)
         trial = improver.improve(target, centre, effort, rng, vehicle_cost=price, max_routes=most)

@@ -75,7 +75,7 @@ class Reduction:
             return False
         price = self._population.judge.vehicle_price(routing) + fixed
         is_dear = price >= _DEAR_VEHICLE * (routing.costs.mean() - fixed)
-        is_pressed = (is_dear and not model.highest_prize) or routing.routes > model.max_routes
+        is_pressed = (is_dear and not (model.highest_prize or model.rules.balance)) or routing.routes > model.max_routes
         return bool(model.vehicle_worth or (is_pressed and model.rules.windows))
 
     def rest(self, progress: float) -> float:

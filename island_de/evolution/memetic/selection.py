@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from island_de.evolution.memetic.route_difference import better_parts
+from island_de.evolution.memetic.route_difference import better_parts, difference
 from island_de.problem.model.fitness import Fitness, fitness_of
 from island_de.search.model import Model
 from island_de.search.routing import Routing
@@ -18,7 +18,11 @@ class Judge:
 
     def fitness(self, routing: Routing) -> float:
         for_vehicles = self.model.vehicle_worth * routing.routes
-        return fitness_of(self.kind, routing.cost, routing.trips, self.vehicle_cost) + for_vehicles
+        return (
+            fitness_of(self.kind, routing.cost, routing.trips, self.vehicle_cost)
+            + for_vehicles
+            + self.model.for_balance(routing)
+        )
 
     def standing(self, routing: Routing) -> tuple[int, float, float]:
         """Lower is better: the fleet limit first, then the other rules, then fitness."""
@@ -52,5 +56,6 @@ class Judge:
         if is_changed and (own.any() or not taken.all()):
             rivals.append(self.model.joined((target, own), (trial, taken)))
         best = min(rivals, key=self.standing)
+        is_changed |= self.model.rules.balance is not None and difference(best, target).any()
         # The same routes in another order may sum to a hair less.
         return best if is_changed or best.trips != target.trips else target

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from island_de.formats.benchmarks.bare import bare_entries, is_bare, with_bare_rules
 from island_de.formats.benchmarks.paired import GEOGRAPHIC, is_paired, paired_entries
 from island_de.formats.benchmarks.solomon import is_solomon, solomon_entries
 from island_de.formats.benchmarks.tsplib_amounts import read_amounts
@@ -63,7 +64,9 @@ _EXACT_TYPES, _HALF_A_THOUSANDTH = ("HFVRP", "MDVRPTW", "SDVRPTW", "PDPTW"), 0.0
 
 def is_benchmark_file(name: str, text: Text) -> bool:
     """By its ending, or else by its form: it opens with a keyword, and has whole lines that only TSPLIB has."""
-    if name.lower().removesuffix(".gz").endswith(TSPLIB_SUFFIXES) or is_solomon(text.start) or is_paired(text.start):
+    if name.lower().removesuffix(".gz").endswith(TSPLIB_SUFFIXES) or any(
+        test(text.start) for test in (is_solomon, is_paired, is_bare)
+    ):
         return True
     first = next((line for _, line in numbered(text.start.split("\n")) if not line.startswith(("#", "//"))), "")
     return bool(_OPENING.match(first) and _OWN_LINE.search(text.start))
@@ -73,6 +76,8 @@ def _entries(read: Callable[[], Iterable[str]]) -> dict[str, Entry]:
     start = "\n".join(line[:200] for line in itertools.islice(read(), 100))
     if is_solomon(start):
         return solomon_entries(read)
+    if is_bare(start):
+        return bare_entries(start, read)
     return paired_entries(start, read) if is_paired(start) else split_entries(read(), inspect_keyword)
 
 
@@ -114,6 +119,7 @@ def parse_tsplib(read: Callable[[], Iterable[str]], stem: str) -> tuple[Instance
         max_ride=_optional(entries, "MAX_RIDE_TIME") or None,
     )
     instance = with_tasks(with_loads(instance, entries, amounts, order), entries, sections, amounts, order)
+    instance = with_bare_rules(instance, entries)
     if depots[-1] >= len(depots):
         ids = listed([str(sections.ids[depot]) for depot in depots])
         which = f"the depot is node {ids}" if len(depots) == 1 else f"the depots are the nodes {ids}"

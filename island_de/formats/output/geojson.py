@@ -43,7 +43,7 @@ def geojson(itinerary: Itinerary) -> str:
         properties = {"stop": depot, "name": instance.name_of(depot), "depot": True}
         features.append(_feature("Point", points[depot].tolist(), properties))
     for visit in visits_of(itinerary):
-        if visit["stop"] >= instance.depots:
+        if (visit["stop"] or 0) >= instance.depots:
             visit = {"depot_name" if name == "depot" else name: value for name, value in visit.items()}
             features.append(_feature("Point", points[visit["stop"]].tolist(), visit))
     collection = {"type": "FeatureCollection", "name": instance.name, "notes": instance.notes, "features": features}

@@ -1,11 +1,13 @@
 """What every output says beyond distances: vehicles and depots, the cost, returns to the depot, and stops left out."""
 
+import math
 from typing import Any
 
 from island_de.problem.checking.checker import Verdict
 from island_de.problem.checking.left_out import reasons_for_unvisited
 from island_de.problem.checking.measuring import CheckedRoute
 from island_de.problem.checking.rides import Ride
+from island_de.problem.checking.scheduling import Pause
 from island_de.problem.model.instance import Instance
 from island_de.problem.wording import counted, finite, number
 
@@ -13,6 +15,11 @@ _PART_NAMES = {
     "distance_cost": "for distance",
     "expected_recourse": "expected for returns to the depot",
     "fixed_cost": "for vehicles",
+    "time_cost": "for paid time",
+    "overtime_cost": "for overtime",
+    "driving_cost": "for driving",
+    "service_cost": "for service",
+    "late_cost": "for lateness",
     "route_cost": "for routes",
     "missed_prizes": "in missed prizes",
 }
@@ -29,6 +36,12 @@ def route_facts(instance: Instance, route: CheckedRoute) -> dict[str, Any]:
             {"stop": ride.stop, "way": ride.way, "time": ride.time, "max_ride": finite(ride.limit)}
             for ride in route.schedule.rides
         ]
+    if (schedule := route.schedule) and route.vehicle_type.breaks:
+        facts["breaks"] = [
+            {"leg": each.leg, "driven": each.driven, "start": each.start, "end": each.end} for each in schedule.pauses
+        ]
+    if schedule and instance.times and instance.times.has_soft_windows:
+        facts["lateness"] = schedule.lateness.tolist()
     return facts | ({"expected_distance": finite(route.expected_distance)} if route.policy else {})
 
 
@@ -77,7 +90,32 @@ def _vehicle_facts(instance: Instance, route: CheckedRoute) -> dict[str, Any]:
         "end_name": None if route.end is None else instance.name_of(route.end),
         "fixed_cost": route.fixed_cost,
         "distance_cost": finite(route.distance_cost),
-    }
+    } | route.time_costs
+
+
+def balance_facts(verdict: Verdict, route_cost: float = 0.0) -> dict[str, Any]:
+    if not verdict.instance.balance:
+        return {}
+    facts = {"day_lengths": list(map(finite, verdict.day_lengths)), "longest_day": finite(verdict.longest_day)}
+    balanced = verdict.cost + route_cost * len(verdict.routes) + verdict.for_balance
+    return facts | ({"balanced_cost": finite(balanced)} if verdict.instance.balance == "even" else {})
+
+
+def balance_lines(verdict: Verdict) -> list[str]:
+    if not (verdict.instance.balance and (days := verdict.day_lengths) and max(days) < math.inf):
+        return []
+    timing, unit = verdict.instance.times, verdict.instance.distance_unit
+    longest = timing.span(max(days)) if timing else f"{number(round(max(days), 2))} {unit or ''}".strip()
+    return [f"the days' {'durations' if timing else 'distances'} run from {number(round(min(days), 2))} to {longest}"]
+
+
+def break_text(instance: Instance, route: CheckedRoute, pause: Pause) -> str:
+    """Where it is taken."""
+    nodes = dict(route.visits)
+    before, after = (nodes.get(pause.leg + step, nodes.get(pause.leg + 1 - step, 0)) for step in (0, 1))
+    if 0 < pause.driven < 1:
+        return f"Break on the way to {instance.name_of(after)}"
+    return f"Break at {instance.name_of(after if pause.driven else before)}"
 
 
 def cost_parts(verdict: Verdict, route_cost: float = 0.0) -> dict[str, float]:
@@ -103,6 +141,7 @@ def left_out(instance: Instance, verdict: Verdict, route_cost: float = 0.0) -> l
             "missed_prize": None if instance.prizes is None else finite(float(instance.prizes[stop])),
             "reason": reason,
         }
+        | ({} if instance.priorities is None else {"priority": int(instance.priorities[instance.tasks.leaders[stop]])})
         for stop, reason in reasons_for_unvisited(instance, verdict, route_cost).items()
     ]
 

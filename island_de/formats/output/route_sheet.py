@@ -7,11 +7,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from island_de.formats.output.itinerary import Itinerary
-from island_de.formats.output.plan_facts import longest_rides, return_rules
-from island_de.formats.output.visit_times import visit_times
+from island_de.formats.output.plan_facts import break_text, longest_rides, return_rules
+from island_de.formats.output.visit_times import break_times, rows_of, visit_times
 from island_de.problem.checking.buses import buses_of, through_the_day
 from island_de.problem.checking.measuring import CheckedRoute
 from island_de.problem.checking.rides import Ride
+from island_de.problem.checking.scheduling import Pause
 from island_de.problem.model.instance import Instance
 from island_de.problem.wording import finite
 
@@ -37,7 +38,7 @@ def _short(value: float, decimals: int) -> float:
 
 
 def visits_of(itinerary: Itinerary) -> list[dict[str, Any]]:
-    """A record for each visit, the depots at the ends of every route included, and then for each stop left out."""
+    """A record for each visit, with the depots and the breaks, and then for each stop left out. A break has no stop."""
     instance = itinerary.instance
     records: list[dict[str, Any]] = []
     verdict = through_the_day(instance, itinerary.verdict)
@@ -49,7 +50,11 @@ def visits_of(itinerary: Itinerary) -> list[dict[str, Any]]:
             begun = routes[0].schedule
             days[trip] = bus, route.schedule.departure - begun.departure if route.schedule and begun else offset
     for index, route in enumerate(verdict.routes, 1):
-        records += _route_visits(itinerary, index, route, days.get(index))
+        visits = _route_visits(itinerary, index, route, days.get(index))
+        records += [
+            _break_record(itinerary, index, route, row) if isinstance(row, Pause) else next(visits)
+            for row in rows_of(route)
+        ]
     records += map(dict, itinerary.left_out)
     taken = {"instance", "status", "depot", "depot_name", "distance_unit", "load_unit", *units_of(instance)}.union(
         *records
@@ -59,7 +64,7 @@ def visits_of(itinerary: Itinerary) -> list[dict[str, Any]]:
             title += " (table)"
         taken.add(title)
         for record in records:
-            record[title] = cells[record["stop"]]
+            record[title] = None if record["stop"] is None else cells[record["stop"]]
     return records
 
 
@@ -97,7 +102,27 @@ def _route_visits(
             visit["depot"] = None if route.start is None else instance.name_of(route.start)
             visit["fixed_cost"] = 0 if at else _short(route.fixed_cost, decimals)
             visit["distance_cost"] = _short(route.vehicle_type.distance_cost * leg, decimals)
+            visit |= {name: 0 if at else _short(cost, decimals) for name, cost in route.time_costs.items()}
+        if instance.times and instance.times.has_soft_windows and schedule:
+            late = schedule.lateness[position - 1] if 0 < position <= len(route.stops) else 0
+            visit |= {
+                "late_cost": _short(late * instance.times.late_prices[stop], decimals),
+                "late": _short(late, _LEAST_DECIMALS),
+            }
         yield visit
+
+
+def _break_record(itinerary: Itinerary, index: int, route: CheckedRoute, pause: Pause) -> dict[str, object]:
+    instance = itinerary.instance
+    assert instance.times
+    about: dict[str, object] = {
+        "route": index,
+        "position": None,
+        "stop": None,
+        "name": break_text(instance, route, pause),
+    }
+    length = _short(pause.end - pause.start, _LEAST_DECIMALS)
+    return {**about, **break_times(instance.times, pause), "vehicle": itinerary.vehicle_names[index], "break": length}
 
 
 def _amounts(itinerary: Itinerary, route: CheckedRoute, position: int, stop: int) -> dict[str, float]:
@@ -135,5 +160,5 @@ def route_sheet(itinerary: Itinerary) -> str:
     """Starts with a byte-order mark, without which Excel misreads names outside ASCII."""
     instance, rows = itinerary.instance, visits_of(itinerary)
     about = units_of(instance) | {"instance": instance.name} | ({} if itinerary.finished else UNFINISHED)
-    columns = list(dict.fromkeys(itertools.chain(["route"], *rows, about)))
+    columns = list(dict.fromkeys(itertools.chain(["route"], *sorted(rows, key=lambda row: row["stop"] is None), about)))
     return "\ufeff" + csv_text([columns, *(list(map((row | about).get, columns)) for row in rows)])

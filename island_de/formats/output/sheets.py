@@ -8,10 +8,21 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from island_de.formats.output.itinerary import Day, Itinerary, decimals_for
-from island_de.formats.output.plan_facts import cost_line, longest_rides, return_rules, start_name, task_text
+from island_de.formats.output.plan_facts import (
+    balance_lines,
+    break_text,
+    cost_line,
+    longest_rides,
+    return_rules,
+    start_name,
+    task_text,
+)
+from island_de.formats.output.visit_times import rows_of
 from island_de.problem.checking.measuring import CheckedRoute
 from island_de.problem.checking.rides import Ride
+from island_de.problem.checking.scheduling import Pause
 from island_de.problem.clock import clock_text
+from island_de.problem.model.breaks import Window
 from island_de.problem.wording import counted, finite
 
 Value = str | float | None
@@ -44,9 +55,8 @@ class Sheet:
     @classmethod
     def of(cls, title: str, facts: list[str], records: list[dict[Column, Value]]) -> "Sheet":
         """Without the columns that are empty."""
-        columns = [
-            each for each in (records or [{}])[0] if any(record.get(each) not in (None, "") for record in records)
-        ]
+        every = max(records or [{}], key=len)
+        columns = [each for each in every if any(record.get(each) not in (None, "") for record in records)]
         return cls(title, facts, columns, [list(map(record.get, columns)) for record in records])
 
 
@@ -60,6 +70,9 @@ class Sheets:
             0 if self._in_minutes else max(itinerary.distance_decimals, decimals_for(windows, digits=4))
         )
         self._loads = range(len(self._instance.loads) * self._instance.has_loads)
+        self._shows_days = bool(self._instance.balance) or any(
+            each.pays_for_time for each in self._instance.fleet.types
+        )
         self._cost_decimals = 0 if all(route.cost % 1 == 0 for route in itinerary.verdict.routes) else 2
 
     def headline(self) -> list[str]:
@@ -73,7 +86,8 @@ class Sheets:
     def costs(self) -> list[str]:
         itinerary = self._itinerary
         has_more = itinerary.route_cost or not math.isclose(itinerary.verdict.cost, itinerary.verdict.distance)
-        return [cost_line(itinerary.verdict, itinerary.route_cost, to_the_cent=True)] if has_more else []
+        lines = [cost_line(itinerary.verdict, itinerary.route_cost, to_the_cent=True)] if has_more else []
+        return lines + balance_lines(itinerary.verdict)
 
     def distance_text(self, distance: float) -> str:
         shown, unit = self._distance("").text(distance), self._instance.distance_unit
@@ -106,6 +120,7 @@ class Sheets:
         records: list[dict[Column, Value]] = [
             {Column("Stop", "text"): each["name"], Column("Why", "text"): each["reason"]}
             | {Column("Task", "text"): task_text(self._instance, each["stop"])}
+            | {Column("Priority"): each.get("priority")}
             | {Column("Missed prize", decimals=2): each["missed_prize"]}
             | self._own_cells(each["stop"])
             for each in self._itinerary.left_out
@@ -139,6 +154,7 @@ class Sheets:
             Column("Stops"): day.stops,
             self._moment("Leaves"): first.departure if first else None,
             self._moment("Ends"): last.end if last else None,
+            self._span("Day"): last.end - first.departure if first and last and self._shows_days else None,
             self._distance("Distance"): day.distance,
             self._distance("Expected"): sum(r.expected_distance for r in routes) if instance.recourse else None,
             **{column: value for load in self._loads for column, value in self._peak_cells(routes, load).items()},
@@ -164,16 +180,17 @@ class Sheets:
         return cells
 
     def _ride_cells(self, ride: Ride | None) -> dict[Column, Value]:
-        time, limit = (
-            Column(_with_unit(title, "min" * self._in_minutes), decimals=self._time_decimals)
-            for title in ("Ride", "Longest ride")
-        )
+        time, limit = self._span("Ride"), self._span("Longest ride")
         return {time: ride.time if ride else None, limit: finite(ride.limit) if ride else None}
 
     def _visits(self, route: CheckedRoute, driven: float) -> Iterator[dict[Column, Value]]:
         instance, rules, last = self._instance, return_rules(self._instance, route), len(route.stops)
         rides = longest_rides(route)
-        for position, node in route.visits:
+        for row in rows_of(route):
+            if isinstance(row, Pause):
+                yield self._break_cells(route, row)
+                continue
+            position, node = row
             is_stop, leg = 0 < position <= last, float(route.legs[position - 1]) if position else None
             driven += leg or 0
             yield {
@@ -195,11 +212,9 @@ class Sheets:
         if not (self._timing and (schedule := route.schedule)):
             return {}
         at, is_stop = position - 1, 0 < position <= len(route.stops)
-        earliest, latest, text = self._timing.earliest[node], self._timing.latest[node], self._moment("").text
-        if latest == math.inf:
-            window = f"from {text(earliest)}" if earliest else None
-        else:
-            window = f"{text(earliest)}–{text(latest)}" if earliest else f"by {text(latest)}"
+        text = self._moment("").text
+        window = ", ".join(filter(None, map(self._window_text, self._timing.windows_of(node)))) or None
+        late = schedule.lateness[at] if is_stop and self._timing.has_soft_windows else 0
         start = schedule.starts[at] if is_stop else schedule.end
         waits = position and text(schedule.arrivals[at]) != text(start)
         # The hours of a depot matter to the driver where the route ends at another than it left.
@@ -209,7 +224,21 @@ class Sheets:
             self._moment("Arrive"): float(schedule.arrivals[at]) if position else None,
             self._moment("Wait until"): float(start) if waits else None,
             self._moment("Leave"): float(schedule.ends[at]) if is_stop else None if position else schedule.departure,
+            self._span("Late"): max(float(late), 10.0**-self._time_decimals) if late else None,
         }
+
+    def _window_text(self, window: Window) -> str | None:
+        (earliest, latest), text = window, self._moment("").text
+        if latest == math.inf:
+            return f"from {text(earliest)}" if earliest else None
+        return f"{text(earliest)}–{text(latest)}" if earliest else f"by {text(latest)}"
+
+    def _break_cells(self, route: CheckedRoute, pause: Pause) -> dict[Column, Value]:
+        name = break_text(self._instance, route, pause)
+        return {Column("Stop", "text"): name, self._moment("Arrive"): pause.start, self._moment("Leave"): pause.end}
+
+    def _span(self, title: str) -> Column:
+        return Column(_with_unit(title, "min" * self._in_minutes), decimals=self._time_decimals)
 
     def _own_cells(self, node: int) -> dict[Column, Value]:
         return {Column(title, "own"): cells[node] for title, cells in self._instance.other_columns.items()}
@@ -225,7 +254,7 @@ class Sheets:
     def _moment(self, title: str) -> Column:
         if self._timing and self._timing.clock:
             return Column(title, "clock")
-        return Column(_with_unit(title, "min" * self._in_minutes), decimals=self._time_decimals)
+        return self._span(title)
 
 
 def _peak(routes: list[CheckedRoute], load: int) -> float:

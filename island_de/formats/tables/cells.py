@@ -65,3 +65,7 @@ def is_yes(cell: str, line: int, column: str) -> bool:
     if plain_words(cell) not in _YES | _NO and cell not in _TICKS:
         raise LineError(line, f"the {column} column holds {quoted(cell)}; mark a row with yes or 1")
     return plain_words(cell) in _YES or cell in _TICKS
+
+
+def without_currency(cells: list[str]) -> list[str]:
+    return [re.sub(r"^[$€£¥]\s*|\s*[$€£¥]$", "", cell) for cell in cells]

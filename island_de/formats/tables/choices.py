@@ -10,11 +10,11 @@ from island_de.formats.tables.vehicle_headers import VEHICLE_ROLES
 from island_de.problem.errors import InputError
 from island_de.problem.wording import folded, listed, quoted, suggestion
 
-END_ROLES = ("name", "lat", "lon", "x", "y", "window", "earliest", "latest", "service")
+END_ROLES = ("name", "lat", "lon", "x", "y", "window", "earliest", "latest", "service", "setup")
 PAIR_ROLES = ("from", "to", "distance", "duration")
 # The roles of each kind of table, by what --column calls them.
 _ROLES = {
-    "stops": {role: role for role in STOP_ROLES},
+    "stops": {role.replace(" ", "-"): role for role in STOP_ROLES},
     "vehicles": {f"vehicle-{role.replace('_', '-')}": role for role in VEHICLE_ROLES},
     "ends": {f"{end}-{role}": f"{end} {role}" for end in ("pickup", "delivery") for role in END_ROLES},
     "pairs": {role: role for role in PAIR_ROLES},
@@ -42,6 +42,10 @@ class Choices:
         """How many of the headers that the user gave a row has."""
         headers = self._named[kind].values()
         return len({folded(header) for header in headers} & set(map(folded, cells))) if headers else 0
+
+    def named(self, kind: str) -> dict[str, str]:
+        """The header that the user gave for each role."""
+        return self._named[kind]
 
     def names_any(self, kind: str, roles: Iterable[str]) -> bool:
         return not self._named[kind].keys().isdisjoint(roles)
@@ -81,7 +85,9 @@ def _kind_and_role(given: str) -> tuple[str, str]:
     if found := role_of(given):
         return "stops", found[0]
     hint = suggestion(spelling, (name for roles in _ROLES.values() for name in roles))
-    raise InputError(f"--column: there is no role {quoted(given)}; those of stops are {', '.join(STOP_ROLES)}{hint}")
+    raise InputError(
+        f"--column: there is no role {quoted(given)}; those of stops are {', '.join(_ROLES['stops'])}{hint}"
+    )
 
 
 def _fitting(header: str, columns: list[Column]) -> list[Column]:

@@ -24,8 +24,15 @@ class DepotSigns:
     is_idle: np.ndarray | None
     """The rows without any demand, if the table has one."""
 
-    def depots(self, wanted: str | None) -> tuple[list[int], list[str]]:
-        """With notes that say how they were found."""
+    def depots(self, wanted: str | None, *, may_lack: bool) -> tuple[list[int], list[str]]:
+        """With notes that say how they were found. It `may_lack` any where all vehicles have homes of their own."""
+        is_first_idle = self.is_idle is not None and self.is_idle[0]
+        if (
+            may_lack
+            and wanted is None
+            and not (self.marked or is_first_idle or self._idle(self._named_like("depot", "base")))
+        ):
+            return [], ["no row is a depot, and every vehicle starts from its own position"]
         if wanted is not None:
             rows, how = self._named(wanted), "as --depot says"
         elif self.marked:

@@ -57,6 +57,15 @@ _ROLES = {
     "ride": (
         rf"((max(imum)?|longest) ?(ride|transit|in vehicle)( ?(time|duration))?|ride( time)? (limit|cap)){TIME_UNIT}",
     ),
+    "closed": (r"closed( (for lunch|hours|between|times?))?|(lunch )?closure|lunch (closing|break|hours)",),
+    "setup": (rf"(set ?up( ?(time|duration))?|parking (time|duration|min(ute)?s)){TIME_UNIT}",),
+    "late cost": (
+        r"(late(ness)?|delay) ?(costs?|penalty|price|fee)( (per |an? )?(min(ute)?|hour|hr|h))?",
+        r"(costs?|penalty|price) (per|an?) (min(ute)?|hour) (late|of delay)",
+    ),
+    "max late": (rf"(max(imum)? ?(late(ness)?|delay)|late(ness)? limit){TIME_UNIT}",),
+    "priority": (r"priority|priorities|prio",),
+    "vehicle": (r"(assigned|required|fixed) vehicles?",),
     "group": (r"(mutually )?exclusive group|alternatives?( group)?|one of",),
     # Its headers may be those of an order's mere number, so its cells decide.
     "shipment": (),

@@ -39,7 +39,7 @@ def is_record(column: Column) -> bool:
 
 def require_no_rule(column: Column, table: Table) -> None:
     words, cells = plain_words(column.header), [tidied(cell[:200]) for cell in column.sample]
-    if constraints := column_constraints(words):
+    if constraints := column_constraints(words, cells):
         raise column.refusal(table.line, f"asks for {' and '.join(constraints)}")
     if _RECORD.fullmatch(words) and not _LIKE_A_WINDOW.fullmatch(words) and not _most(cells, _is_clock_range):
         return
@@ -66,6 +66,8 @@ def warnings_about(column: Column) -> list[str]:
     if found and found[0] in AMOUNT_ROLES and column.is_numeric:
         option = f"--load {shlex.quote(f'{column.handle}=LIMIT')}"
         return [f"warning: {column.label} is not counted, as no vehicle has a capacity for it; see {option}"]
+    if re.fullmatch(r"(assigned )?(vehicle|driver|van|truck)( name)?|assigned to", plain_words(column.header)):
+        return [f"warning: {column.label} is not used; {column.naming('vehicle')} assigns each stop to its vehicle"]
     if not _RECORD.fullmatch(plain_words(column.header)) and any(_is_time(tidied(c[:200])) for c in column.sample):
         return [f"warning: {column.label} mentions times, which are not taken as rules"]
     return []

@@ -78,6 +78,8 @@ def _usual_role(column: Column) -> tuple[str, int] | None:
         return None
     vague = next((role for role, pattern in _IF_CLOCK_TIMES.items() if re.fullmatch(pattern, words)), None)
     found = (vague, 0) if vague and holds_clock_times(column.sample) else role_of(column.header)
+    if found and found[0] == "closed" and not holds_clock_times(column.sample):
+        return None
     # "Pickup" above clock times is no amount.
     return None if found and found[0] in AMOUNT_ROLES and holds_clock_times(column.sample) else found
 

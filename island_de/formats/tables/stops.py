@@ -8,11 +8,11 @@ import numpy as np
 
 from island_de.formats.source import LineError
 from island_de.formats.tables.bookings import Bookings, find_bookings
-from island_de.formats.tables.cells import is_yes, skills_in
+from island_de.formats.tables.cells import is_yes, numbers_in, skills_in
 from island_de.formats.tables.choices import Choices, role_notes
 from island_de.formats.tables.depots import DepotSigns
 from island_de.formats.tables.grid import Row, as_shown
-from island_de.formats.tables.headers import AMOUNT_ROLES, POSITION_ROLES, WINDOW_ROLES, header_roles, plain_words
+from island_de.formats.tables.headers import AMOUNT_ROLES, POSITION_ROLES, header_roles, plain_words
 from island_de.formats.tables.load_columns import LoadColumns, load_columns
 from island_de.formats.tables.opening import Found
 from island_de.formats.tables.plausibility import position_warnings
@@ -21,23 +21,16 @@ from island_de.formats.tables.shipment_rows import with_a_row_for_each_end
 from island_de.formats.tables.stop_loads import StopLoad, idle_rows, read_loads, settle_loads, split_by_type
 from island_de.formats.tables.stop_numbers import read_numbers
 from island_de.formats.tables.stop_roles import require_no_demand_is_meant, stop_roles
+from island_de.formats.tables.stop_times import StopTimes, further_time_columns, read_times
 from island_de.formats.tables.stop_types import types_in
 from island_de.formats.tables.table import Column, Table, about, rows_within_limit, table_of
-from island_de.formats.tables.times import Windows, read_limits, read_service, read_windows
 from island_de.formats.tables.totals import totals_among
+from island_de.formats.tables.vehicle_headers import has_homes_alone, profile_names
 from island_de.problem.checking.validation import require_size
 from island_de.problem.errors import InputError
 from island_de.problem.wording import number, quoted
 
-
-@dataclass(frozen=True)
-class StopTimes:
-    windows: Windows | None
-    releases: Windows | None
-    rides: np.ndarray | None
-    """Each row's longest, or infinite."""
-    service_is_time: bool
-    """Otherwise the table does not say whether its service times are times or distances."""
+_PRIORITIES = {"low": 0, "normal": 1, "medium": 1, "standard": 1, "high": 2, "urgent": 3, "critical": 3}
 
 
 @dataclass(frozen=True)
@@ -56,12 +49,14 @@ class StopTable:
     groups: list[str]
     """Each row's, or none."""
     has_backhauls: bool
+    vehicles: list[str]
+    """That each row is assigned to, or none."""
     notes: list[str]
 
     @property
     def order(self) -> np.ndarray:
         """The row of each node."""
-        return np.append(self.depots, np.delete(np.arange(len(self.names)), self.depots))
+        return np.append(self.depots, np.delete(np.arange(len(self.names)), self.depots)).astype(int)
 
     @property
     def points(self) -> np.ndarray | None:
@@ -91,7 +86,7 @@ def read_stop_table(found: Found, choices: Choices, vehicles: Table | None, *, h
     ids_column = None if roles.get("id") in bookings.columns else roles.get("id")
     _require_distinct(ids_column, rows if not made else [(line, [str(at)]) for at, line in enumerate(table.lines)])
     depots, depot_notes = DepotSigns(names, ids, table.lines, _marked(roles, types, table), is_idle).depots(
-        choices.files.depot
+        choices.files.depot, may_lack=vehicles is not None and has_homes_alone(vehicles)
     )
     if np.isin(depots, bookings.pairs).any():
         raise InputError(
@@ -104,8 +99,9 @@ def read_stop_table(found: Found, choices: Choices, vehicles: Table | None, *, h
     notes += ["each row with a pickup's place and a delivery's is a shipment, and makes two stops"] * bool(made)
     notes += settle_loads(loads, depots, bookings, table, choices.files.default_demand)
     notes += split_by_type(loads, types, bookings, roles["type"], table) if "type" in roles else []
-    times = _read_times(roles, table, numbers, depots)
-    notes += [*_clear_depots(numbers, depots), *table.decimals.notes]
+    times, time_notes = read_times(roles, table, depots)
+    numbers |= {"priority": _priorities(roles["priority"], table)} if "priority" in roles else {}
+    notes += [*time_notes, *_clear_prizes(numbers, depots), *table.decimals.notes]
     notes += [warning for column in rest for warning in warnings_about(column)]
     notes += position_warnings(_points(numbers), roles, names, has_matrix=choices.files.matrix is not None)
     skills = list(map(skills_in, roles["skills"].cells)) if "skills" in roles else []
@@ -123,6 +119,7 @@ def read_stop_table(found: Found, choices: Choices, vehicles: Table | None, *, h
         bookings=bookings,
         groups=[as_shown(cell) * (cell != "-") for cell in roles["group"].cells] if "group" in roles else [],
         has_backhauls=has_backhauls,
+        vehicles=[as_shown(cell) * (cell != "-") for cell in roles["vehicle"].cells] if "vehicle" in roles else [],
         notes=notes,
     )
 
@@ -147,7 +144,10 @@ def _roles(
     # Where a capacity is left over, the table's ordinary demand goes with it.
     first = kinds[0].amounts if kinds and not (has_capacity or choices.names_any("stops", AMOUNT_ROLES)) else {}
     taken = [column for kind in kinds for column in kind.amounts.values()]
-    roles, rest = stop_roles(table, choices, made | first, taken)
+    further = further_time_columns(
+        choices.unsettled("stops", table), profile_names(vehicles, choices.named("vehicles"))
+    )
+    roles, rest = stop_roles(table, choices, made | first | further, taken)
     amounts = {role: roles[role] for role in AMOUNT_ROLES if role in roles}
     if amounts and not first:
         kinds.insert(0, LoadColumns("", amounts))
@@ -192,36 +192,22 @@ def _marked(roles: dict[str, Column], types: np.ndarray, table: Table) -> list[i
     return list(map(int, np.flatnonzero(is_marked)))
 
 
-def _read_times(roles: dict[str, Column], table: Table, numbers: dict[str, np.ndarray], depots: list[int]) -> StopTimes:
-    """Adds the service times to `numbers`."""
-    is_time, windows, releases = "lat" in roles or "dwell" in roles, None, None
-    for column in (roles[role] for role in ("service", "dwell") if role in roles):
-        with about(column):
-            times, has_unit = read_service(column, table)
-        numbers["service"], is_time = times + numbers.get("service", 0), is_time or has_unit
-    if columns := {role: roles[role] for role in WINDOW_ROLES if role in roles}:
-        with about(*columns.values()):
-            windows = read_windows(columns, table, in_minutes=is_time)
-    if release := roles.get("release"):
-        with about(release):
-            releases = read_windows({"earliest": release}, table, in_minutes=is_time or bool(windows and windows.clock))
-    rides = None
-    if ride := roles.get("ride"):
-        with about(ride):
-            rides, has_unit = read_limits(ride, table, "longest ride")
-        rides[depots], is_time = math.inf, is_time or has_unit
-        if len(zero := np.flatnonzero(rides == 0)):
-            raise LineError(table.lines[zero[0]], "the longest ride is 0; leave the cell empty for none")
-    return StopTimes(windows, releases, rides, is_time)
+def _clear_prizes(numbers: dict[str, np.ndarray], depots: list[int]) -> list[str]:
+    if "prize" not in numbers or not (own := math.fsum(numbers["prize"][depots])):
+        return []
+    numbers["prize"][depots] = 0
+    return [f"warning: the depot's own prize of {number(own)} is left out"]
 
 
-def _clear_depots(numbers: dict[str, np.ndarray], depots: list[int]) -> list[str]:
-    notes = []
-    for role in (role for role in ("service", "prize") if role in numbers):
-        if own := math.fsum(numbers[role][depots]):
-            notes.append(f"warning: the depot's own {role} of {number(own)} is left out")
-            numbers[role][depots] = 0
-    return notes
+def _priorities(column: Column, table: Table) -> np.ndarray:
+    """Whole numbers, or words from low to urgent. Among words, a blank is normal."""
+    words = [plain_words(cell) for cell in column.cells]
+    if all(word in _PRIORITIES for word in words if word):
+        return np.array([_PRIORITIES[word or "normal"] for word in words], float)
+    with about(column):
+        return np.nan_to_num(
+            numbers_in(column.cells, table.lines, "the priority", table.decimals.of(column.cells, table.lines))
+        )
 
 
 def _other_columns(table: Table, roles: dict[str, Column]) -> dict[str, list[str]]:

@@ -1,5 +1,6 @@
 """The columns of a stop table that hold time windows and service times."""
 
+import itertools
 import math
 import re
 from dataclasses import replace
@@ -10,8 +11,9 @@ import numpy as np
 from island_de.formats.numbers import looks_numeric, parse_number
 from island_de.formats.source import LineError
 from island_de.formats.tables.table import Column, Table
-from island_de.formats.unsupported import refusal
+from island_de.formats.unsupported import SEVERAL_DAYS, refusal
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes, tidied
+from island_de.problem.model.breaks import Window
 from island_de.problem.wording import quoted
 
 _NO_LIMIT = {"", "-", "\u2013", "any", "anytime", "any time", "all day", "24/7", "24 hours", "n/a", "na", "none", "inf"}
@@ -19,6 +21,7 @@ _DATE = re.compile(r"([0-9]{4})-[0-9]{2}-([0-9]{2})[ t]")
 _DAYS = re.compile(r"([0-9]{1,3}) days?, ")
 _SEPARATOR = re.compile(r"\s*(?:[-\u2013\u2014~]|\.\.+|\bto\b|\buntil\b|\btill\b|\bbis\b)\s*")
 _ONLY_START, _ONLY_END = re.compile(r"(from|after) "), re.compile(r"(before|by) ")
+_BETWEEN_WINDOWS = re.compile(r"\s*[,;&/+|]\s*(?:(?:and|or) )?| (?:and|or|und|et) |(?<=[0-9mhr.]) (?=[0-9])")
 _UNIT = re.compile(r" ?[a-zA-Z]+\.?$")
 _UNITS = {"s|secs?|seconds?": 1 / 60, "m|mins?|minutes?": 1.0, "h|hrs?|hours?": 60.0}
 
@@ -26,7 +29,10 @@ _UNITS = {"s|secs?|seconds?": 1 / 60, "m|mins?|minutes?": 1.0, "h|hrs?|hours?": 
 class Windows(NamedTuple):
     earliest: np.ndarray
     latest: np.ndarray
+    """Of each row's first window."""
     clock: bool
+    lists: list[list[Window]]
+    """All of each row's, which is none if its cells are empty."""
 
 
 def stated_unit(header: str) -> float | None:
@@ -65,16 +71,29 @@ def read_limits(column: Column, table: Table, what: str) -> tuple[np.ndarray, bo
     return np.where(list(map(bool, cells)), values, np.inf), is_time
 
 
+def read_hours(column: Column, table: Table, what: str, *, in_minutes: bool) -> tuple[np.ndarray, bool]:
+    """As `read_limits`, for a time that is usually some hours."""
+    values, is_time = read_limits(column, table, what)
+    bare = [row for row, cell in enumerate(column.cells) if looks_numeric(cell) and 0 < values[row] <= 24]
+    if bare and (in_minutes or is_time) and stated_unit(column.header) is None:
+        cell = column.cells[bare[0]]
+        raise LineError(table.lines[bare[0]], f"{quoted(cell)} could be hours or minutes; write {cell} h or {cell} min")
+    return values, is_time
+
+
 def read_windows(columns: dict[str, Column], table: Table, *, in_minutes: bool) -> Windows:
     """From the column `window`, or from `earliest` and `latest`. `in_minutes` says that no other unit is possible."""
     lines = table.lines
     if "window" in columns:
-        pairs = [_ends(cell, line) for cell, line in zip(columns["window"].cells, lines, strict=True)]
+        rows = [_ranges(cell, line) for cell, line in zip(columns["window"].cells, lines, strict=True)]
     else:
         starts, ends = (columns.get(role, Column("", [""] * len(lines))).cells for role in ("earliest", "latest"))
-        pairs = [(tidied(start), tidied(end)) for start, end in zip(starts, ends, strict=True)]
+        rows = [[(tidied(start), tidied(end))] for start, end in zip(starts, ends, strict=True)]
     cells = [
-        (line, "" if text in _NO_LIMIT else text) for line, pair in zip(lines, pairs, strict=True) for text in pair
+        (line, "" if text in _NO_LIMIT else text)
+        for line, pairs in zip(lines, rows, strict=True)
+        for pair in pairs
+        for text in pair
     ]
     _require_one_date(cells)
     # 0800 can only be a clock time, and then 1200 is one too.
@@ -99,22 +118,38 @@ def read_windows(columns: dict[str, Column], table: Table, *, in_minutes: bool) 
         if not in_stated_minutes and (clock or ((in_minutes or in_hours) and times[plain].max() <= 24)):
             line, text = cells[small[0]]
             raise LineError(line, f"{quoted(text)} could be an hour or minutes; write a clock time as 8:00 or 8 am")
-    return Windows(np.nan_to_num(times[::2], nan=0.0), np.nan_to_num(times[1::2], nan=np.inf), clock)
+    windows = np.column_stack([np.nan_to_num(times[::2], nan=0.0), np.nan_to_num(times[1::2], nan=np.inf)])
+    bounds, pairs = np.cumsum([0, *map(len, rows)]).tolist(), list(map(tuple, windows.tolist()))
+    is_given = (~np.isnan(times).reshape(-1, 2).all(axis=1)).tolist()
+    lists = [pairs[first:end] * is_given[first] for first, end in itertools.pairwise(bounds)]
+    return Windows(windows[bounds[:-1], 0], windows[bounds[:-1], 1], clock, lists)
 
 
-def _ends(cell: str, line: int) -> tuple[str, str]:
+def _ranges(cell: str, line: int) -> list[tuple[str, str]]:
     if (text := tidied(cell)) in _NO_LIMIT or text in ("24h", "24 h"):
-        return "", ""
+        return [("", "")]
     ends = _SEPARATOR.split(_ONLY_START.sub("", text, 1))
-    if len(ends) > 2 and len(re.findall(r"[0-9][,;&/+ ]+(and )?[0-9]|m[,;&/+ ]+(and )?[0-9]", text)) > 0:
-        raise refusal(line, quoted(cell), ["several time windows for one stop"])
     if len(ends) == 1 and _ONLY_START.match(text):
-        return ends[0], ""
+        return [(ends[0], "")]
     if len(ends) == 1 and (only_end := _ONLY_END.match(text)):
-        return "", text[only_end.end() :]
-    if len(ends) != 2:
-        raise LineError(line, f"{quoted(cell)} is not a time window such as 08:00-12:00")
-    return _like(ends[0], ends[1], is_start=True), _like(ends[1], ends[0], is_start=False)
+        return [("", text[only_end.end() :])]
+    # Between two dashes stand the end of one window and the start of the next.
+    inner = [_BETWEEN_WINDOWS.split(each) for each in ends[1:-1]]
+    if len(ends) < 2 or any(len(each) != 2 or "" in each for each in inner) or (inner and "" in ends):
+        raise LineError(line, f"{quoted(cell)} is not a time window such as 08:00-12:00, or a list of such")
+    ends = [ends[0], *itertools.chain(*inner), ends[-1]]
+    # In 8-12, 14:00-18:00 the 8 and the 12 are hours.
+    other = next((each for each in ends if inner and clock_minutes(each) is not None), None)
+    pairs = [
+        (_like(first, last, is_start=True), _like(last, first, is_start=False))
+        for first, last in zip(ends[::2], ends[1::2], strict=True)
+    ]
+    return [
+        (f"{first} h", f"{last} h")
+        if other and first.isdigit() and last.isdigit() and int(last) <= 24
+        else (first, last)
+        for first, last in pairs
+    ]
 
 
 def _like(text: str, other: str, *, is_start: bool) -> str:
@@ -141,6 +176,6 @@ def _require_one_date(cells: list[tuple[int, str]]) -> None:
     dated = [(line, text) for line, text in cells if (date := _DATE.match(text)) and date[1] > "1900"]
     for line, text in dated:
         if text[:10] != dated[0][1][:10]:
-            raise refusal(line, f"{quoted(text)} beside {quoted(dated[0][1])}", ["several days"])
+            raise refusal(line, f"{quoted(text)} beside {quoted(dated[0][1])}", [SEVERAL_DAYS])
     if dated and all(text.endswith(" 00:00:00") for _, text in dated):
         raise LineError(dated[0][0], f"{quoted(dated[0][1][:10])} is a date, not a time of day")

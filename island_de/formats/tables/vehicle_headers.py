@@ -4,15 +4,22 @@ import re
 
 from island_de.formats.numbers import looks_numeric
 from island_de.formats.source import LineError
-from island_de.formats.tables.headers import TIME_UNIT, plain_words
-from island_de.formats.tables.table import Column
+from island_de.formats.tables.headers import TIME_UNIT, plain_words, role_of
+from island_de.formats.tables.table import Column, Table
 from island_de.formats.tables.times import holds_clock_times
+from island_de.formats.unsupported import SEVERAL_DAYS, column_constraints
+from island_de.problem.building.fleet_options import profile_name
+from island_de.problem.limits import BY_THE_HOUR
+from island_de.problem.wording import folded
 
 _VEHICLE = r"(vehicle|bus|truck|van)(e?s)?"
 _MOST = r"(max(imum)?|longest|most)"
 _WAY = r"(distance|km|kilomet(re|er)s?|miles?|mi|m|unit( of)?( distance)?|distance unit)"
 _MONEY = r"( (eur|usd|gbp))?"
 _LOAD = r"( ?(kg|t|units?|pcs|pallets|pax|seats))?"
+_PRICE, _AN_HOUR = r"(costs?|price|rate|pay|wage)", rf"(per |an? )?(hour|hr|h){_MONEY}"
+_BREAK = r"(((lunch|rest|meal|driver) )?break|lunch)"
+_AXES = {"lat": r"lat(itude)?", "lon": r"(lon|lng|long|longitude)", "x": "x", "y": "y"}
 _ROLES = {
     "name": (rf"({_VEHICLE} ?)?(type ?)?name",),
     "type": (rf"({_VEHICLE} ?)?(type|kind|class|model|label)|vehicle|bus|truck|van",),
@@ -55,24 +62,75 @@ _ROLES = {
     "reload_time": (rf"(reload(ing)? ?(time|duration|min(ute)?s)|turnaround( time)?){TIME_UNIT}",),
     "reload_depot": (r"reload(ing)? ?(depots?|at)",),
     "skills": (r"skills?|equipment|features|capabilities",),
+    "cost_per_hour": (rf"((time|driver|labou?r) )?({_PRICE}|eur|usd) ?{_AN_HOUR}|hourly( {_PRICE})?{_MONEY}|per hour",),
+    **{
+        f"{what}_cost_per_hour": (rf"{what} {_PRICE}( {_AN_HOUR})?|{_PRICE} per ({what} hour|hour (of )?{what})",)
+        for what in ("driving", "service")
+    },
+    "overtime_cost_per_hour": (rf"overtime ({_PRICE}|premium|surcharge|extra)( {_AN_HOUR})?{_MONEY}",),
+    "overtime_after": (rf"(overtime (after|from|threshold)|(regular|normal|standard) (hours|time|day)){TIME_UNIT}",),
+    "max_stops": (rf"{_MOST} ?(number of )?(stops|tasks|jobs|visits|calls)( (per|a) day)?|stops? limit",),
+    "max_driving": (rf"({_MOST} ?(driv(e|ing)|travel)( ?time)?|driving( time)? limit){TIME_UNIT}",),
+    "break": (rf"{_BREAK}( (duration|length))?{TIME_UNIT}",),
+    "break_window": (rf"{_BREAK}( (start|time))? (windows?|between){TIME_UNIT}",),
+    "break_earliest": (rf"({_BREAK} (window )?(from|earliest( start)?)|earliest {_BREAK}( start)?){TIME_UNIT}",),
+    "break_latest": (rf"({_BREAK} (window )?(to|until|latest( start)?)|latest {_BREAK}( start)?){TIME_UNIT}",),
+    "break_after_driving": (
+        rf"({_BREAK} (due )?after{TIME_UNIT}( (of )?driving)?|driving before {_BREAK}){TIME_UNIT}",
+    ),
+    "break_after_work": (rf"({_BREAK} (due )?after{TIME_UNIT} (of )?work(ing)?|work before {_BREAK}){TIME_UNIT}",),
+    "profile": (r"(routing |vehicle )?profile",),
+    "speed_factor": (r"speed (factor|multiplier)|relative speed",),
+    "service_factor": (r"service( time)? (factor|multiplier)",),
+    **{f"start_{axis}": (rf"((home|start|base|depot) ?)?{word}",) for axis, word in _AXES.items()},
+    **{f"end_{axis}": (rf"(end|finish) ?{word}",) for axis, word in _AXES.items()},
 }
 VEHICLE_ROLES = tuple(role for role in _ROLES if role != "type")
+_AXES_OF_STOPS = [(axis, 0) for axis in _AXES]
 _IF_CLOCK_TIMES = {"start": "shift_start", "end": "shift_end"}
 # Any other column of numbers or times, or with one of these words, could be a rule.
 _HARMLESS = re.compile(
     r"(.* )?(id|plate|registration|phone|mobile|year|vin|notes?|comments?|remarks?)( (no|nr|number))?"
 )
-_LIKE_A_RULE = re.compile(r"\b(cost|max|maximum|limit|break|speed|depot|shift|allowed|zone|area|skill|capacity)s?\b")
+_LIKE_A_RULE = re.compile(
+    r"\b(cost|max|maximum|limit|break|lunch|overtime|speed|depot|shift|allowed|zone|area|skill|capacity)s?\b"
+)
 
 
 def vehicle_role(header: str) -> str | None:
+    """That of a further break ends with its number."""
     words = plain_words(header)
+    if len(parts := re.split(r"(?<!\d)([1-9])(?!\d)", words)) == 3 and re.search(_BREAK, words):
+        role = vehicle_role(f"{parts[0]} {parts[2]}")
+        return role and f"{role} {parts[1]}".removesuffix(" 1")
     return next((role for role, patterns in _ROLES.items() if re.fullmatch("|".join(patterns), words)), None)
+
+
+def has_homes_alone(table: Table) -> bool:
+    """Whether every vehicle starts from a position."""
+    return any(vehicle_role(each.header) in ("start_lat", "start_x") and all(each.cells) for each in table.columns)
+
+
+def profile_names(table: Table | None, named: dict[str, str]) -> list[str]:
+    """Those that a column of the stops may be for: the vehicles' profiles, and their own names. The longest is last."""
+    headers = [folded(named[role]) for role in ("profile", "name") if role in named]
+    columns = table.columns if table else []
+    own = (
+        each
+        for each in columns
+        if vehicle_role(each.header) in ("profile", "name", "type") or folded(each.header) in headers
+    )
+    return sorted(
+        {profile_name(cell) for column in own for cell in column.sample} - {""}, key=lambda name: (len(name), name)
+    )
 
 
 def vehicle_header_size(cells: list[str]) -> int:
     """How many of its cells say that a row is the header; 0 if too few do."""
-    roles = {vehicle_role(cell) for cell in cells[:1000] if not looks_numeric(cell)} - {None}
+    roles = {
+        vehicle_role(cell) for cell in cells[:1000] if not (looks_numeric(cell) or role_of(cell) in _AXES_OF_STOPS)
+    }
+    roles -= {None}
     return len(roles) if len(roles) >= min(2, max(1, sum(map(bool, cells)))) and not roles <= {"type"} else 0
 
 
@@ -83,6 +141,12 @@ def vehicle_roles(line: int, given: dict[str, Column], free: list[Column], *, in
         role = vehicle_role(column.header)
         if role in _IF_CLOCK_TIMES and holds_clock_times(column.sample):
             role = _IF_CLOCK_TIMES[role]
+        elif (
+            role
+            and role.split()[0] == "break"
+            and any(re.search(r"\d\s*(-|–|to)\s*\d", cell) for cell in column.sample)
+        ):
+            role = role.replace("break", "break_window")
         elif role == "reloads" and re.search(r"\bmin", column.header.lower()):
             role = "reload_time"
         if role in given or (not column.sample and role != "count"):
@@ -108,6 +172,8 @@ def vehicle_roles(line: int, given: dict[str, Column], free: list[Column], *, in
 
 def _require_no_rule(line: int, column: Column) -> None:
     words = plain_words(column.header)
+    for constraint in {BY_THE_HOUR, SEVERAL_DAYS}.intersection(column_constraints(words)):
+        raise column.refusal(line, f"asks for {constraint}")
     is_like_a_rule = _LIKE_A_RULE.search(words) or column.is_numeric or holds_clock_times(column.sample)
     if is_like_a_rule and not _HARMLESS.fullmatch(words):
         options = f"say what it is, as with {column.naming('vehicle-capacity')}, or add {column.ignoring}"

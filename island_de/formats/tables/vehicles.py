@@ -2,6 +2,8 @@
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -9,27 +11,27 @@ from typing import Any, NamedTuple
 from island_de.formats.file_options import Origin, name_of
 from island_de.formats.numbers import looks_numeric, parse_number
 from island_de.formats.source import LineError, reading
-from island_de.formats.tables.cells import is_yes, plain_unit, skills_in, without_unit
+from island_de.formats.tables.cells import is_yes, plain_unit, skills_in, without_currency, without_unit
 from island_de.formats.tables.choices import Choices, role_notes
 from island_de.formats.tables.grid import as_shown
 from island_de.formats.tables.headers import header_roles, plain_words
 from island_de.formats.tables.load_columns import may_be_a_capacity
 from island_de.formats.tables.opening import find_table, opened
 from island_de.formats.tables.table import Column, Table, about, rows_within_limit, table_of
-from island_de.formats.tables.times import read_service, read_windows
 from island_de.formats.tables.totals import is_labelled_total
-from island_de.formats.tables.vehicle_headers import vehicle_header_size, vehicle_role, vehicle_roles
+from island_de.formats.tables.vehicle_headers import VEHICLE_ROLES, vehicle_header_size, vehicle_role, vehicle_roles
+from island_de.formats.tables.vehicle_times import NO_LIMIT, read_vehicle_times
 from island_de.problem.building.fleet_options import vehicle_type, with_vehicles
+from island_de.problem.building.homes import with_homes
 from island_de.problem.errors import InputError
 from island_de.problem.model.instance import Instance
-from island_de.problem.wording import counted, folded
+from island_de.problem.wording import counted, folded, listed
 
-_NO_LIMIT = {"unlimited", "any", "inf", "infinite", "infinity", "no limit", "none", "many", "n a"}
 _NO_END = {"none", "open", "no", "no end", "last stop", "anywhere"}
 _NO_START = {"none", "open", "no start", "first stop", "anywhere"}
 _FIRST_STOP = -1
-_NUMBERS = ("count", "capacity", "fixed_cost", "distance_cost", "max_distance", "max_trips", "reloads")
-_CURRENCY = re.compile(r"^[$€£¥]\s*|\s*[$€£¥]$")
+_LIMITS = ("count", "max_distance", "max_trips", "reloads", "max_stops")
+_NUMBERS = (*_LIMITS, "capacity", *(role for role in VEHICLE_ROLES if "cost" in role or role.endswith("factor")))
 
 
 class VehicleTable(NamedTuple):
@@ -66,29 +68,42 @@ def with_vehicle_table(
         columns = [roles.get("capacity"), *(limits[1:] or [None] * len(instance.further_loads))]
         capacities = _capacities(instance, columns, limits, table)
         values = _numbers(roles, table) | _depots(roles, instance, depot_ids, lines) | capacities
-        times, in_minutes, clock = _times(roles, table, instance)
-        values |= times
-        types = []
-        for at, line in enumerate(lines):
-            given = {key: cells[at] for key, cells in values.items()}
-            given |= {"name": as_shown(roles["name"].cells[at])} if "name" in roles else {}
-            given |= {"skills": skills_in(roles["skills"].cells[at])} if "skills" in roles else {}
-            try:
-                types.append(vehicle_type(instance, _completed(given, instance)))
-            except InputError as error:
-                raise LineError(line, str(error)) from None
+        is_in_minutes = instance.distances.geographic or bool(instance.timing and instance.timing.in_minutes)
+        times, in_minutes, clock = read_vehicle_times(roles, table, in_minutes=is_in_minutes)
+        values |= times | {
+            role: list(map(as_shown, roles[role].cells)) for role in ("name", "profile") if role in roles
+        }
+        values |= {"skills": list(map(skills_in, roles["skills"].cells))} if "skills" in roles else {}
+        rows, types = [], []
+        for at, (line, home) in enumerate(zip(lines, _homes(roles, table, instance), strict=True)):
+            with _at(line):
+                rows.append(_completed({key: cells[at] for key, cells in values.items()}, home))
+        instance, rows = with_homes(instance, rows)
+        for line, row in zip(lines, rows, strict=True):
+            with _at(line):
+                types.append(vehicle_type(instance, row))
         further = zip(instance.further_loads, columns[1:], strict=True)
         roles |= {f"capacity for {kind.name}": column for kind, column in further if column}
         notes = [
             *role_notes(roles, table, f" of {name}"),
             *(f"{name}: {note}" for note in notes + table.decimals.notes),
         ]
+        if "overtime_cost_per_hour" in roles:
+            notes.append(f"{roles['overtime_cost_per_hour'].label} adds to the other costs of each hour of overtime")
         notes += [f"{name} has no column of counts, so each row is one vehicle"] * ("count" not in roles)
         if instance.max_vehicles or instance.vehicle_types:
             own = counted(instance.max_vehicles or instance.fleet.size, "vehicle")
             notes.append(f"{name} takes the place of the instance's own {own}")
         instance = replace(instance, max_vehicles=None, notes=(*instance.notes, *notes))
         return with_vehicles(instance, types, in_minutes=in_minutes, clock=clock)
+
+
+@contextmanager
+def _at(line: int) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise LineError(line, str(error)) from None
 
 
 def _capacities(
@@ -126,8 +141,10 @@ def _table(origin: Origin, choices: Choices) -> tuple[Table, list[str]]:
     return table_of(grid, header, rows, choices.files.decimal), notes
 
 
-def _completed(given: dict[str, Any], instance: Instance) -> dict[str, Any]:
-    given = {"count": 1} | given
+def _completed(given: dict[str, Any], home: dict[str, tuple[float, float]]) -> dict[str, Any]:
+    for end in (end for end in home if given.get(end, "") not in ("", None)):
+        raise InputError(f"the vehicle's {end} is both a depot and a position: keep one")
+    given = {"count": 1} | given | home
     reloads, is_open = given.pop("reloads", None), given.pop("open", False)
     if reloads is not None and given.get("max_trips") is None:
         given["max_trips"] = reloads + 1
@@ -142,7 +159,7 @@ def _completed(given: dict[str, Any], instance: Instance) -> dict[str, Any]:
 
 
 def _numbers(roles: dict[str, Column], table: Table) -> dict[str, list[Any]]:
-    cells = {role: [_CURRENCY.sub("", cell) for cell in roles[role].cells] for role in _NUMBERS if role in roles}
+    cells = {role: without_currency(roles[role].cells) for role in _NUMBERS if role in roles}
     if "capacity" in cells:
         cells["capacity"], _ = without_unit(cells["capacity"], "")
     table.decimals.learn(cells.values())
@@ -153,15 +170,10 @@ def _numbers(roles: dict[str, Column], table: Table) -> dict[str, list[Any]]:
         if (
             role in ("reloads", "max_trips")
             and not looks_numeric(cell)
-            and plain_words(cell) not in _NO_LIMIT - {"none"}
+            and plain_words(cell) not in NO_LIMIT - {"none"}
         ):
             return math.inf if is_yes(cell, line, roles[role].label) else float(role == "max_trips")
-        if (plain_words(cell) in _NO_LIMIT or cell == "∞") and role in (
-            "count",
-            "max_distance",
-            "max_trips",
-            "reloads",
-        ):
+        if (plain_words(cell) in NO_LIMIT or cell == "∞") and role in _LIMITS:
             return math.inf
         amount = parse_number(cell, line, f"the {role.replace('_', ' ')}", decimal=decimal)
         return int(amount) if amount.is_integer() else amount
@@ -174,24 +186,30 @@ def _numbers(roles: dict[str, Column], table: Table) -> dict[str, list[Any]]:
     return values
 
 
-def _times(roles: dict[str, Column], table: Table, instance: Instance) -> tuple[dict[str, list[Any]], bool, bool]:
-    """And whether they are known to be minutes, and to be clock times."""
-    values: dict[str, list[Any]] = {}
-    in_minutes, clock = False, False
-    for role in ("max_duration", "reload_time"):
-        if column := roles.get(role):
-            cells = ["" if plain_words(cell) in _NO_LIMIT or cell == "-" else cell for cell in column.cells]
-            with about(column):
-                times, is_time = read_service(replace(column, cells=cells), table, role.replace("_", " "))
-            values[role] = [float(time) if cell else None for time, cell in zip(times, cells, strict=True)]
-            in_minutes |= is_time
-    names = {"shift": "window", "shift_start": "earliest", "shift_end": "latest"}
-    if shifts := {names[role]: column for role, column in roles.items() if role in names}:
-        minutes = instance.distances.geographic or bool(instance.timing and instance.timing.in_minutes)
-        with about(*shifts.values()):
-            starts, ends, clock = read_windows(shifts, table, in_minutes=minutes)
-        values |= {"shift_start": starts.tolist(), "shift_end": ends.tolist()}
-    return values, in_minutes, clock
+def _homes(roles: dict[str, Column], table: Table, instance: Instance) -> list[dict[str, tuple[float, float]]]:
+    """The positions at which each row's vehicles start and end, if it has any."""
+    axes, homes = (
+        ("lat", "lon") if instance.distances.geographic else ("x", "y"),
+        list[dict[str, Any]]({} for _ in table.lines),
+    )
+    for end in ("start", "end"):
+        columns = {role.removeprefix(f"{end}_"): each for role, each in roles.items() if role.startswith(f"{end}_")}
+        if columns and columns.keys() != set(axes):
+            given, options = (
+                listed([each.label for each in columns.values()]),
+                " ".join(each.ignoring for each in columns.values()),
+            )
+            raise LineError(
+                table.line,
+                f"a vehicle's {end} needs {' and '.join(axes)}, as the stops have, not {given}; or add {options}",
+            )
+        cells = [[cell.removesuffix("°").replace(",", ".") for cell in columns[axis].cells] for axis in axes if columns]
+        for own, line, *pair in zip(homes, table.lines, *cells, strict=True):
+            if {"", "-"}.isdisjoint(pair) and pair:
+                own[end] = tuple(parse_number(cell, line, f"the {end}'s position", signed=True) for cell in pair)
+            elif set(pair) - {"", "-"}:
+                raise LineError(line, f"the {end}'s position lacks one of {' and '.join(axes)}")
+    return homes
 
 
 def _depots(roles: dict[str, Column], instance: Instance, ids: list[str], lines: list[int]) -> dict[str, list[Any]]:

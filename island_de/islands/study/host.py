@@ -68,7 +68,7 @@ class Host:
         bests = self.island.new_bests()
         for best in bests:
             self._improvements.add((max(0.0, best.moment - budget.started), *best[1:]))
-        if bests and bests[-1].cost <= self._settings.reach:
+        if bests and bests[-1].measure <= self._settings.reach:
             self.reached = min(self.reached, 0 if budget.generations is None else self.island.generation_worked_on())
 
     def _sample(self) -> tuple[float, ...]:

@@ -53,11 +53,14 @@ class Improvement:
 
     @property
     def gap(self) -> float | None:
-        return self.instance.gap(self._routing_cost, vehicles_used(self.routes))
+        return self.instance.gap(
+            self._verdict.measure if self.instance.balance else self._routing_cost, vehicles_used(self.routes)
+        )
 
     def describe(self) -> str:
         unvisited = self.instance.stops - sum(map(len, self.routes))
-        return routing_summary(self.distance, self.cost, len(self.routes), unvisited, self.gap)
+        longest = self._verdict.longest_day if self.instance.balance else math.nan
+        return routing_summary(self.distance, self.cost, len(self.routes), unvisited, self.gap, longest)
 
     def __repr__(self) -> str:
         return f"<Improvement in run {self.run} after {self.seconds:.1f} s: {self.describe()}>"

@@ -78,14 +78,14 @@ def run_record(
     missed = penalties(instance, settings.vehicle_cost)[verdict.unvisited] if instance.serve_most else None
     cost = verdict.cost if missed is None else verdict.cost - verdict.missed_prizes + math.fsum(missed)
     fitness = fitness_of(settings.fitness, cost, len(routes), settings.vehicle_cost)
-    fitness += vehicle_worth(instance, settings.vehicle_cost) * len(verdict.days)
+    fitness += vehicle_worth(instance, settings.vehicle_cost) * len(verdict.days) + verdict.for_balance
     # The checker cannot know what a plug-in's fitness should be.
     fitness = float(claimed) if str(settings.fitness) == PLUGIN else fitness
     if feasible and not (verdict.feasible and math.isclose(claimed, fitness, rel_tol=1e-6, abs_tol=1e-9)):
         fault = verdict.violations[0] if verdict.violations else f"its fitness is {fitness}, not {claimed}"
         raise RunError(f"the checker rejects the result of run {run} on {instance.name}: {fault}; please report this")
     trace = stacked([state["samples"].reshape(-1, len(COLUMNS)) for state in states])
-    trace["distance"][trace["distance"] >= missing_length(instance.distances)] = np.inf
+    trace["distance"][trace["distance"] >= missing_length(instance.travel.shortest)] = np.inf
     seconds, first_feasible = np.array([state["clock"] for state in states]).T
     evaluations = int(trace["evaluations"][:, -1].sum())
     found = improvements.of_run([state["improvements"] for state in states], claimed, evaluations)
@@ -101,7 +101,9 @@ def run_record(
         seconds=float(seconds.max()),
         first_feasible_seconds=float(np.nanmin(first_feasible)) if feasible else None,
         best_island=best,
-        cost=verdict.cost + settings.vehicle_cost * len(routes),
+        cost=(whole := verdict.cost + settings.vehicle_cost * len(routes)),
+        longest_day=verdict.longest_day if instance.balance else math.nan,
+        balanced_cost=whole + verdict.for_balance if instance.balance == "even" else math.nan,
         unvisited=verdict.unvisited,
         warnings=verdict.warnings,
         ranks=rank_usages(states, team, hosts),

@@ -1,6 +1,5 @@
 """Builds an instance from arrays."""
 
-import datetime
 from collections.abc import Mapping, Sequence, Sized
 from dataclasses import replace
 from typing import Any, Literal, Never
@@ -9,8 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from island_de.problem.building.applying import problem_options, with_options
-from island_de.problem.building.fleet_options import skill_set, vehicle_type, with_vehicles
-from island_de.problem.building.given_arrays import checked, checked_array, in_range, shaped
+from island_de.problem.building.assigning import with_assignments, with_priorities
+from island_de.problem.building.fleet_options import skill_set, stops_in, vehicle_type, with_vehicles
+from island_de.problem.building.given_arrays import checked, checked_array, for_each_node, in_range, shaped
 from island_de.problem.building.given_places import GivenPlaces, count_nodes
 from island_de.problem.building.given_tasks import (
     given_amounts,
@@ -19,15 +19,21 @@ from island_de.problem.building.given_tasks import (
     with_given_groups,
     with_given_shipments,
 )
-from island_de.problem.building.time_options import timing_like, with_durations
+from island_de.problem.building.given_times import (
+    at_stops,
+    with_given_profiles,
+    with_given_times,
+    with_releases,
+    with_stop_terms,
+)
+from island_de.problem.building.homes import with_homes
+from island_de.problem.building.hours import has_clock_times, is_clock_time
+from island_de.problem.building.time_options import with_durations
 from island_de.problem.checking.validation import load_warnings, require_size, require_well_formed
-from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.errors import InputError
 from island_de.problem.keywords import naming_keywords
-from island_de.problem.limits import MAX_MAGNITUDE
 from island_de.problem.model.instance import Instance
-from island_de.problem.model.timing import Timing
-from island_de.problem.options import Backhauls, Departure, LoadRule, Recourse
+from island_de.problem.options import Backhauls, Balance, Departure, LoadRule, Recourse
 from island_de.problem.precision import as_typed
 from island_de.problem.values import given_options, require_flag, require_number, require_whole
 
@@ -52,6 +58,12 @@ def build_instance(
     service_times: ArrayLike | None = None,
     duration_matrix: ArrayLike | None = None,
     release_times: ArrayLike | None = None,
+    setup_times: ArrayLike | None = None,
+    late_costs: ArrayLike | None = None,
+    max_lates: ArrayLike | None = None,
+    profiles: Mapping[str, Mapping[str, ArrayLike]] | None = None,
+    priorities: ArrayLike | None = None,
+    assigned_vehicles: Sequence[str | int | None] | None = None,
     depots: int = 1,
     vehicles: Sequence[Mapping[str, Any]] | None = None,
     skills: Sequence[Any] | None = None,
@@ -74,6 +86,10 @@ def build_instance(
     horizon: float | None = None,
     max_duration: float | None = None,
     max_ride: float | None = None,
+    late_cost: float | None = None,
+    max_late: float | None = None,
+    balance: Balance | None = None,
+    balance_weight: float | None = None,
     backhauls: Backhauls | None = None,
     open_starts: bool | None = None,
     depart: Departure | None = None,
@@ -105,7 +121,16 @@ def build_instance(
     time_windows, service_times, duration_matrix
         An (earliest, latest) start of service for each node, how long each takes, and travel times from row
         to column. The depot's window is its opening hours. A bound may be None, or a clock time such as "8:30".
-        Without `duration_matrix` or `speed`, travel time equals distance.
+        Without `duration_matrix` or `speed`, travel time equals distance. A stop may have a list of windows.
+    setup_times, late_costs, max_lates
+        For each node, or None: a time that consecutive tasks at one place pay once; the price of each unit of
+        time after its last window; and how late it may be at most.
+    profiles
+        By the names that vehicles give as their `profile`: a dictionary with any of `matrix`, `duration_matrix`,
+        `service_times` and `setup_times`.
+    priorities, assigned_vehicles
+        For each node, or None: a whole number, of which the higher is left out last; and the name or the number
+        of the vehicle that must serve it.
     release_times
         For each node, the time before which its trip cannot leave the depot, or None.
     depots, vehicles, skills
@@ -118,6 +143,8 @@ def build_instance(
     capacity, max_vehicles, open_routes, serve_most, vehicles_first, rounding, max_length, service_time, load_rule
         As in `read_instance`.
     service_level, recourse, speed, dwell, horizon, max_duration, max_ride, backhauls, open_starts, depart
+        Likewise.
+    late_cost, max_late, balance, balance_weight
         Likewise.
 
     Raises
@@ -158,29 +185,30 @@ def build_instance(
         max_rides=None if max_rides is None else _max_rides(max_rides, nodes, depots),
     ).with_loads(loads)
     if time_windows is not None or service_times is not None:
-        instance = replace(instance, timing=_timing(instance, time_windows, service_times))
+        instance = with_given_times(instance, time_windows, service_times)
     if release_times is not None:
-        instance = _with_releases(instance, release_times)
-    instance = with_given_shipments(instance, rows)
+        instance = with_releases(instance, release_times)
+    instance = with_given_shipments(with_stop_terms(instance, setup_times, late_costs, max_lates), rows)
     if groups is not None:
         instance = with_given_groups(instance, groups)
-    if vehicles is not None:
-        instance = _with_vehicles(instance, vehicles)
+    if priorities is not None:
+        instance = with_priorities(instance, np.nan_to_num(at_stops(instance, "priorities", priorities)))
     if duration_matrix is not None:
         instance = with_durations(instance, places.matrix("duration_matrix", duration_matrix))
+    if profiles is not None:
+        instance = with_given_profiles(instance, profiles, places)
+    if vehicles is not None:
+        instance = _with_vehicles(instance, vehicles)
+    if assigned_vehicles is not None:
+        owners = for_each_node("assigned_vehicles", assigned_vehicles, nodes)
+        instance = with_assignments(instance, [None] * instance.depots + owners[depots:])
     instance = with_options(instance, problem_options(options))
     require_well_formed(instance)
     return replace(instance, best_known=as_typed(best_known), notes=(*instance.notes, *load_warnings(instance)))
 
 
-def _for_each_node(name: str, values: Any, nodes: int) -> list[Any]:
-    if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or len(values) != nodes:
-        raise InputError(f"{name} must have {nodes} entries, the depots' first")
-    return list(values)
-
-
 def _prizes(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
-    listed = [0 if value is None else value for value in _for_each_node("prizes", values, nodes)]
+    listed = [0 if value is None else value for value in for_each_node("prizes", values, nodes)]
     prizes = checked_array("prizes", listed, None)
     if prizes[:depots].any():
         raise InputError("a depot cannot have a prize")
@@ -188,7 +216,7 @@ def _prizes(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
 
 
 def _max_rides(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
-    given = _for_each_node("max_rides", values, nodes)
+    given = for_each_node("max_rides", values, nodes)
     rides = shaped("max_rides", [np.inf if value is None else value for value in given], None)
     rides[:depots][rides[:depots] == 0] = np.inf
     is_valid = (rides == np.inf) | (in_range(rides, 0) & (rides > 0) & (np.arange(nodes) >= depots))
@@ -197,67 +225,22 @@ def _max_rides(values: ArrayLike, nodes: int, depots: int) -> np.ndarray | None:
 
 
 def _skills(values: Sequence[Any], nodes: int, depots: int) -> tuple[tuple[str, ...], ...] | None:
-    skills = tuple(map(skill_set, _for_each_node("skills", values, nodes)))
+    skills = tuple(map(skill_set, for_each_node("skills", values, nodes)))
     if any(skills[:depots]):
         raise InputError("a depot cannot require skills")
     return skills if any(skills) else None
 
 
-def _with_releases(instance: Instance, values: ArrayLike) -> Instance:
-    given = _for_each_node("release_times", values, instance.nodes)
-    try:
-        releases = checked_array("release_times", [_bound(value, 0.0) for value in given], None)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"release_times must hold a time or None for each node: {error}") from None
-    if releases[: instance.depots].any():
-        raise InputError("a depot cannot have a release time: give it a time window")
-    timing, clock = instance.timing or timing_like(instance), any(map(_is_clock_time, given))
-    timing = replace(timing, clock=timing.clock or clock, in_minutes=timing.in_minutes or clock)
-    return replace(instance, timing=replace(timing, releases=releases)) if releases.any() else instance
-
-
 def _with_vehicles(instance: Instance, rows: Any) -> Instance:
     if not isinstance(rows, Sequence) or not all(isinstance(row, Mapping) for row in rows):
         raise InputError("vehicles must be a list with a dictionary for each type; read_instance reads a file of them")
-    types = []
-    for index, row in enumerate(rows):
+    (housed, placed), types = with_homes(instance, list(map(dict, rows))), []
+    for index, row in enumerate(placed):
         try:
-            types.append(vehicle_type(instance, row))
+            if (allowed := row.get("allowed_stops")) is not None:
+                row["allowed_stops"] = [stop + housed.depots - instance.depots for stop in stops_in(instance, allowed)]
+            types.append(vehicle_type(housed, row))
         except InputError as error:
             raise InputError(f"vehicles[{index}]: {error}") from None
-    clock = any(_is_clock_time(row.get(key)) for row in rows for key in ("shift_start", "shift_end"))
-    return with_vehicles(instance, types, clock=clock)
-
-
-def _is_clock_time(value: Any) -> bool:
-    return isinstance(value, str | datetime.time)
-
-
-def _timing(instance: Instance, windows: ArrayLike | None, service: ArrayLike | None) -> Timing:
-    nodes, geographic = instance.nodes, instance.distances.geographic
-    timing = replace(Timing.unlimited(nodes), in_minutes=geographic)
-    if service is not None:
-        if len(times := checked_array("service_times", service, None)) != nodes or times[: instance.depots].any():
-            raise InputError(f"service_times must have {nodes} entries, and 0 for the depot first")
-        timing = replace(timing, service=times)
-    if windows is None:
-        return timing
-    try:
-        rows: Any = windows.to_numpy() if hasattr(windows, "to_numpy") else windows
-        pairs = [(None, None) if row is None else tuple(row) for row in rows]
-        bounds = [[_bound(first, 0.0), _bound(last, np.inf)] for first, last in pairs]
-    except (TypeError, ValueError) as error:
-        raise InputError(f"time_windows must hold an earliest and a latest time for each node: {error}") from None
-    array = shaped("time_windows", bounds, (nodes, 2))
-    is_valid = in_range(array, 0) | ((array == np.inf) & [False, True])
-    earliest, latest = checked("time_windows", array, is_valid, f"from 0 to {MAX_MAGNITUDE:g}, or None").T.copy()
-    clock = any(_is_clock_time(bound) for pair in pairs for bound in pair)
-    return replace(timing, earliest=earliest, latest=latest, clock=clock, in_minutes=geographic or clock)
-
-
-def _bound(value: Any, unlimited: float) -> float:
-    if not _is_clock_time(value):
-        return unlimited if value is None else float(as_typed(value))
-    if (minutes := clock_minutes(str(value))) is None:
-        raise ValueError(f"{value!r} is no clock time")
-    return MINUTES_A_DAY if unlimited and minutes == 0 else minutes
+    clock = any(is_clock_time(row.get(key)) for row in rows for key in ("shift_start", "shift_end"))
+    return with_vehicles(housed, types, clock=clock or any(has_clock_times(row.get("breaks")) for row in rows))

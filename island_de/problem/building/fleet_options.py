@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
+from island_de.problem.building.hours import BACKWARDS, given_breaks
 from island_de.problem.building.time_options import timing_like
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.errors import InputError
@@ -15,11 +16,13 @@ from island_de.problem.precision import as_typed
 from island_de.problem.values import require_flag
 from island_de.problem.wording import folded, listed, quoted, suggestion
 
-_DERIVED = ("capacities", "other_reload_depots")
+_DERIVED = ("capacities", "other_reload_depots", "assigned_stops")
 _KEYS = (*(field.name for field in fields(VehicleType) if field.name not in _DERIVED), "open_start")
-_WHOLE = {"count": UNLIMITED, "max_trips": UNLIMITED}
-_POSITIVE = ("capacity", "max_duration", "max_distance", "max_trips")
-_NUMBERS = (*_WHOLE, *_POSITIVE, "fixed_cost", "distance_cost", "shift_start", "shift_end", "reload_time")
+_WHOLE = {"count": UNLIMITED, "max_trips": UNLIMITED, "max_stops": UNLIMITED}
+_FACTORS, _MOST_FACTOR = ("speed_factor", "service_factor"), 1000
+_POSITIVE = ("capacity", "max_duration", "max_distance", "max_trips", "max_stops", "max_driving", *_FACTORS)
+_COSTS = tuple(key for key in _KEYS if "cost" in key)
+_NUMBERS = (*_WHOLE, *_POSITIVE, *_COSTS, "shift_start", "shift_end", "reload_time", "overtime_after")
 
 
 def with_vehicles(
@@ -37,9 +40,26 @@ def with_vehicles(
     instance = replace(instance, vehicle_types=types, best_known=None, fewest_known=None)
     if len(instance.fleet.kinds) > MAX_VEHICLE_KINDS:
         raise InputError(f"{len(instance.fleet.kinds):,} kinds of vehicle are past the limit of {MAX_VEHICLE_KINDS:,}")
+    instance = _with_profiles_in_use(instance)
     used = {depot for each in types for depot in (each.start, each.end, *each.reload_depots)}
     if idle := [instance.label(depot) for depot in range(instance.depots) if depot not in used]:
         instance = instance.noting(f"warning: no vehicle uses {listed(idle)}")
+    return instance
+
+
+def _with_profiles_in_use(instance: Instance) -> Instance:
+    """A vehicle without a profile takes that of its own name. One whose profile is not given travels as usual."""
+    given = [each.name for each in instance.profiles]
+    types = [
+        replace(each, profile=name) if (name := profile_name(each.name)) in given and not each.profile else each
+        for each in instance.vehicle_types
+    ]
+    instance, wanted = replace(instance, vehicle_types=tuple(types)), {each.profile for each in types} - {None}
+    for name in (name for name in given if name not in wanted):
+        raise InputError(f"no vehicle has the profile {quoted(name)}{suggestion(name, map(str, wanted))}")
+    if lacking := [quoted(str(name)) for name in sorted(map(str, wanted)) if name not in given]:
+        usual = "so those vehicles have the usual distances and times"
+        instance = instance.noting(f"warning: nothing is given for the profile {listed(lacking)}, {usual}")
     return instance
 
 
@@ -57,10 +77,28 @@ def vehicle_type(instance: Instance, given: Mapping[str, Any]) -> VehicleType:
     if "max_trips" in values or values.get("reload_time") or given.get("reload_depot") is not None:
         values["max_trips"] = _trips(instance, values.get("max_trips", UNLIMITED))
     if values.get("shift_start", 0) > values.get("shift_end", math.inf):
-        raise InputError("the shift ends before it starts; write 26:00 for 2 in the morning of the next day")
+        raise InputError(f"the shift {BACKWARDS}")
+    values |= _working_terms(values, given)
     if (allowed := given.get("allowed_stops")) is not None:
-        values["allowed_stops"] = _stops(instance, allowed)
+        values["allowed_stops"] = stops_in(instance, allowed)
     return VehicleType(str(given.get("name") or "vehicle"), skills=skill_set(given.get("skills")), **values)
+
+
+def _working_terms(values: dict[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    has_start, has_rate = values.get("overtime_after", math.inf) < math.inf, "overtime_cost_per_hour" in values
+    if has_start != has_rate and (has_start or values["overtime_cost_per_hour"]):
+        raise InputError("overtime needs both the length of day after which it starts, and its cost per hour")
+    for key in (key for key in _FACTORS if not 1 / _MOST_FACTOR <= values.get(key, 1) <= _MOST_FACTOR):
+        raise InputError(f"the {key.replace('_', ' ')} must be from {1 / _MOST_FACTOR:g} to {_MOST_FACTOR}")
+    terms = {"max_stops": math.inf} if values.get("max_stops") == UNLIMITED else {}
+    return terms | {
+        "breaks": () if given.get("breaks") is None else given_breaks(given["breaks"]),
+        "profile": None if given.get("profile") in (None, "") else profile_name(given["profile"]),
+    }
+
+
+def profile_name(given: Any) -> str:
+    return " ".join(folded(str(given)).replace("_", " ").split())
 
 
 def _capacities(instance: Instance, given: Any) -> tuple[float | None, ...]:
@@ -109,7 +147,7 @@ def _number(key: str, value: Any) -> Any:
         amount = math.nan if isinstance(value, str | bool) else float(as_typed(value))
     except (TypeError, ValueError, OverflowError):
         amount = math.nan
-    is_unlimited = amount == math.inf and (key.startswith("max_") or key in ("count", "shift_end"))
+    is_unlimited = amount == math.inf and (key.startswith("max_") or key in ("count", "shift_end", "overtime_after"))
     is_sound = 0 <= amount <= MAX_MAGNITUDE and (amount > 0 or key not in _POSITIVE)
     if not (is_unlimited or (is_sound and (key not in _WHOLE or amount.is_integer()))):
         wanted = f"{'a whole number' if key in _WHOLE else 'a number'} {'above 0' if key in _POSITIVE else 'from 0'}"
@@ -137,7 +175,7 @@ def _depot(instance: Instance, given: Any, default: int) -> int:
     return found[0]
 
 
-def _stops(instance: Instance, given: Any) -> tuple[int, ...]:
+def stops_in(instance: Instance, given: Any) -> tuple[int, ...]:
     try:
         stops = sorted(set(given))
         if all(instance.depots <= stop < instance.nodes and stop == int(stop) for stop in stops):

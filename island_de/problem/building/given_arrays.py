@@ -1,5 +1,8 @@
 """Checks the arrays that a program passes, and names the first wrong entry."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -32,3 +35,9 @@ def checked(name: str, array: np.ndarray, is_valid: np.ndarray, rule: str) -> np
     if len(wrong := np.argwhere(~is_valid)):
         raise InputError(f"{name}{wrong[0].tolist()} is {array[tuple(wrong[0])]}; it must be {rule}")
     return array
+
+
+def for_each_node(name: str, values: Any, nodes: int) -> list[Any]:
+    if isinstance(values, str | Mapping) or not hasattr(values, "__len__") or len(values) != nodes:
+        raise InputError(f"{name} must have {nodes} entries, the depots' first")
+    return list(values)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from island_de.problem.building.given_arrays import checked, checked_array, in_range, shaped
 from island_de.problem.checking.validation import require_size
 from island_de.problem.errors import InputError
-from island_de.problem.limits import MAX_MAGNITUDE
+from island_de.problem.limits import BY_THE_HOUR, MAX_MAGNITUDE
 from island_de.problem.model.distances import Distances
 
 
@@ -50,6 +50,8 @@ class GivenPlaces:
 
     def matrix(self, name: str, values: ArrayLike) -> np.ndarray:
         require_size(len(self._rows), matrix=True)
+        if "duration" in name and _dimensions(values) == 3:
+            raise InputError(f"{name} has three dimensions, as for {BY_THE_HOUR}, which island-de does not model")
         matrix = shaped(name, values, (self._size, self._size))
         is_kept = in_range(matrix.diagonal(), 0) & (self._shared is None)
         np.fill_diagonal(matrix, np.where(is_kept, matrix.diagonal(), 0))
@@ -70,3 +72,10 @@ def _rows_of(table: Any) -> int:
         return len(table)
     except TypeError:
         return 0
+
+
+def _dimensions(values: Any) -> int:
+    try:
+        return 2 + bool(len(values[0][0])) * (not isinstance(values[0][0], str))
+    except (TypeError, LookupError):
+        return 2

@@ -27,18 +27,18 @@ def with_shipments(instance: Instance, pairs: np.ndarray, names: Sequence[str] |
     for kind in instance.loads:
         if len(both := pairs[(kind.pickup[pairs] > 0) & (kind.delivery[pairs] > 0)]):
             raise InputError(f"{instance.task_label(both[0])} has a stop that both picks up and delivers")
-        amounts = _agreed(instance, pairs, (kind.pickup + kind.delivery), 0, f"amounts of {kind.name or 'load'}")
+        amounts = agreed(instance, pairs, (kind.pickup + kind.delivery), 0, f"amounts of {kind.name or 'load'}")
         pickup, delivery = kind.pickup.copy(), kind.delivery.copy()
         pickup[pickups], delivery[pickups], pickup[deliveries], delivery[deliveries] = amounts, 0, 0, amounts
         loads.append(replace(kind, pickup=pickup, delivery=delivery))
     instance = instance.with_loads(loads)
     if instance.prizes is not None:
-        prizes, own = instance.prizes.copy(), _agreed(instance, pairs, instance.prizes, math.inf, "prizes")
+        prizes, own = instance.prizes.copy(), agreed(instance, pairs, instance.prizes, math.inf, "prizes")
         prizes[pickups], prizes[deliveries] = own, np.where(own < math.inf, 0, math.inf)
         instance = replace(instance, prizes=prizes)
     if instance.max_rides is not None:
         rides = instance.max_rides.copy()
-        rides[pairs] = _agreed(instance, pairs, rides, math.inf, "longest rides")[:, None]
+        rides[pairs] = agreed(instance, pairs, rides, math.inf, "longest rides")[:, None]
         instance = replace(instance, max_rides=rides)
     releases = instance.timing.releases if instance.timing else None
     if releases is not None and len(released := pairs[releases[pairs] > 0]):
@@ -66,7 +66,7 @@ def with_groups(instance: Instance, members: Sequence[Sequence[int]], names: Seq
         return instance
     prizes = instance.prizes.copy()
     for stops, _ in kept:
-        prizes[stops] = _agreed(instance, np.array([stops]), prizes, math.inf, "prizes")
+        prizes[stops] = agreed(instance, np.array([stops]), prizes, math.inf, "prizes")
     return replace(instance, prizes=prizes)
 
 
@@ -83,7 +83,7 @@ def _require_own_stops(instance: Instance, what: str, tasks: Sequence[Sequence[i
             owners[stop] = name
 
 
-def _agreed(instance: Instance, tasks: np.ndarray, values: np.ndarray, blank: float, what: str) -> np.ndarray:
+def agreed(instance: Instance, tasks: np.ndarray, values: np.ndarray, blank: float, what: str) -> np.ndarray:
     """For each row of stops, the one value that is given."""
     own = np.ma.masked_equal(values[tasks], blank)
     least, most = own.min(axis=1).filled(blank), own.max(axis=1).filled(blank)

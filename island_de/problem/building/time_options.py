@@ -8,6 +8,7 @@ from island_de.problem.checking.length import NOTHING_TO_COUNT_SERVICE
 from island_de.problem.errors import InputError
 from island_de.problem.model.distances import Distances
 from island_de.problem.model.instance import Instance, Timetable
+from island_de.problem.model.profiles import by_location, with_matrix
 from island_de.problem.model.timing import Timing
 from island_de.problem.options import ProblemOptions
 from island_de.problem.values import flag
@@ -18,9 +19,7 @@ def with_durations(instance: Instance, matrix: np.ndarray) -> Instance:
     distances = instance.distances
     durations = Distances("matrix", "exact", None, matrix, locations=distances.locations)
     if durations.missing_roads:
-        nodes = distances.node_at_each_location()
-        lengths = np.where(np.isinf(matrix), np.inf, distances.unrounded(nodes[:, None], nodes))
-        distances = replace(distances, kind="matrix", coordinates=distances.map_points, matrix=lengths)
+        distances = with_matrix(distances, np.where(np.isinf(matrix), np.inf, by_location(distances)))
     timing = replace(instance.timing or Timing.unlimited(instance.nodes), durations=durations, speed=None)
     return replace(
         instance,
@@ -35,7 +34,7 @@ def with_durations(instance: Instance, matrix: np.ndarray) -> Instance:
 def with_times(instance: Instance, options: ProblemOptions) -> Instance:
     if options.speed and instance.timing and instance.timing.durations is not None:
         raise InputError("--speed and --duration-matrix both give the travel times: keep one")
-    instance = _with_service(instance, options)
+    instance = _with_soft_windows(_with_service(instance, options), options)
     timetable, timing = instance.timetable, instance.timing
     given = {
         name: value for name in ("speed", "dwell", "max_duration") if (value := getattr(options, name)) is not None
@@ -56,6 +55,17 @@ def with_times(instance: Instance, options: ProblemOptions) -> Instance:
     if horizon := options.horizon or (timetable and timetable.horizon):
         timetable = Timetable(timing.speed, timing.dwell, horizon)
     return replace(instance, timing=timing, timetable=timetable)
+
+
+def _with_soft_windows(instance: Instance, options: ProblemOptions) -> Instance:
+    given = {name: value for name in ("late_cost", "max_late") if (value := getattr(options, name)) is not None}
+    if not (given or (instance.timing and instance.timing.has_soft_windows)):
+        return instance
+    if instance.timing is None or np.isinf(instance.timing.latest[instance.depots :]).all():
+        raise InputError(f"{flag(next(iter(given))) if given else 'a cost of lateness'} needs stops with time windows")
+    if not given and instance.timing.depots == instance.depots:
+        return instance
+    return replace(instance, timing=replace(instance.timing, depots=instance.depots, **given))
 
 
 def _timetable(old: Timetable | None, options: ProblemOptions) -> Timetable:

@@ -9,10 +9,11 @@ from itertools import pairwise
 import numpy as np
 
 from island_de.problem.checking.faults import day_faults, leg_label, route_faults
-from island_de.problem.checking.measuring import CheckedRoute, measure_day
+from island_de.problem.checking.measuring import TIME_COSTS, CheckedRoute, day_length, measure_day
 from island_de.problem.checking.whole_tasks import task_violations, unvisited_stops
 from island_de.problem.limits import MAX_TRIPS, TRIP_LIMIT
 from island_de.problem.model.days import Trip, by_vehicle, trips_of
+from island_de.problem.model.fitness import balance_weight, for_balance
 from island_de.problem.model.instance import Instance, Routes
 from island_de.problem.model.roads import suspect_legs
 from island_de.problem.wording import counted, listed, number, routing_summary
@@ -42,6 +43,9 @@ class Verdict:
             "fixed_cost": math.fsum(route.fixed_cost for route in self.routes),
             "missed_prizes": self.missed_prizes,
         }
+        for name in TIME_COSTS:
+            if costs := [route.time_costs[name] for route in self.routes if name in route.time_costs]:
+                parts[name] = math.fsum(costs)
         if any(route.round for route in self.routes):
             parts["expected_recourse"] = 0.0 if math.isinf(self.distance) else self.cost - math.fsum(parts.values())
         return parts
@@ -64,7 +68,29 @@ class Verdict:
 
     @property
     def gap(self) -> float | None:
-        return self.instance.gap(self.cost, len(self.days)) if self.feasible else None
+        return self.instance.gap(self.measure, len(self.days)) if self.feasible else None
+
+    @property
+    def measure(self) -> float:
+        """What a best-known figure is of."""
+        return self.longest_day if self.instance.balance == "longest" else self.cost + self.for_balance
+
+    @property
+    def day_lengths(self) -> list[float]:
+        """Of the vehicles in use: their durations if there are times, and otherwise their distances."""
+        return [day_length(self.instance, day) for day in self.days]
+
+    @property
+    def for_balance(self) -> float:
+        """What the fitness adds to the cost."""
+        if not self.instance.balance:
+            return 0.0
+        days, weight = np.array(self.day_lengths), balance_weight(self.instance)
+        return for_balance(days, self.cost - self.missed_prizes, weight, is_even=self.instance.balance == "even")
+
+    @property
+    def longest_day(self) -> float:
+        return max(self.day_lengths, default=0.0)
 
     def __repr__(self) -> str:
         found = routing_summary(self.distance, self.cost, len(self.routes), len(self.unvisited), self.gap)
@@ -124,11 +150,12 @@ def _fleet_violations(instance: Instance, trips: list[Trip]) -> list[str]:
 
 
 def _huge_leg_warnings(instance: Instance, routes: list[CheckedRoute]) -> list[str]:
-    if instance.distances.matrix is None or not routes:
-        return []
-    driven = np.array([leg for route in routes for leg in pairwise(route.path)], int).reshape(-1, 2)
-    pairs = driven[suspect_legs(instance.distances, *driven.T)]
-    legs = [f"{number(float(instance.distances.between(*pair)))} {leg_label(instance, *pair)}" for pair in pairs]
+    legs = []
+    for roads in {id(each): each for each in map(instance.travel.roads_of, instance.fleet.types)}.values():
+        own = (route for route in routes if instance.travel.roads_of(route.vehicle_type) is roads)
+        if roads.matrix is not None and len(driven := np.array([leg for each in own for leg in pairwise(each.path)])):
+            pairs = driven[suspect_legs(roads, *driven.T)]
+            legs += [f"{number(float(roads.between(*pair)))} {leg_label(instance, *pair)}" for pair in pairs]
     warning = (
         f"the routing drives {counted(len(legs), 'leg')} far longer than the others: {listed(legs)}; "
         "if such an entry stands for a missing road, write inf in its place"

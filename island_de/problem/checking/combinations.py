@@ -6,6 +6,9 @@ from island_de.problem import limits
 from island_de.problem.errors import InputError
 from island_de.problem.model.instance import Instance
 
+_OF_WHOLE_DAYS = ("longest rides", "several windows", "soft windows", "set-up times", "breaks", "profiles")
+_OF_WORKING_DAYS = (*_OF_WHOLE_DAYS[1:], "costs of time", "the shortest longest day", "even days")
+
 
 def require_rules_combine(instance: Instance) -> None:
     has_choice = bool(instance.fleet.reload_choices)
@@ -28,6 +31,7 @@ def require_rules_combine(instance: Instance) -> None:
     ):
         if is_met:
             raise InputError(f"{first} cannot be combined with {second}")
+    _require_working_rules_combine(instance)
     if instance.backhauls and len(both := np.flatnonzero(instance.is_backhaul & instance.is_linehaul)):
         cause = "both gets a delivery and has a pickup, but backhauls come after all deliveries"
         raise InputError(f"{instance.label(int(both[0]))} {cause}: make two stops of it")
@@ -40,5 +44,24 @@ def require_rules_combine(instance: Instance) -> None:
             f"more that some may choose, are past the limit of {limits.MAX_VEHICLE_KINDS:,} such pairs"
         )
     routes = min(fleet.size, instance.max_vehicles or fleet.size)
-    if instance.limits_rides and instance.is_required.sum() > routes * limits.MAX_VISITS_WITH_RIDES:
-        raise InputError(f"with longest rides, a vehicle makes at most {limits.MAX_VISITS_WITH_RIDES:,} visits")
+    whole = [rule for rule in instance.rich_rules if rule in _OF_WHOLE_DAYS]
+    whole += ["factors on speed or service"] * any(each.has_own_pace for each in fleet.types)
+    if whole and instance.is_required.sum() > routes * limits.MAX_SCHEDULED_VISITS:
+        raise InputError(f"with {whole[0]}, a vehicle makes at most {limits.MAX_SCHEDULED_VISITS:,} visits")
+
+
+def _require_working_rules_combine(instance: Instance) -> None:
+    rules = [rule for rule in instance.rich_rules if rule in _OF_WORKING_DAYS]
+    if instance.recourse and rules:
+        raise InputError(f"--recourse cannot be combined with {rules[0]}")
+    if instance.timetable and not instance.vehicle_types and rules:
+        cause = "its trips are combined only after the search"
+        raise InputError(
+            f"--horizon needs a list of the buses to be combined with {rules[0]}, as {cause}: add --vehicles"
+        )
+    if instance.profiles and not instance.vehicle_types:
+        raise InputError("there are profiles, so the vehicles must be listed with theirs: add --vehicles")
+    if instance.balance_weight is not None and instance.balance != "even":
+        raise InputError("--balance-weight applies to --balance even only")
+    if instance.priorities is not None and not instance.serve_most:
+        raise InputError("priorities decide who is left out, so they have no effect with --no-serve-most")

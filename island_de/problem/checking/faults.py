@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from island_de.problem.checking.length import overrun
-from island_de.problem.checking.measuring import CheckedRoute
+from island_de.problem.checking.measuring import CheckedRoute, measure_day_of
 from island_de.problem.checking.schedule import Schedule
 from island_de.problem.model.instance import TOLERANCE, Instance, exceeds
 from island_de.problem.model.timing import Timing
-from island_de.problem.wording import apart, listed, quoted
+from island_de.problem.wording import apart, counted, listed, quoted
 
 CAPACITY, SERVICE_LEVEL, ROADS, ALLOWED = "capacity", "service level", "missing roads", "allowed vehicles"
 SKILLS, WINDOWS, SHIFT, TRIPS = "skills", "time windows", "shift", "number of trips"
 DISTANCE, DURATION = "longest distance", "longest duration"
 RIDE, BACKHAULS = "longest ride", "backhauls"
+BREAKS, DRIVING, STOPS, ASSIGNED = "breaks", "longest driving time", "number of stops", "its assigned vehicle"
 
 
 class Fault(NamedTuple):
@@ -41,7 +43,7 @@ def route_faults(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
         yield from _overloads(instance, route)
     if instance.backhauls:
         yield from _early_backhauls(instance, route)
-    if instance.skills or route.vehicle_type.allowed_stops is not None:
+    if instance.bars_vehicles:
         yield from _barred_stops(instance, route)
     if math.isinf(route.distance):
         nodes = dict(route.visits)
@@ -50,13 +52,32 @@ def route_faults(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
         ]
         yield Fault(ROADS, f"drives where there is no road: {listed(legs)}")
     if instance.times and route.schedule:
-        for node, time, latest in route.schedule.delays:
-            late, at, end = instance.times.span(time - latest), *map(instance.times.moment, (time, latest))
-            if node is None:
-                yield Fault(SHIFT, f"overruns its shift by {late}: it works at {at}, but the shift ends at {end}")
-            else:
-                yield Fault(WINDOWS, f"reaches {instance.label(node)} late by {late}: at {at}, but it closes at {end}")
+        yield from _delays(instance, instance.times, route.schedule)
+        yield from _missed_breaks(instance, instance.times, route.schedule)
         yield from _long_rides(instance, instance.times, route.schedule)
+
+
+def _delays(instance: Instance, timing: Timing, schedule: Schedule) -> Iterator[Fault]:
+    for node, time, latest in schedule.delays:
+        late, at, end = timing.span(time - latest), *map(timing.moment, (time, latest))
+        if node is None:
+            yield Fault(SHIFT, f"overruns its shift by {late}: it works at {at}, but the shift ends at {end}")
+        else:
+            closes = "its limit on lateness ends" if latest > timing.latest[node] else "it closes"
+            yield Fault(WINDOWS, f"reaches {instance.label(node)} late by {late}: at {at}, but {closes} at {end}")
+
+
+def _missed_breaks(instance: Instance, timing: Timing, schedule: Schedule) -> Iterator[Fault]:
+    for pause in schedule.pauses:
+        if pause.start > pause.latest * (1 + 2 * TOLERANCE):
+            at, end = map(timing.moment, (pause.start, pause.latest))
+            length = timing.span(pause.end - pause.start)
+            yield Fault(BREAKS, f"starts its break of {length} at {at}, but must start it by {end}")
+    for node, stint in schedule.overworked[:1]:
+        limit, length = timing.span(stint.limit), timing.span(stint.duration)
+        yield Fault(
+            BREAKS, f"passes {limit} of {stint.activity} without a break of {length}, at {instance.label(node)}"
+        )
 
 
 def _overloads(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
@@ -85,6 +106,16 @@ def _long_rides(instance: Instance, timing: Timing, schedule: Schedule) -> Itera
             yield Fault(RIDE, f"gives {whose} a ride{way} of {timing.span(ride.time)}, {over}")
 
 
+def owners_of(instance: Instance, stop: int) -> str:
+    """The vehicles that it is assigned to."""
+    runs = [run for kind, runs in instance.fleet.kinds.items() if stop in kind.assigned_stops for run in runs]
+    names = (
+        instance.fleet.name_of(run[0]) if len(runs) == len(run) == 1 else instance.fleet.type_of(run[0]).name
+        for run in runs
+    )
+    return " or ".join(map(quoted, dict.fromkeys(names)))
+
+
 def _barred_stops(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
     vehicle = route.vehicle_type
     for stop in np.array(route.stops, int)[~instance.may_serve(vehicle, np.array(route.stops, int))].tolist():
@@ -94,6 +125,8 @@ def _barred_stops(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
             else []
         ):
             yield Fault(SKILLS, f"serves {instance.label(stop)}, but lacks {listed(list(map(quoted, lacking)))}")
+        elif instance.is_of_another(vehicle, np.array([stop]))[0]:
+            yield Fault(ASSIGNED, f"serves {instance.label(stop)}, which is assigned to {owners_of(instance, stop)}")
         else:
             yield Fault(ALLOWED, f"serves {instance.label(stop)}, which is not allowed for this vehicle")
 
@@ -103,6 +136,8 @@ def day_faults(instance: Instance, day: list[CheckedRoute]) -> Iterator[Fault]:
     vehicle, distance = day[0].vehicle_type, math.fsum(route.distance for route in day)
     if len(day) > vehicle.max_trips:
         yield Fault(TRIPS, f"makes {len(day)} trips, but may make only {vehicle.max_trips}")
+    if (stops := sum(len(route.stops) for route in day)) > vehicle.max_stops:
+        yield Fault(STOPS, f"makes {counted(stops, 'stop')}, but may make only {vehicle.max_stops:,.0f}")
     if math.isinf(distance):
         return
     if exceeds(distance, vehicle.max_distance):
@@ -113,9 +148,19 @@ def day_faults(instance: Instance, day: list[CheckedRoute]) -> Iterator[Fault]:
         yield Fault(DISTANCE, text)
     if instance.times:
         yield from _overtime(instance, instance.times, day)
+        if vehicle.breaks and _is_late(instance, instance.times, day):
+            reloads, restless = [route.start for route in day[1:]], replace(vehicle, breaks=())
+            without = measure_day_of(instance, day[0].vehicle, restless, [route.stops for route in day], reloads)
+            if not _is_late(instance, instance.times, without):
+                yield Fault(BREAKS, f"has no time for its break{'s' * (len(vehicle.breaks) > 1)}")
     elif instance.timetable and (minutes := day[0].minutes) and exceeds(minutes, instance.timetable.horizon):
         both = apart(minutes, instance.timetable.horizon)
         yield Fault(DURATION, "takes {} minutes, beyond the horizon of {}".format(*both))
+
+
+def _is_late(instance: Instance, timing: Timing, day: list[CheckedRoute]) -> bool:
+    faults = [*_overtime(instance, timing, day), *(fault for route in day for fault in route_faults(instance, route))]
+    return any(fault.rule in (WINDOWS, SHIFT, DURATION, RIDE) for fault in faults)
 
 
 def _overtime(instance: Instance, timing: Timing, day: list[CheckedRoute]) -> Iterator[Fault]:
@@ -130,3 +175,7 @@ def _overtime(instance: Instance, timing: Timing, day: list[CheckedRoute]) -> It
         if duration > limit + leeway:
             over = timing.span(duration - limit)
             yield Fault(DURATION, f"takes {timing.span(duration)}, {over} beyond {name} of {timing.span(limit)}")
+    driving, limit = sum(route.schedule.driving for route in day if route.schedule), day[0].vehicle_type.max_driving
+    if driving > limit * (1 + 2 * TOLERANCE) + timing.grace * sum(len(route.legs) for route in day):
+        over = timing.span(driving - limit)
+        yield Fault(DRIVING, f"drives for {timing.span(driving)}, {over} beyond its limit of {timing.span(limit)}")

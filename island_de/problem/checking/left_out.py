@@ -56,6 +56,8 @@ class _Trial:
         self._instance, self._route_cost = instance, route_cost
         self._openings = openings = Openings(instance, verdict, route_cost)
         self._days = openings.days
+        is_paid = {"costs of time", "soft windows", "profiles"} & set(instance.rich_rules)
+        self._has_other_costs = bool(instance.recourse or is_paid)
         self._is_fleet_used_up = all(each.vehicle in self._days for each in openings.all)
 
     def reasons(self, leaders: np.ndarray) -> Iterator[tuple[int, str]]:
@@ -125,12 +127,12 @@ class _Trial:
             if broken := broken or self._broken_rules(day):
                 rules.update(broken)
                 tried += 1
-            elif (added := self._added_cost(day) if instance.recourse else cost) < prize:
-                return f"it could be added to {instance.fleet.name_of(day[0].vehicle)} for {_shown(added)}"
+            elif (added := self._added_cost(day) if self._has_other_costs else cost) < prize:
+                unfair = ", at the expense of the balance between the days" * bool(instance.balance)
+                return f"it could be added to {instance.fleet.name_of(day[0].vehicle)} for {_shown(added)}{unfair}"
             else:
-                return (
-                    f"it does not pay: with the expected returns to the depot, its nearest place costs {_shown(added)}"
-                )
+                beyond = "the expected returns to the depot" if instance.recourse else "all that its vehicle pays"
+                return f"it does not pay: with {beyond}, its nearest place costs {_shown(added)}"
         # A rule that every place breaks is the whole cause.
         named = [rule for rule, count in rules.items() if count == tried] or [rule for rule, _ in rules.most_common()]
         named += [_FLEET] * (self._is_fleet_used_up and prize == math.inf)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, pairwise, repeat
 
@@ -11,9 +11,11 @@ import numpy as np
 from island_de.problem.checking.poisson import success_probability
 from island_de.problem.checking.recourse import Policy, Round, best_policy
 from island_de.problem.checking.schedule import Schedule, schedules_of
-from island_de.problem.model.fleet import VehicleType
+from island_de.problem.model.fleet import HOUR, VehicleType
 from island_de.problem.model.instance import Instance
 from island_de.problem.model.loads import leg_loads
+
+TIME_COSTS = ("time_cost", "overtime_cost", "driving_cost", "service_cost", "late_cost")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,8 @@ class CheckedRoute:
     round: Round | None
     """With recourse."""
     may_restock: bool
+    time_costs: dict[str, float] = field(default_factory=dict)
+    """Those of TIME_COSTS that apply. A vehicle's first route bears those of its whole day."""
 
     @cached_property
     def distance(self) -> float:
@@ -73,7 +77,7 @@ class CheckedRoute:
 
     @property
     def cost(self) -> float:
-        return self.fixed_cost + self._at_its_rate(self.expected_distance)
+        return self.fixed_cost + self._at_its_rate(self.expected_distance) + sum(self.time_costs.values())
 
     def _at_its_rate(self, distance: float) -> float:
         return distance if math.isinf(distance) else self.vehicle_type.distance_cost * distance
@@ -99,7 +103,7 @@ def _reload_depot(instance: Instance, vehicle: VehicleType, stated: int | None, 
         return stated
     if not (vehicle.other_reload_depots and len(stops) == 2):
         return vehicle.reload_depot
-    depots, between = vehicle.reload_depots, instance.distances.between
+    depots, between = vehicle.reload_depots, instance.travel.roads_of(vehicle).between
     return depots[int((between(stops[0], depots) + between(depots, stops[1])).argmin())]
 
 
@@ -107,12 +111,19 @@ def measure_day(
     instance: Instance, vehicle: int, trips: list[list[int]], reloads: Sequence[int | None] = ()
 ) -> list[CheckedRoute]:
     """`reloads` are the depots between the trips, as far as they are stated."""
-    own = instance.fleet.type_of(vehicle)
+    return measure_day_of(instance, vehicle, instance.fleet.type_of(vehicle), trips, reloads)
+
+
+def measure_day_of(
+    instance: Instance, vehicle: int, own: VehicleType, trips: list[list[int]], reloads: Sequence[int | None]
+) -> list[CheckedRoute]:
+    """As if the vehicle were of this type."""
     depots: list[int | None] = [own.start]
     for (before, after), stated in zip(pairwise(trips), chain(reloads, repeat(None)), strict=False):
         depots.append(_reload_depot(instance, own, stated, before[-1:] + after[:1]))
     path, calls = day_path(trips, [*depots, own.end])
-    legs, schedules = instance.distances.between(path[:-1], path[1:]), schedules_of(instance, own, path, calls)
+    legs = instance.travel.roads_of(own).between(path[:-1], path[1:])
+    schedules = schedules_of(instance, own, path, calls)
     routes = []
     for trip, (start, stops, end) in enumerate(zip(depots, trips, [*depots[1:], own.end], strict=True)):
         pickup, delivery = instance.pickup[stops], instance.delivery[stops]
@@ -127,8 +138,33 @@ def measure_day(
         loads = [leg_loads(instance.load_rule, kind.pickup[stops], kind.delivery[stops]) for kind in instance.net_loads]
         measures = stops, own_legs, loads, probability, minutes, schedule
         recourse = _round(instance, own, stops, own_legs), instance.recourse == "restock"
-        routes.append(CheckedRoute(*measures, vehicle, own, trip, start, end, *recourse))
+        time_costs = _time_costs(instance, own, schedules, trip, stops) if schedules else {}
+        routes.append(CheckedRoute(*measures, vehicle, own, trip, start, end, *recourse, time_costs))
     return routes
+
+
+def _time_costs(
+    instance: Instance, vehicle: VehicleType, day: list[Schedule], trip: int, stops: list[int]
+) -> dict[str, float]:
+    own, duration = day[trip], (day[-1].end - day[0].departure) * (trip == 0)
+    rates_and_times = {
+        "time_cost": (vehicle.cost_per_hour, duration),
+        "overtime_cost": (vehicle.overtime_cost_per_hour, max(0.0, duration - vehicle.overtime_after)),
+        "driving_cost": (vehicle.driving_cost_per_hour, own.driving),
+        "service_cost": (vehicle.service_cost_per_hour, own.service),
+    }
+    costs = {name: rate * time / HOUR for name, (rate, time) in rates_and_times.items() if rate}
+    if instance.times and instance.times.has_soft_windows:
+        costs["late_cost"] = math.fsum(instance.times.late_prices[stops] * own.lateness)
+    return costs
+
+
+def day_length(instance: Instance, day: list[CheckedRoute]) -> float:
+    """Its duration if there are times, and otherwise its distance."""
+    if instance.times is None:
+        return math.fsum(route.distance for route in day)
+    first, last = day[0].schedule, day[-1].schedule
+    return last.end - first.departure if first and last else math.inf
 
 
 def _round(instance: Instance, vehicle: VehicleType, stops: list[int], legs: np.ndarray) -> Round | None:

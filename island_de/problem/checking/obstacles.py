@@ -77,29 +77,46 @@ def obstacles(instance: Instance, stops: np.ndarray) -> dict[int, str]:
 
 def _obstacles(instance: Instance, stops: np.ndarray) -> dict[int, str]:
     """A pickup stands for its whole shipment."""
-    timing, roads = instance.times, instance.distances.between
-    travel = functools.partial(timing.travel, instance.distances) if timing else roads
-    lengths, times = _Ways(roads), _Ways(travel)
-    blocks = _blocks(instance, stops, lengths, times)
+    blocks = _blocks(instance, stops, _ways_by_vehicle(instance, None))
     # In a matrix the way through other stops may be shorter than the direct one.
-    is_matrix, suspects = instance.distances.matrix is not None, np.array(list(blocks), int)
-    if blocks and (is_matrix or (timing and timing.durations)):
-        if is_matrix:
-            lengths = _LeastWays(instance, roads, np.zeros(instance.nodes), suspects)
-        if timing:
-            nodes = np.arange(instance.nodes)
-            times = _LeastWays(instance, travel, timing.time_at(nodes) * (nodes >= instance.depots), suspects)
-        blocks = _blocks(instance, suspects, lengths, times)
+    has_matrix = instance.travel.shortest.matrix is not None or (instance.times and instance.times.durations)
+    if blocks and has_matrix:
+        suspects = np.array(list(blocks), int)
+        blocks = _blocks(instance, suspects, _ways_by_vehicle(instance, suspects))
     return {stop: _cause(instance, stop, rules) for stop, rules in blocks.items()}
 
 
-def _blocks(instance: Instance, stops: np.ndarray, lengths: _Ways, times: _Ways) -> dict[int, dict[str, list[str]]]:
+def _ways_by_vehicle(instance: Instance, suspects: np.ndarray | None) -> Callable[[VehicleType], tuple[_Ways, _Ways]]:
+    """The lengths, and the times before its factor on speed. With suspects, they are the least."""
+    travel, nodes = instance.travel, np.arange(instance.nodes)
+
+    @functools.cache
+    def of_profile(profile: str | None) -> tuple[_Ways, _Ways]:
+        roads = travel.roads_of(vehicle := VehicleType(profile=profile))
+        times = functools.partial(travel.times_of(vehicle).travel, roads) if instance.times else roads.between
+        if suspects is None:
+            return _Ways(roads.between), _Ways(times)
+        lengths = (
+            _Ways(roads.between) if roads.matrix is None else _LeastWays(instance, roads.between, 0.0 * nodes, suspects)
+        )
+        if instance.times is None:
+            return lengths, lengths
+        slowest = min(each.speed_factor for each in instance.fleet.types)
+        service = travel.quickest.time_at(nodes) * (nodes >= instance.depots) * slowest
+        return lengths, _LeastWays(instance, times, service, suspects)
+
+    return lambda vehicle: of_profile(vehicle.profile)
+
+
+def _blocks(
+    instance: Instance, stops: np.ndarray, ways_of: Callable[[VehicleType], tuple[_Ways, _Ways]]
+) -> dict[int, dict[str, list[str]]]:
     """For each stop that every vehicle is kept from, the types that each rule keeps off."""
     too_heavy = functools.cache(functools.partial(is_too_heavy, instance))
     vehicles = [instance.fleet.type_of(numbers[0][0]) for numbers in instance.fleet.kinds.values()]
     causes, rules, left = np.zeros((len(stops), len(vehicles)), np.uint8), [""], np.arange(len(stops))
     for kind, vehicle in enumerate(vehicles):
-        for rule, is_broken in _broken_alone(instance, vehicle, stops[left], too_heavy, lengths, times):
+        for rule, is_broken in _broken_alone(instance, vehicle, stops[left], too_heavy, *ways_of(vehicle)):
             rules += [rule] * (rule not in rules)
             causes[left[is_broken & (causes[left, kind] == 0)], kind] = rules.index(rule)
             if causes[left, kind].all():
@@ -127,44 +144,76 @@ def _broken_alone(
 ) -> Iterator[tuple[str, np.ndarray]]:
     partners = instance.tasks.partners[stops]
     lasts = np.where(partners > 0, partners, stops)
+    yield faults.ASSIGNED, instance.is_of_another(vehicle, stops) | instance.is_of_another(vehicle, lasts)
+    yield faults.STOPS, 1 + (partners > 0) > vehicle.max_stops
     is_allowed = instance.may_serve(vehicle, stops)
     is_allowed = is_allowed & instance.may_serve(vehicle, lasts) if instance.shipments else is_allowed
     yield faults.SKILLS if instance.skills else faults.ALLOWED, ~is_allowed
     for load in instance.limited_loads:
         rule = faults.SERVICE_LEVEL if instance.service_level else faults.capacity_rule(instance, load)
         yield rule, too_heavy(vehicle.capacity_for(load), load)[stops]
-    if instance.distances.missing_roads or instance.limits_length or vehicle.max_distance < math.inf:
+    if instance.travel.roads_of(vehicle).missing_roads or instance.limits_length or vehicle.max_distance < math.inf:
         distance = lengths.out(vehicle.start, stops) + lengths.across(stops, lasts) + lengths.back(lasts, vehicle.end)
         yield faults.ROADS, np.isinf(distance)
         yield faults.DISTANCE, exceeds(distance, vehicle.max_distance)
         yield faults.DISTANCE, is_too_far(instance, distance + instance.service[partners], stops)
-    if timing := instance.times:
-        yield from _late_alone(instance, timing, vehicle, stops, lasts, times)
+    if instance.times:
+        yield from _late_alone(instance, instance.travel.times_of(vehicle), vehicle, stops, lasts, times)
 
 
 def _late_alone(
     instance: Instance, timing: Timing, vehicle: VehicleType, stops: np.ndarray, lasts: np.ndarray, times: _Ways
 ) -> Iterator[tuple[str, np.ndarray]]:
     """`lasts` are the deliveries of those stops that are pickups, and the others themselves."""
-    out, back, ride = times.out(vehicle.start, stops), times.back(lasts, vehicle.end), times.across(stops, lasts)
-    reloads, is_shipment = vehicle.reload_depots if vehicle.max_trips > 1 else (), stops != lasts
-    arrival, onward = timing.hours_at_start(vehicle)[0] + out, timing.time_at(stops) * is_shipment + ride
-    loaded = np.min([out, *(times.out(depot, stops) for depot in reloads)], axis=0)
+    pace, (leaves, _), deadlines = 1 / vehicle.speed_factor, timing.hours_at_start(vehicle), timing.deadlines
+    out, back = pace * times.out(vehicle.start, stops), pace * times.back(lasts, vehicle.end)
+    ride, is_shipment = pace * times.across(stops, lasts), stops != lasts
+    reloads = vehicle.reload_depots if vehicle.max_trips > 1 else ()
+    arrival, onward = leaves + out, timing.time_at(stops) * is_shipment + ride
+    loaded = np.min([out, *(pace * times.out(depot, stops) for depot in reloads)], axis=0)
     if timing.releases is not None:
         arrival = np.maximum(arrival, timing.releases[stops] + loaded)
-    there, service = np.maximum(arrival, timing.earliest[stops]) + onward, timing.time_at(lasts)
-    end = np.maximum(there, timing.earliest[lasts]) + service + back
+    start, service = timing.opening_from(stops, arrival), timing.time_at(lasts)
+    service = np.maximum(service, instance.travel.quickest.time_at(lasts))
+    there = start + onward
+    end = timing.opening_from(lasts, there) + service + back
     if instance.limits_rides:
-        unloaded = np.min([back, *(times.back(stops, depot) for depot in reloads)], axis=0)
-        by_windows = timing.earliest[lasts] - timing.latest[stops] - timing.time_at(stops)
+        unloaded = np.min([back, *(pace * times.back(stops, depot) for depot in reloads)], axis=0)
+        by_windows = timing.earliest[lasts] - deadlines[stops] - instance.travel.longest_service[stops]
         applies = [is_shipment, instance.rides_from_depot[stops], instance.is_backhaul[stops]]
         least = np.where(applies, [np.maximum(ride, by_windows), loaded, unloaded], 0).max(axis=0)
         yield faults.RIDE, exceeds(least, instance.ride_limits[stops])
-    yield faults.WINDOWS, exceeds(arrival, timing.latest[stops]) | exceeds(there, timing.latest[lasts])
+    yield faults.WINDOWS, exceeds(arrival, deadlines[stops]) | exceeds(there, deadlines[lasts])
     yield faults.SHIFT, exceeds(end, vehicle.shift_end)
     yield faults.WINDOWS, exceeds(end, math.inf if vehicle.end is None else timing.latest[vehicle.end])
-    until_the_end = np.maximum(onward + service + back, timing.hours_at_end(vehicle)[0] - timing.latest[stops])
-    yield faults.DURATION, exceeds(out + until_the_end, min(instance.longest_duration, vehicle.max_duration))
+    until_the_end = np.maximum(onward + service + back, timing.hours_at_end(vehicle)[0] - deadlines[stops])
+    longest = min(instance.longest_duration, vehicle.max_duration)
+    yield faults.DURATION, exceeds(out + until_the_end, longest)
+    yield faults.DRIVING, exceeds(out + ride + back, vehicle.max_driving)
+    yield faults.BREAKS, _leaves_no_break(timing, vehicle, stops, start, out, out + onward + service + back, longest)
+
+
+def _leaves_no_break(
+    timing: Timing,
+    vehicle: VehicleType,
+    stops: np.ndarray,
+    start: np.ndarray,
+    out: np.ndarray,
+    work: np.ndarray,
+    longest: float,
+) -> np.ndarray:
+    """`start` is each stop's earliest, `out` the way to it, and `work` the least of its whole day."""
+    (leaves, _), service, breaks = timing.hours_at_start(vehicle), timing.time_at(stops), vehicle.breaks_in_windows
+    hours = min(longest, timing.hours_at_end(vehicle)[1] - leaves)
+    is_broken = exceeds(work + sum(each.duration for each in breaks), hours)
+    for each in breaks:
+        after_break = np.maximum(leaves + out, each.windows[0][0]) + each.duration
+        is_broken |= exceeds(after_break, timing.deadlines[stops]) & exceeds(start + service, each.windows[-1][1])
+    for stint in vehicle.stints:
+        is_broken |= exceeds(service * stint.is_of_work, stint.limit)
+        busy = work if stint.is_of_work else out
+        is_broken |= exceeds(busy, stint.limit) & exceeds(work + stint.duration, hours)
+    return np.asarray(is_broken)
 
 
 def is_too_heavy(instance: Instance, capacity: float, load: int = 0) -> np.ndarray:
@@ -191,12 +240,16 @@ def _cause(instance: Instance, stop: int, blocks: dict[str, list[str]]) -> str:
         if rule == faults.SKILLS and instance.skills:
             needed = dict.fromkeys(instance.skills[stop] + instance.skills[last])
             details.insert(0, f"it needs {listed(list(map(quoted, needed)))}")
+        elif rule == faults.ASSIGNED and len(blocks) > 1:
+            continue
         elif rule in loads:
             details.insert(0, f"its load is {number(max(loads[rule].pickup[stop], loads[rule].delivery[stop]))}")
         elif rule == faults.RIDE and instance.times:
             details.insert(0, _ride_text(instance, instance.times, stop, last))
         rules.append(f"{rule} ({'; '.join(details)})" if details else rule)
-    return f"kept out by {' and '.join(rules)}"
+    owners = [faults.owners_of(instance, each) for each in dict.fromkeys((stop, last)) if instance.is_assigned[each]]
+    assigned = f"; it is assigned to {' and to '.join(dict.fromkeys(owners))}" * bool(owners)
+    return f"kept out by {' and '.join(rules)}{assigned}"
 
 
 def _ride_text(instance: Instance, timing: Timing, stop: int, last: int) -> str:

@@ -11,7 +11,6 @@ from island_de.problem.checking.checker import Verdict
 from island_de.problem.checking.measuring import CheckedRoute, day_path
 from island_de.problem.checking.timed_day import timed_day
 from island_de.problem.model.instance import Instance, exceeds
-from island_de.problem.model.timing import Timing
 
 # Beyond so many pairs of a stop and an opening, coordinates pick so many of the nearest for each stop.
 _MOST_PAIRS, _NEAREST = 2_000_000, 64
@@ -41,10 +40,14 @@ class Openings:
         ends = [-1 if node is None else node for each in self.all for node in (each.before, each.after)]
         self._befores, self._afters = np.array(ends, int).reshape(-1, 2).T
         self._replaced = np.array([each.replaced for each in self.all])
+        stops = {vehicle: sum(len(route.stops) for route in day) for vehicle, day in self.days.items()}
+        self._is_full = np.array(
+            [stops.get(each.vehicle, 0) >= instance.fleet.type_of(each.vehicle).max_stops for each in self.all], bool
+        )
         self._kinds = np.array([instance.fleet.kind_of(each.vehicle) for each in self.all], int)
 
     def _new_trips(self, route_cost: float) -> list[Opening]:
-        instance, between, openings = self._instance, self._instance.distances.between, []
+        instance, between, openings = self._instance, self._instance.travel.shortest.between, []
         for own, numbers in instance.fleet.kinds.items():
             if (free := next((each for run in numbers for each in run if each not in self.days), None)) is not None:
                 openings.append(Opening(free, 0, None, own.start, own.end, -own.fixed_cost - route_cost))
@@ -74,7 +77,7 @@ class Openings:
 
     def costs(self, stops: np.ndarray, at: np.ndarray, lasts: np.ndarray | None = None) -> np.ndarray:
         """`stops` is a column, and `at` has a row of openings for each. `lasts` may follow the stops at once."""
-        between, rates = self._instance.distances.between, self._of_kinds("distance_cost", at)
+        between, rates = self._instance.travel.shortest.between, self._of_kinds("distance_cost", at)
         lasts = stops if lasts is None else lasts
         detours = (
             between(self._starts(stops, at), stops) + between(stops, lasts) + between(lasts, self._ends(lasts, at))
@@ -90,14 +93,17 @@ class Openings:
             at_the_start = (delivered + instance.net_loads[0].delivery[stops]) * (instance.load_rule == "simultaneous")
             peak = np.maximum(at_the_start, picked + instance.pickup[stops] * instance.is_backhaul[stops])
             broken[faults.capacity_rule(instance, 0)] = exceeds(peak, self._of_kinds("capacity", at))
-        broken[faults.SKILLS if instance.skills else faults.ALLOWED] = self._barred(stops, at)
-        way = instance.distances.between(befores, stops) + instance.distances.between(stops, afters)
+        barred = faults.SKILLS if instance.skills else faults.ALLOWED
+        broken[barred], broken[faults.ASSIGNED] = self._barred(stops, at)
+        way = instance.travel.shortest.between(befores, stops) + instance.travel.shortest.between(stops, afters)
         broken[faults.ROADS] = np.isinf(way)
-        if timing := instance.times:
-            arrival = leaving + timing.travel(instance.distances, befores, stops)
-            onward = timing.time_at(stops) + timing.travel(instance.distances, stops, afters)
+        broken[faults.STOPS] = self._is_full[at]
+        if instance.times:
+            timing, speeds = instance.travel.quickest, self._of_kinds("speed_factor", at)
+            arrival = leaving + timing.travel(instance.distances, befores, stops) / speeds
+            onward = timing.time_at(stops) + timing.travel(instance.distances, stops, afters) / speeds
             then, grace = np.maximum(arrival, timing.earliest[stops]) + onward, timing.grace * instance.nodes
-            is_late = exceeds(arrival - grace, timing.latest[stops]) | exceeds(then - grace, latest)
+            is_late = exceeds(arrival - grace, timing.deadlines[stops]) | exceeds(then - grace, latest)
             broken[faults.WINDOWS] = is_late & np.isfinite(then)
             broken[faults.SHIFT] = exceeds(then - grace, latest_in_shift) & np.isfinite(then)
         return broken | {faults.DISTANCE: exceeds(way, spare_way) & np.isfinite(way)}
@@ -111,13 +117,14 @@ class Openings:
     def _of_kinds(self, name: str, at: np.ndarray) -> np.ndarray:
         return np.asarray(np.array([getattr(kind, name) for kind in self._instance.fleet.kinds])[self._kinds[at]])
 
-    def _barred(self, stops: np.ndarray, at: np.ndarray) -> np.ndarray:
-        instance, barred, kinds = self._instance, np.zeros(at.shape, bool), self._kinds[at]
-        for number, kind in enumerate(instance.fleet.kinds):
-            if instance.skills or kind.allowed_stops is not None:
-                rows = np.flatnonzero((kinds == number).any(axis=1))
-                barred[rows] |= (kinds[rows] == number) & ~instance.may_serve(kind, stops[rows, 0])[:, None]
-        return barred
+    def _barred(self, stops: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """By skills or lists, and by being assigned to another vehicle."""
+        instance, barred, kinds = self._instance, np.zeros((2, *at.shape), bool), self._kinds[at]
+        for number, kind in enumerate(instance.fleet.kinds if instance.bars_vehicles else ()):
+            rows = np.flatnonzero((kinds == number).any(axis=1))
+            own = ~instance.may_serve(kind, stops[rows, 0]), instance.is_of_another(kind, stops[rows, 0])
+            barred[:, rows] |= (kinds[rows] == number) & np.array(own)[:, :, None]
+        return barred[0] & ~barred[1], barred[1]
 
 
 def _on_legs(route: CheckedRoute) -> list[Opening]:
@@ -133,15 +140,17 @@ def _slack(instance: Instance, day: list[CheckedRoute]) -> np.ndarray:
     kind = instance.net_loads[0]
     amounts = [(kind.delivery[route.stops].sum(), kind.pickup[route.stops].sum()) for route in day]
     longest = day[0].vehicle_type.max_distance
-    times = _times(instance, instance.times, day) if instance.times else np.zeros((len(legs), 3))
+    times = _times(instance, day) if instance.times else np.zeros((len(legs), 3))
     return np.column_stack([np.repeat(amounts, sizes, axis=0), longest - legs.sum() + legs, times])
 
 
-def _times(instance: Instance, timing: Timing, day: list[CheckedRoute]) -> np.ndarray:
+def _times(instance: Instance, day: list[CheckedRoute]) -> np.ndarray:
     """The earliest that each leg can begin, and the latest that it can end: by the windows, and by the shift."""
     vehicle = day[0].vehicle_type
     path, calls = day_path([route.stops for route in day], [*(route.start for route in day), vehicle.end])
-    elapsed = (timed := timed_day(instance, timing, vehicle, path, calls)).elapsed
+    timed = timed_day(instance, vehicle, path, calls)
+    # A further stop may save a set-up.
+    elapsed = (timed := timed._replace(service=timed.service - timed.setups)).elapsed
     limits = np.append(timed.latest[:-1], math.inf if timed.latest[-1] == vehicle.shift_end else timed.latest[-1])
     by_windows = np.minimum.accumulate((limits - elapsed)[::-1])[::-1] + elapsed
     by_shift = elapsed - elapsed[-1] + (vehicle.shift_end if timed.latest[-1] == vehicle.shift_end else math.inf)

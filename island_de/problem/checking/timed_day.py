@@ -7,7 +7,6 @@ import numpy as np
 
 from island_de.problem.model.fleet import VehicleType
 from island_de.problem.model.instance import Instance
-from island_de.problem.model.timing import Timing
 
 
 class TimedDay(NamedTuple):
@@ -19,6 +18,8 @@ class TimedDay(NamedTuple):
     travel: np.ndarray
     opens: np.ndarray
     """As `earliest`, but without waits for goods or for the sake of rides."""
+    setups: np.ndarray
+    """The part of each service that is a set-up."""
 
     @property
     def elapsed(self) -> np.ndarray:
@@ -35,10 +36,15 @@ class TimedDay(NamedTuple):
         return np.array(arrivals), np.array(starts)
 
 
-def timed_day(
-    instance: Instance, timing: Timing, vehicle: VehicleType, path: np.ndarray, calls: np.ndarray
-) -> TimedDay:
-    earliest, latest, service = timing.earliest[path], timing.latest[path], timing.time_at(path)
+def timed_day(instance: Instance, vehicle: VehicleType, path: np.ndarray, calls: np.ndarray) -> TimedDay:
+    """Of several windows it has the first start and the last end, and of a soft one the hard limit."""
+    timing, setups = instance.travel.times_of(vehicle), np.zeros(len(path))
+    if timing.setups is not None:
+        has_moved = np.diff(instance.distances.places[path], prepend=-1) != 0
+        has_moved[1] |= vehicle.start is None
+        setups = timing.setups[path] * has_moved
+        setups[calls] = 0
+    earliest, latest, service = timing.earliest[path], timing.deadlines[path], timing.time_at(path) + setups
     service[calls] = vehicle.reload_time
     service[0] = service[-1] = 0
     earliest[0], latest[0] = timing.hours_at_start(vehicle)
@@ -49,4 +55,5 @@ def timed_day(
         for first, last in pairwise(calls):
             released = timing.releases[path[first + 1 : last]].max(initial=0)
             earliest[first] = max(earliest[first], released - service[first])
-    return TimedDay(earliest, latest, service, timing.travel(instance.distances, path[:-1], path[1:]), opens)
+    travel = timing.travel(instance.travel.roads_of(vehicle), path[:-1], path[1:])
+    return TimedDay(earliest, latest, service, travel, opens, setups)

@@ -1,11 +1,14 @@
 """Names what is wrong with an instance before any search starts."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from island_de.problem import limits
+from island_de.problem.checking import faults
 from island_de.problem.checking.combinations import require_rules_combine
+from island_de.problem.checking.measuring import measure_day_of
 from island_de.problem.checking.obstacles import is_too_heavy, obstacles
 from island_de.problem.checking.poisson import largest_safe_mean, success_probability
 from island_de.problem.checking.reach import require_each_stop_in_reach
@@ -105,6 +108,10 @@ def _require_sound_times(instance: Instance) -> None:
         window = f"{timing.moment(timing.earliest[node])} to {timing.moment(timing.latest[node])}"
         hint = "; write 26:00 for 2 in the morning of the next day" * timing.clock
         raise InputError(f"the time window of {instance.label(node)} ends before it starts: {window}{hint}")
+    if timing.closures is not None and len(
+        split := np.flatnonzero(timing.closures[: instance.depots, 0, 0] < math.inf)
+    ):
+        raise InputError(f"{instance.label(int(split[0]))} has several time windows, which only a stop can have")
     for each in instance.fleet.types:
         opens, closes = timing.earliest[each.start or 0], timing.latest[each.start or 0]
         if each.start is not None and (each.shift_start > closes or each.shift_end < opens):
@@ -114,8 +121,31 @@ def _require_sound_times(instance: Instance) -> None:
             late = f"{instance.label(each.end)} opens, at {timing.moment(opens)}"
             raise InputError(f"the shift of {quoted(each.name)} is over before its end, {late}")
     is_timed = timing.has_windows or timing.releases is not None or any(each.is_timed for each in instance.fleet.types)
+    is_timed |= any(each.durations is not None for each in instance.profiles)
     if not timing.knows_travel and (is_timed or instance.limits_rides or instance.longest_duration < math.inf):
         raise InputError("the times are in minutes, so travel needs them too: add --speed or --duration-matrix")
+    for numbers in instance.fleet.kinds.values():
+        _require_breaks_fit(instance, numbers[0][0])
+
+
+def _require_breaks_fit(instance: Instance, vehicle: int) -> None:
+    """Even into a day without stops."""
+    own, timing = instance.fleet.type_of(vehicle), instance.times
+    if timing is None:
+        return
+    for count, last in enumerate(breaks := own.breaks_in_windows, 1):
+        day = measure_day_of(instance, vehicle, replace(own, breaks=tuple(breaks[:count])), [[]], [])
+        if any(
+            fault.rule == faults.BREAKS
+            for fault in (*faults.route_faults(instance, day[0]), *faults.day_faults(instance, day))
+        ):
+            start, end = timing.hours_at_start(own)[0], timing.hours_at_end(own)[1]
+            bounds = [f"its hours are {timing.range_text((start, end))}"] * (start > 0 or end < math.inf)
+            longest = min(instance.longest_duration, own.max_duration)
+            bounds += [f"it may work for {timing.span(longest)}"] if longest < math.inf else []
+            bounds += ["it has another break before that"] * (count > 1)
+            which = f"{timing.span(last.duration)}, to start {' or '.join(map(timing.range_text, last.windows))}"
+            raise InputError(f"the break of {which}, fits in no day of {quoted(own.name)}: {' and '.join(bounds)}")
 
 
 def _require_vehicles_can_rank_first(instance: Instance) -> None:
@@ -131,6 +161,12 @@ def _require_vehicles_can_rank_first(instance: Instance) -> None:
 def require_solvable(instance: Instance) -> None:
     if instance.vehicles_first:
         _require_vehicles_can_rank_first(instance)
+    if (
+        instance.balance == "longest"
+        and instance.prizes is not None
+        and np.isfinite(instance.prizes[instance.depots :]).all()
+    ):
+        raise InputError("every stop is optional, so --balance longest would serve none; try --balance even")
     try:
         if instance.is_rich:
             _require_fleet_suffices(instance)
@@ -162,6 +198,11 @@ def _require_fleet_suffices(instance: Instance) -> None:
             cause = f"the total demand{_of_kind(instance, load)} is {demand}, but the whole fleet carries only {most}"
             is_capped = any(each.max_trips == limits.MAX_TRIPS for each in types)
             raise InputError(f"too few vehicles: {cause}{f', as {limits.TRIP_LIMIT}' * is_capped}")
+    stops = int(_required_sum(instance, np.ones(instance.nodes)))
+    if stops > (visits := sum(each.count * each.max_stops for each in types)):
+        raise InputError(
+            f"too few vehicles: there are {stops:,} stops to make, but the fleet may make only {visits:,.0f}"
+        )
     if instance.backhauls == "strict" and instance.is_required[instance.is_backhaul].any():
         _require_linehauls(instance)
 

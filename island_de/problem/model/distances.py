@@ -58,6 +58,17 @@ class Distances:
     def node_at_each_location(self) -> np.ndarray:
         return np.unique(self.location_of(np.arange(self.nodes)), return_index=True)[1]
 
+    @cached_property
+    def places(self) -> np.ndarray:
+        """A number for each node. Nodes share it if they have one location or position, or are no way apart."""
+        if self.locations is not None:
+            return self.locations
+        if self.matrix is None:
+            assert self.coordinates is not None
+            return np.asarray(np.unique(self.coordinates + 0.0, axis=0, return_inverse=True)[1]).ravel()
+        is_one = (self.matrix == 0) & (self.matrix.T == 0) | np.eye(len(self.matrix), dtype=bool)
+        return np.asarray(is_one.argmax(axis=1))
+
     @property
     def missing_roads(self) -> int:
         return self._survey[0]

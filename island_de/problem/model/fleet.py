@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from island_de.problem.limits import MAX_STOPS
+from island_de.problem.model.breaks import Break, Stint, stints_of
 
 UNLIMITED = MAX_STOPS
+HOUR = 60.0
 
 
 @dataclass(frozen=True)
@@ -39,6 +41,22 @@ class VehicleType:
     """For each kind of load, if there are several. None leaves it to the instance."""
     other_reload_depots: tuple[int, ...] = ()
     """At which it may reload instead."""
+    cost_per_hour: float = 0.0
+    """From its departure to its return. An hour is 60 units of time."""
+    driving_cost_per_hour: float = 0.0
+    service_cost_per_hour: float = 0.0
+    overtime_after: float = math.inf
+    overtime_cost_per_hour: float = 0.0
+    """It adds to the others, for as long as the day lasts beyond `overtime_after`."""
+    max_stops: float = math.inf
+    max_driving: float = math.inf
+    breaks: tuple[Break, ...] = ()
+    """Those with windows are taken in this order."""
+    profile: str | None = None
+    speed_factor: float = 1.0
+    service_factor: float = 1.0
+    assigned_stops: tuple[int, ...] = ()
+    """No vehicle may serve them that does not have them too."""
 
     @property
     def reload_depots(self) -> tuple[int, ...]:
@@ -49,8 +67,28 @@ class VehicleType:
         return float(self.capacities[load] or 0)
 
     @property
+    def pays_for_time(self) -> bool:
+        rates = self.cost_per_hour, self.driving_cost_per_hour, self.service_cost_per_hour, self.overtime_cost_per_hour
+        return any(rates)
+
+    @property
+    def has_own_pace(self) -> bool:
+        return self.speed_factor != 1 or self.service_factor != 1
+
+    @property
     def is_timed(self) -> bool:
-        return bool(self.shift_start or self.reload_time) or min(self.shift_end, self.max_duration) < math.inf
+        is_limited = min(self.shift_end, self.max_duration, self.max_driving) < math.inf
+        has_times = bool(self.shift_start or self.reload_time or self.breaks)
+        return is_limited or has_times or self.pays_for_time or self.has_own_pace
+
+    @property
+    def breaks_in_windows(self) -> list[Break]:
+        return [each for each in self.breaks if each.windows]
+
+    @property
+    def stints(self) -> list[Stint]:
+        """Those that its other breaks end, the shortest break first."""
+        return stints_of(self.breaks)
 
 
 @dataclass(frozen=True, eq=False)

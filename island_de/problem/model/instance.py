@@ -12,10 +12,12 @@ from island_de.problem.limits import MAX_TRIPS
 from island_de.problem.model.distances import Distances
 from island_de.problem.model.fleet import UNLIMITED, Fleet, VehicleType
 from island_de.problem.model.loads import LoadKind
+from island_de.problem.model.profiles import Profile
 from island_de.problem.model.roads import huge_from
 from island_de.problem.model.tasks import Groups, Shipments, Tasks
 from island_de.problem.model.timing import Timing
-from island_de.problem.options import PROBLEM_OPTIONS, Backhauls, Departure, LoadRule, Recourse
+from island_de.problem.model.travel import Travel
+from island_de.problem.options import PROBLEM_OPTIONS, Backhauls, Balance, Departure, LoadRule, Recourse
 from island_de.problem.wording import counted, listed, number, quoted
 
 Routes = list[list[int]]
@@ -114,6 +116,11 @@ class Instance:
     """Each node's own, which is infinite where `max_ride` applies. Both ends of a shipment have it."""
     backhauls: Backhauls | None = None
     open_starts: bool = False
+    profiles: tuple[Profile, ...] = ()
+    priorities: np.ndarray | None = None
+    """Under `serve_most`, the least sum of these is left out, and only then the fewest stops."""
+    balance: Balance | None = None
+    balance_weight: float | None = None
 
     def __repr__(self) -> str:
         known = f", best known {number(self.best_known)}" if self.best_known else ""
@@ -130,7 +137,7 @@ class Instance:
     @cached_property
     def huge_length(self) -> float:
         """Legs from this length on are missing roads or out of all proportion."""
-        return huge_from(self.distances)
+        return huge_from(self.travel.shortest)
 
     @property
     def distance_unit(self) -> str | None:
@@ -139,12 +146,13 @@ class Instance:
     @cached_property
     def rich_rules(self) -> list[str]:
         """What it has beyond like vehicles that each drive one round trip from one depot, and serve all stops."""
+        timing = self.timing
         rules = {
             "several depots": self.depots > 1,
             "vehicle types": bool(self.vehicle_types),
             "open routes": self.open_routes,
             "optional stops": self.may_leave_out,
-            "release times": self.timing is not None and self.timing.releases is not None,
+            "release times": timing and timing.releases is not None,
             "open starts": self.open_starts,
             "several kinds of load": any(each.capacity for each in self.further_loads)
             or any(capacity is not None for each in self.vehicle_types for capacity in each.capacities[1:]),
@@ -152,6 +160,16 @@ class Instance:
             "longest rides": self.limits_rides,
             "groups of stops": self.groups is not None,
             "backhauls": self.backhauls is not None,
+            "several windows": timing and timing.closures is not None,
+            "soft windows": timing and timing.has_soft_windows,
+            "set-up times": timing and timing.setups is not None,
+            "breaks": any(each.breaks for each in self.vehicle_types),
+            "costs of time": any(each.pays_for_time for each in self.vehicle_types),
+            "profiles": self.profiles,
+            "priorities": self.priorities is not None,
+            "assigned vehicles": any(each.assigned_stops for each in self.vehicle_types),
+            "the shortest longest day": self.balance == "longest",
+            "even days": self.balance == "even",
         }
         return [rule for rule, applies in rules.items() if applies]
 
@@ -256,12 +274,37 @@ class Instance:
             max_trips=vehicle.max_trips or (MAX_TRIPS if self.timetable and self.vehicle_types else 1),
         )
 
+    @cached_property
+    def travel(self) -> Travel:
+        return Travel(self.distances, self.times, self.profiles, self.fleet.types)
+
+    @cached_property
+    def is_assigned(self) -> np.ndarray:
+        """The nodes that only some vehicles may serve, by name."""
+        return np.isin(np.arange(self.nodes), [stop for each in self.vehicle_types for stop in each.assigned_stops])
+
+    @cached_property
+    def bars_vehicles(self) -> bool:
+        """From some stops."""
+        has_lists = any(each.allowed_stops is not None or each.assigned_stops for each in self.vehicle_types)
+        return has_lists or self.skills is not None
+
+    def is_of_another(self, vehicle: VehicleType, stops: np.ndarray) -> np.ndarray:
+        return np.asarray(self.is_assigned[stops] & ~np.isin(stops, vehicle.assigned_stops))
+
     def may_serve(self, vehicle: VehicleType, stops: np.ndarray) -> np.ndarray:
         allowed = np.ones(len(stops), bool) if vehicle.allowed_stops is None else np.isin(stops, vehicle.allowed_stops)
+        allowed &= ~self.is_of_another(vehicle, stops)
         if self.skills is None:
             return allowed
-        own = set(vehicle.skills)
-        return allowed & np.array([own.issuperset(self.skills[stop]) for stop in stops.tolist()], bool)
+        (needs, need_of), own = self._needs, set(vehicle.skills)
+        return np.asarray(allowed & np.array(list(map(own.issuperset, needs)), bool)[need_of[stops]])
+
+    @cached_property
+    def _needs(self) -> tuple[list[tuple[str, ...]], np.ndarray]:
+        """The sets of skills that occur, and each node's place among them."""
+        places = {skills: place for place, skills in enumerate(dict.fromkeys(self.skills or ()))}
+        return list(places), np.array([places[skills] for skills in self.skills or ()], int)
 
     @property
     def times(self) -> Timing | None:

@@ -2,11 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from island_de.problem.clock import clock_text
+from island_de.problem.model.breaks import Window
 from island_de.problem.model.distances import Distances, rounded
 from island_de.problem.model.fleet import VehicleType
 from island_de.problem.wording import number
@@ -14,7 +16,10 @@ from island_de.problem.wording import number
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """Service must start between `earliest` and `latest`. The depot's window bounds every departure and return."""
+    """Service must start between `earliest` and `latest`, unless lateness has a price.
+
+    The depot's window bounds every departure and return.
+    """
 
     earliest: np.ndarray
     latest: np.ndarray
@@ -34,6 +39,18 @@ class Timing:
     """A trip cannot leave the depot before the release time of each of its stops."""
     grace: float = 0.0
     """The lateness that the checker forgives for each leg, in sets whose published solutions rounded their times."""
+    closures: np.ndarray | None = None
+    """[node, closure]: the end of one of its windows and the start of the next. Infinite ones fill the rows."""
+    setups: np.ndarray | None = None
+    """Each adds to its stop's service, unless the vehicle was at that place already."""
+    late_cost: float | None = None
+    max_late: float | None = None
+    """For each unit of time after the end of a stop's last window, and the most that is allowed."""
+    late_costs: np.ndarray | None = None
+    max_lates: np.ndarray | None = None
+    """Each node's own, or NaN where those two apply. A depot's hours are never soft."""
+    depots: int = 1
+    speed_factor: float = 1.0
 
     @classmethod
     def unlimited(cls, nodes: int) -> "Timing":
@@ -41,7 +58,39 @@ class Timing:
 
     @property
     def has_windows(self) -> bool:
-        return bool(self.earliest.any() or np.isfinite(self.latest).any())
+        return bool(self.earliest.any() or np.isfinite(self.latest).any() or self.closures is not None)
+
+    @property
+    def has_soft_windows(self) -> bool:
+        return any(each is not None for each in (self.late_cost, self.max_late, self.late_costs, self.max_lates))
+
+    def _at_each_stop(self, own: np.ndarray | None, usual: float | None) -> np.ndarray:
+        values = np.full(len(self.latest), math.nan if usual is None else usual)
+        values = values if own is None else np.where(np.isnan(own), values, own)
+        values[: self.depots] = math.nan
+        return values
+
+    @cached_property
+    def late_prices(self) -> np.ndarray:
+        return np.nan_to_num(self._at_each_stop(self.late_costs, self.late_cost))
+
+    @cached_property
+    def deadlines(self) -> np.ndarray:
+        """No service may start later."""
+        if not self.has_soft_windows:
+            return self.latest
+        allowed = self._at_each_stop(self.max_lates, self.max_late)
+        return np.asarray(
+            self.latest + np.where(np.isnan(allowed), np.where(self.late_prices > 0, math.inf, 0), allowed)
+        )
+
+    def windows_of(self, node: int) -> list[Window]:
+        """As they were given."""
+        inner = (
+            [] if self.closures is None else [time for time in self.closures[node].ravel().tolist() if time < math.inf]
+        )
+        ends = [float(self.earliest[node]), *inner, float(self.latest[node])]
+        return list(zip(ends[::2], ends[1::2], strict=True))
 
     @property
     def knows_travel(self) -> bool:
@@ -54,6 +103,11 @@ class Timing:
 
     def time_at(self, nodes: ArrayLike) -> np.ndarray:
         return self.service[np.asarray(nodes)] + self.dwell * (np.asarray(nodes) > 0)
+
+    @property
+    def longest_service(self) -> np.ndarray:
+        """Of each node, with its set-up."""
+        return self.time_at(np.arange(len(self.service))) + (0.0 if self.setups is None else self.setups)
 
     def hours_at_start(self, vehicle: VehicleType) -> tuple[float, float]:
         """The earliest and the latest time at which its day can start."""
@@ -73,10 +127,21 @@ class Timing:
             times = self.pace * distances.between(origins, destinations)
         else:
             times = self.durations.between(origins, destinations)
-        return rounded(times, "dimacs") if distances.rounding == "dimacs" else times
+        return (rounded(times, "dimacs") if distances.rounding == "dimacs" else times) / self.speed_factor
 
     def moment(self, time: float) -> str:
         return clock_text(time) if self.clock and math.isfinite(time) else number(time)
+
+    def range_text(self, window: Window) -> str:
+        first, last = map(self.moment, window)
+        return f"from {first}{f' to {last}' * (window[1] < math.inf)}"
+
+    def opening_from(self, nodes: np.ndarray, times: np.ndarray) -> np.ndarray:
+        """The first moment from each time on at which that node's service may start, if it is not too late."""
+        times = np.maximum(times, self.earliest[nodes])
+        for closes, opens in () if self.closures is None else self.closures[nodes].transpose(1, 2, 0):
+            times = np.where(times > closes * (1 + 1e-9), np.maximum(times, opens), times)
+        return times
 
     def span(self, time: float) -> str:
         shown = number(round(time, 2) if time >= 0.1 else time)

@@ -15,7 +15,7 @@ from island_de.search.routing import Routing
 from island_de.search.rules.catalogue import Rules
 from island_de.search.rules.fleet import NOWHERE
 from island_de.search.rules.load import DELIVERY, ONBOARD
-from island_de.search.rules.measuring import day_excess
+from island_de.search.rules.measuring import judge_day
 
 # Beyond this many stops only neighbours are paired, which keeps time and memory linear.
 _ALL_PAIRS_STOPS = 300
@@ -76,7 +76,11 @@ def _joined(
     order = worthwhile[np.argsort(-savings[worthwhile], kind="stable")]
     nodes = model.stops + 1
     routes = _Routes(
-        np.zeros((2, nodes), np.int32), np.zeros(nodes, np.int32), np.zeros(nodes), np.zeros(2 * nodes, np.int32)
+        np.zeros((2, nodes), np.int32),
+        np.zeros(nodes, np.int32),
+        np.zeros(nodes),
+        np.zeros(2 * nodes, np.int32),
+        np.zeros(4),
     )
     size = _join(model.metric, model.rules, kinds, ways, may_turn, tour, lasts[order], firsts[order], routes)
     return routes.stops[:size].copy()
@@ -101,6 +105,7 @@ class _Routes(NamedTuple):
     delivered: Floats
     """These two are kept at the ends of each route."""
     stops: Int32s
+    figures: Floats
 
 
 @inlined
@@ -168,7 +173,7 @@ def _join(
         length = _road(metric, ways[0, stops[0]]) + _road(metric, ways[1, stops[size - 1]])
         for i in range(size - 1 if rules.length is not None else 0):
             length += _road(metric, distance(metric, int64(stops[i]), int64(stops[i + 1])))
-        if day_excess(rules, kinds[last], stops[:size], stops[:size], length) == 0:
+        if judge_day(rules, kinds[last], stops[:size], stops[:size], length, routes.figures) == 0:
             _link(routes, amounts, stops[:size])
     size = 0
     for stop in range(1, len(amounts)):

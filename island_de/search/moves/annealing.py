@@ -70,8 +70,7 @@ def _reweigh(region: Region, plan: Plan, move: Move, schedule: CoolingSchedule, 
             is_broken = excess_under(plan, uint16(route), penalty) > 0
             weight = plan.weights[route, penalty] * factor * (urgency if is_broken else 1.0)
             plan.weights[route, penalty] = min(max(weight, schedule.lowest_weight), schedule.highest_weight)
-    for route in range(plan.routes):
-        weights_changed(region, plan, uint16(route))
+    weights_changed(region, plan)
 
 
 @inlined

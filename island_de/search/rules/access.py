@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from island_de.problem.model.instance import Instance
 from island_de.search.compiling import inlined
 from island_de.search.compiling.declared import Bools2, Floats2
 from island_de.search.compiling.integers import int64, uint32
@@ -28,11 +27,6 @@ class LocalAccess(NamedTuple):
     """[route, node]"""
     has_barred: bool
     columns: Columns
-
-
-def _applies(instance: Instance) -> bool:
-    has_lists = any(each.allowed_stops is not None for each in instance.fleet.types)
-    return instance.is_rich and (instance.skills is not None or has_lists)
 
 
 def _made(source: Source) -> Access:
@@ -91,7 +85,7 @@ def has_barred_stops(rule: LocalAccess | None) -> bool:
 
 RULE = Rule(
     name="access",
-    applies=_applies,
+    applies=lambda instance: instance.is_rich and instance.bars_vehicles,
     make=_made,
     among=lambda rule, nodes: rule._replace(barred=np.ascontiguousarray(rule.barred[:, nodes])),
     fold=_folded,

@@ -14,7 +14,9 @@ from island_de.search.plan import EXCESSES, Layout
 from island_de.search.rules import (
     access,
     backhauls,
+    balance,
     capacity,
+    detours,
     fleet,
     forbidden_arcs,
     further_loads,
@@ -25,13 +27,18 @@ from island_de.search.rules import (
     recourse,
     rides,
     risk,
+    schedules,
     shipments,
+    stop_count,
     trips,
     windows,
+    working_time,
 )
 from island_de.search.rules.access import Access, LocalAccess
 from island_de.search.rules.backhauls import Backhauls, LocalBackhauls
+from island_de.search.rules.balance import Balance, LocalBalance
 from island_de.search.rules.cut import Columns, Cut
+from island_de.search.rules.detours import Detours, LocalDetours
 from island_de.search.rules.fleet import LocalFleet, VehicleKinds
 from island_de.search.rules.forbidden_arcs import ForbiddenArcs, MissingRoads
 from island_de.search.rules.further_loads import FurtherLoads, LocalLoads
@@ -47,9 +54,12 @@ from island_de.search.rules.rides import LocalRides, Rides
 from island_de.search.rules.risk import LocalRisk
 from island_de.search.rules.risk_exact import Risk
 from island_de.search.rules.route_times import RouteTimes
+from island_de.search.rules.schedules import LocalSchedules, Schedules
 from island_de.search.rules.shipments import LocalShipments, Shipments
+from island_de.search.rules.stop_count import LocalStopCount, StopCount
 from island_de.search.rules.trips import Trips
 from island_de.search.rules.windows import TimeWindows
+from island_de.search.rules.working_time import LocalWorkingTime, WorkingTime
 
 # The capacity comes first, as its penalty is `plan.OVERLOAD`.
 RULES: tuple[Rule[Any], ...] = (
@@ -69,6 +79,11 @@ RULES: tuple[Rule[Any], ...] = (
     rides.RULE,
     groups.RULE,
     backhauls.RULE,
+    stop_count.RULE,
+    working_time.RULE,
+    schedules.RULE,
+    detours.RULE,
+    balance.RULE,
 )
 
 
@@ -91,6 +106,11 @@ class Rules(NamedTuple):
     rides: Rides | None = None
     groups: Groups | None = None
     backhauls: Backhauls | None = None
+    stop_count: StopCount | None = None
+    working_time: WorkingTime | None = None
+    schedules: Schedules | None = None
+    detours: Detours | None = None
+    balance: Balance | None = None
 
 
 class LocalRules(NamedTuple):
@@ -111,6 +131,11 @@ class LocalRules(NamedTuple):
     rides: LocalRides | None = None
     groups: LocalGroups | None = None
     backhauls: LocalBackhauls | None = None
+    stop_count: LocalStopCount | None = None
+    working_time: LocalWorkingTime | None = None
+    schedules: LocalSchedules | None = None
+    detours: LocalDetours | None = None
+    balance: LocalBalance | None = None
 
 
 class RuleSet:
@@ -128,8 +153,10 @@ class RuleSet:
             self._columns[rule.name], self._totals = Columns(penalty, self._totals), self._totals + rule.totals
 
     def made(self, instance: Instance, metric: Metric, vehicle_cost: float) -> Rules:
-        source = Source(instance, metric, vehicle_cost, largest_room(instance))
-        return Rules(**{rule.name: rule.make(source) for rule in self.members})
+        source = Source(instance, metric, vehicle_cost, largest_room(instance), {})
+        for rule in self.members:
+            source.made[rule.name] = rule.make(source)
+        return Rules(**source.made)
 
     def among(self, rules: Rules, nodes: np.ndarray) -> Rules:
         return Rules(**{rule.name: rule.among(getattr(rules, rule.name), nodes) for rule in self.members})

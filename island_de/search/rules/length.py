@@ -146,13 +146,14 @@ def _excess_with(local: LocalLength, plan: Plan, route: int, detour: float, stop
 
 
 @inlined
-def rate(local: LocalLength | None, plan: Plan, route: int) -> None:
+def rate(local: LocalLength | None, plan: Plan, route: int, surplus: float) -> None:
+    """`surplus` is what its vehicle drives beyond the legs."""
     if local is not None:
-        set_excess(plan, route, local.columns.penalty, _excess_with(local, plan, route, 0.0, (uint16(0),)))
+        set_excess(plan, route, local.columns.penalty, _excess_with(local, plan, route, surplus, (uint16(0),)))
         longest, first = np.inf, local.columns.totals
         for limit in range(local.rule.limits.shape[1]):
             longest = min(longest, local.rule.limits[route, limit] - plan.totals[route, uint32(first + limit)])
-        plan.totals[route, uint32(first + _LONGEST_WAY)] = longest
+        plan.totals[route, uint32(first + _LONGEST_WAY)] = longest - surplus
 
 
 @inlined

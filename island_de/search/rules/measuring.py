@@ -12,19 +12,30 @@ from island_de.search.plan import END, START
 from island_de.search.rules import (
     access,
     backhauls,
+    detours,
     forbidden_arcs,
     further_loads,
     length,
     recourse_exact,
     rides,
     risk_exact,
+    schedules,
     shipments,
+    stop_count,
+    time_summaries,
     windows,
+    working_time,
 )
 from island_de.search.rules.catalogue import Rules
 from island_de.search.rules.fleet import NOWHERE, VehicleKinds, role_of_reload
 from island_de.search.rules.load import peak_load
 from island_de.search.rules.recourse_exact import Restocking
+from island_de.search.rules.schedules import Schedules
+from island_de.search.rules.windows import TimeWindows
+from island_de.search.rules.working_time import Work
+
+# The figures of a measured route.
+LENGTH, EXCESS, COST, DAY_LENGTH = range(4)
 
 
 @inlined
@@ -41,11 +52,34 @@ def route_excess(rules: Rules, stops: np.ndarray, way: float) -> float:
 
 
 @inlined
-def _day_excess(
+def _timed(
+    exact: Schedules | None,
+    times: TimeWindows | None,
+    rules: Rules,
+    depots: np.ndarray,
+    kind: int,
+    marked: np.ndarray,
+    stops: np.ndarray,
+) -> tuple[float, Work]:
+    if exact is None:
+        day = windows.day_of(times, depots, kind, marked, stops)
+        excess = rides.day_excess_of(rules.rides, times, depots, kind, marked, stops) + windows.excess_in(
+            times, kind, day
+        )
+        return excess, working_time.work_of(
+            rules.working_time, times, depots, marked, stops, day[time_summaries.DURATION]
+        )
+    if times is None:  # It never is. Numba drops only a branch that tests for None alone.
+        return 0.0, (0.0, 0.0, 0.0, 0.0)
+    return schedules.day_of(exact, times, depots, kind, marked, stops)
+
+
+@inlined
+def _judged_day(
     fleet: VehicleKinds | None, rules: Rules, kind: int, marked: np.ndarray, stops: np.ndarray, way: float
-) -> float:
+) -> tuple[float, Work]:
     if fleet is None:
-        return route_excess(rules, stops, way)
+        return route_excess(rules, stops, way), (0.0, 0.0, 0.0, 0.0)
     (way, excess), first = forbidden_arcs.on_roads(rules.forbidden_arcs, way), 0
     for at in range(len(stops)):
         if at + 1 == len(stops) or marked[at + 1] & RELOAD:
@@ -54,14 +88,22 @@ def _day_excess(
             excess += further_loads.overload_of(rules.further_loads, kind, trip)
             excess += shipments.excess_of(rules.shipments, trip) + backhauls.excess_of(rules.backhauls, trip)
     excess += access.excess_of(rules.access, kind, stops) + length.excess_of(rules.length, kind, stops, way)
-    excess += rides.day_excess_of(rules.rides, rules.windows, fleet.depots[kind], kind, marked, stops)
-    return excess + windows.day_excess_of(rules.windows, fleet.depots[kind], kind, marked, stops)
+    late, work = _timed(rules.schedules, rules.windows, rules, fleet.depots[kind], kind, marked, stops)
+    excess += stop_count.excess_of(rules.stop_count, kind, len(stops)) + working_time.excess_of(
+        rules.working_time, kind, work
+    )
+    return excess + late, work
 
 
 @vector_kernel
-def day_excess(rules: Rules, kind: int, marked: Int32s, stops: Int32s, way: float) -> float:
-    """`marked` are the route's stops with their marks."""
-    return _day_excess(rules.fleet, rules, kind, marked, stops, way)
+def judge_day(rules: Rules, kind: int, marked: Int32s, stops: Int32s, way: float, figures: Floats) -> float:
+    """Returns its excess, and writes what its time costs and its duration. `marked` are its stops with their marks."""
+    excess, work = _judged_day(rules.fleet, rules, kind, marked, stops, way)
+    figures[COST], figures[DAY_LENGTH] = (
+        working_time.cost_of(rules.working_time, kind, work),
+        work[working_time.DURATION],
+    )
+    return excess
 
 
 @inlined
@@ -89,17 +131,27 @@ def _expected(
     return way if end == NOWHERE else way + distance(rule.metric, int64(stops[-1]), end)
 
 
+@inlined
+def _leg(metric: Metric, rules: Rules, kind: int, origin: int, destination: int, so_far: tuple) -> tuple[float, float]:
+    """Adds to a way and to its excess."""
+    surplus, excess = detours.on_leg(rules.detours, kind, origin, destination)
+    return so_far[0] + (distance(metric, origin, destination) + surplus), so_far[1] + excess
+
+
 @vector_kernel
 def measure_route(metric: Metric, rules: Rules, kind: int, marked: Int32s, stops: Int32s, figures: Floats) -> None:
-    """Writes its length, its excess and its cost."""
+    """Writes its four figures. The last is its duration where times count, and otherwise its length again."""
     start, end, fixed_cost, distance_cost = _vehicle(rules.fleet, kind)
     start = int64(stops[0]) if start == NOWHERE else start
-    way, last = 0.0, start
+    driven, last = (0.0, 0.0), start
     for at in range(len(stops)):
         if marked[at] & RELOAD:
             depot = _reload_depot(rules.fleet, kind, marked[at])
-            way, last = way + distance(metric, last, depot), depot
-        way, last = way + distance(metric, last, int64(stops[at])), int64(stops[at])
-    way += 0.0 if end == NOWHERE else distance(metric, last, end)
-    figures[0], figures[1] = way, day_excess(rules, kind, marked, stops, way)
-    figures[2] = route_cost(fixed_cost, distance_cost, _expected(rules.recourse, kind, marked, stops, start, end, way))
+            driven, last = _leg(metric, rules, kind, last, depot, driven), depot
+        driven, last = _leg(metric, rules, kind, last, int64(stops[at]), driven), int64(stops[at])
+    way, off_road = driven if end == NOWHERE else _leg(metric, rules, kind, last, end, driven)
+    figures[LENGTH], figures[EXCESS] = way, off_road + judge_day(rules, kind, marked, stops, way, figures)
+    figures[COST] += route_cost(
+        fixed_cost, distance_cost, _expected(rules.recourse, kind, marked, stops, start, end, way)
+    )
+    figures[DAY_LENGTH] = way if rules.working_time is None else figures[DAY_LENGTH]

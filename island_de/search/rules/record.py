@@ -3,7 +3,7 @@
 import enum
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -36,6 +36,8 @@ class Source(NamedTuple):
     vehicle_cost: float
     capacity: float
     """Of the largest vehicle. All excess is in units of load, so that one range of weights suits every rule."""
+    made: dict[str, Any]
+    """The rules that are made already, by name."""
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from island_de.problem.limits import MAX_VISITS_WITH_RIDES
+from island_de.problem.limits import MAX_SCHEDULED_VISITS
 from island_de.problem.model.instance import TOLERANCE
 from island_de.search.compiling import helper, inlined
 from island_de.search.compiling.declared import Floats, Floats2, Int32s, Width
@@ -50,8 +50,9 @@ class LocalRides(NamedTuple):
     rule: Rides
     travel: Floats2
     summaries: Annotated[Floats2, Width(4)]
+    paces: Floats
     weight: float
-    """These three are those of the region's windows."""
+    """These four are those of the region's windows."""
     columns: Columns
 
 
@@ -59,12 +60,15 @@ def _made(source: Source) -> Rides:
     instance, tasks, timing = source.instance, source.instance.tasks, source.instance.times
     assert timing
     applies = np.column_stack([tasks.is_delivery_end | instance.rides_from_depot, instance.is_backhaul])
+    # The windows have the least service times, so a ride seems to start up to this much too early.
+    unseen = instance.travel.longest_service - instance.travel.quickest.time_at(np.arange(instance.nodes))
+    early = np.column_stack([unseen[tasks.partners] * tasks.is_delivery_end, unseen])
     return Rides(
-        limits=np.where(applies, instance.ride_limits[:, None] * (1 + TOLERANCE / 2), np.inf),
+        limits=np.where(applies, instance.ride_limits[:, None] * (1 + TOLERANCE / 2) + early, np.inf),
         pickups=(tasks.partners * tasks.is_delivery_end).astype(np.int32),
         releases=np.zeros(instance.nodes) if timing.releases is None else timing.releases.astype(float),
         positions=np.zeros(instance.nodes, np.int32),
-        visits=np.zeros((MAX_VISITS_WITH_RIDES + 2, 8)),
+        visits=np.zeros((MAX_SCHEDULED_VISITS + 2, 8)),
     )
 
 
@@ -123,19 +127,21 @@ def _overrun(rule: Rides, size: int) -> float:
 def _day_overrun(
     rule: Rides, times: TimeWindows, depots: np.ndarray, kind: int, marked: np.ndarray, stops: np.ndarray
 ) -> float:
-    size, start, last = 1, 0, depots[START]
+    size, start, last, pace = 1, 0, depots[START], times.paces[kind]
     _note(rule, 0, 0, _TERMINAL, 0.0, times.terminals[kind, START])
     for at in range(len(stops)):
-        if size + (marked[at] & RELOAD != 0) > MAX_VISITS_WITH_RIDES:
+        if size + (marked[at] & RELOAD != 0) > MAX_SCHEDULED_VISITS:
             return (len(stops) - at) / times.weight
         if at and marked[at] & RELOAD:
             role = role_of_reload(marked[at], len(times.terminals))
-            _note(rule, size, start, _TERMINAL, travel_time(times, last, depots[role]), times.terminals[kind, role])
+            _note(
+                rule, size, start, _TERMINAL, pace * travel_time(times, last, depots[role]), times.terminals[kind, role]
+            )
             size, start, last = size + 1, size, depots[role]
         stop = int64(stops[at])
-        _note(rule, size, start, stop, travel_time(times, last, stop), times.summaries[stop])
+        _note(rule, size, start, stop, pace * travel_time(times, last, stop), times.summaries[stop])
         size, last = size + 1, stop
-    _note(rule, size, start, _TERMINAL, travel_time(times, last, depots[END]), times.terminals[kind, END])
+    _note(rule, size, start, _TERMINAL, pace * travel_time(times, last, depots[END]), times.terminals[kind, END])
     return _overrun(rule, size + 1)
 
 
@@ -153,7 +159,7 @@ def day_excess_of(
 @helper
 def _excess_with(local: LocalRides, plan: Plan, route: int, stop: int, leg: int, partner: int, later: int) -> float:
     """If the stop were on one leg and its partner on the later, which may be the same. A leg of -1 is none."""
-    beyond = int64(plan.sizes[route]) + (leg >= 0) + (later >= 0) - MAX_VISITS_WITH_RIDES
+    beyond = int64(plan.sizes[route]) + (leg >= 0) + (later >= 0) - MAX_SCHEDULED_VISITS
     if beyond > 0:
         return float(beyond)
     size, start, last = 0, 0, int64(plan.stops[route, 0])
@@ -161,7 +167,10 @@ def _excess_with(local: LocalRides, plan: Plan, route: int, stop: int, leg: int,
         node = int64(plan.stops[route, uint32(position)])
         for turn in range(1 + (position == leg) + (position == later)):
             node = node if turn == 0 else stop if turn == 1 and position == leg else partner
-            is_terminal, travel = node >= plan.first_terminal, local.travel[uint32(last), uint32(node)]
+            is_terminal, travel = (
+                node >= plan.first_terminal,
+                local.travel[uint32(last), uint32(node)] * local.paces[route],
+            )
             _note(local.rule, size, start, _TERMINAL if is_terminal else node, travel, local.summaries[uint32(node)])
             size, start, last = size + 1, size if is_terminal else start, node
     return local.weight * _overrun(local.rule, size)
@@ -186,11 +195,11 @@ def added_penalty(
 
 
 @inlined
-def time_to_pass(local: LocalRides | None, last: int, stop: int) -> float:
+def time_to_pass(local: LocalRides | None, route: int, last: int, stop: int) -> float:
     """From leaving one stop to leaving the next, without waiting."""
     if local is None:
         return 0.0
-    return local.travel[last, stop] + local.summaries[stop, DURATION]
+    return local.travel[last, stop] * local.paces[route] + local.summaries[stop, DURATION]
 
 
 @inlined
@@ -204,7 +213,7 @@ def least_penalty(local: LocalRides | None, plan: Plan, route: int, delivery: in
 
 def _folded(rule: Rides, cut: Cut, columns: Columns) -> LocalRides:
     times = cut.local["windows"]
-    return LocalRides(rule.among(cut.nodes), times.outward, times.summaries, times.weight, columns)
+    return LocalRides(rule.among(cut.nodes), times.outward, times.summaries, times.paces, times.weight, columns)
 
 
 RULE = Rule(

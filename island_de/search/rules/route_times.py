@@ -20,6 +20,8 @@ class RouteTimes(NamedTuple):
     inward: Floats2
     summaries: Annotated[Floats2, Width(4)]
     max_durations: Floats
+    paces: Floats
+    """Each route's travel takes this multiple of the matrices' times."""
     weight: float
     heads: Annotated[Floats3, Width(4)]
     """heads[route, i] sums up the depot and the first i stops, and tails[route, i] the last i stops and the depot."""
@@ -32,6 +34,17 @@ class RouteTimes(NamedTuple):
         """Keys that put narrow windows first, early ones first, and late ones first."""
         earliest, latest = self.summaries[:, EARLIEST], self.summaries[:, LATEST]
         return [latest - earliest, latest - earliest, earliest, -latest]
+
+
+@inlined
+def travel_from(rule: RouteTimes, route: int, origin: int, destination: int) -> float:
+    return rule.outward[origin, destination] * rule.paces[route]
+
+
+@inlined
+def travel_to(rule: RouteTimes, route: int, destination: int, origin: int) -> float:
+    """The same, but read along the destination's row."""
+    return rule.inward[destination, origin] * rule.paces[route]
 
 
 @inlined
@@ -57,7 +70,7 @@ def _head(rule: RouteTimes, plan: Plan, route: int, count: int) -> Summary:
     summary = read(rule.heads[route, uint32(rule.known[route, 0])])
     for at in range(rule.known[route, 0] + 1, count + 1):
         last, stop = plan.stops[route, uint32(at - 1)], plan.stops[route, uint32(at)]
-        summary = join(summary, rule.outward[last, stop], read(rule.summaries[stop]))
+        summary = join(summary, travel_from(rule, route, last, stop), read(rule.summaries[stop]))
         write(rule.heads[route, uint32(at)], summary)
     rule.known[route, 0] = count
     return summary
@@ -70,22 +83,31 @@ def _tail(rule: RouteTimes, plan: Plan, route: int, count: int) -> Summary:
     summary, end = read(rule.tails[route, uint32(rule.known[route, 1])]), int64(plan.sizes[route]) + 1
     for at in range(rule.known[route, 1] + 1, count + 1):
         stop, following = plan.stops[route, uint32(end - at)], plan.stops[route, uint32(end - at + 1)]
-        summary = join(read(rule.summaries[stop]), rule.outward[stop, following], summary)
+        summary = join(read(rule.summaries[stop]), travel_from(rule, route, stop, following), summary)
         write(rule.tails[route, uint32(at)], summary)
     rule.known[route, 1] = count
     return summary
 
 
 @inlined
-def rate(rule: RouteTimes | None, plan: Plan, route: int) -> None:
+def whole_of(rule: RouteTimes, plan: Plan, route: int) -> Summary:
     """Joins the head and the tail that are known, by the stops between them."""
+    leg = max(0, int64(plan.sizes[route]) - rule.known[route, 1])
+    return whole_from(rule, plan, route, _head(rule, plan, route, leg), plan.stops[route, uint32(leg)], leg)
+
+
+@inlined
+def excess_in(rule: RouteTimes | None, route: int, whole: Summary) -> float:
+    if rule is None:
+        return 0.0
+    return rule.weight * lateness(whole, rule.max_durations[route])
+
+
+@inlined
+def rate(rule: RouteTimes | None, plan: Plan, route: int) -> None:
     if rule is not None:
-        size = int64(plan.sizes[route])
-        leg = max(0, size - rule.known[route, 1])
-        travel = rule.outward[plan.stops[route, uint32(leg)], plan.stops[route, uint32(leg + 1)]]
-        whole = join(_head(rule, plan, route, leg), travel, _tail(rule, plan, route, size - leg))
-        excess = rule.weight * lateness(whole, rule.max_durations[route])
-        set_excess(plan, route, rule.columns.penalty, excess * (size > 0))
+        excess = excess_in(rule, route, whole_of(rule, plan, route))
+        set_excess(plan, route, rule.columns.penalty, excess * (plan.sizes[route] > 0))
 
 
 @inlined
@@ -98,21 +120,28 @@ def added_penalty(rule: RouteTimes | None, plan: Plan, route: int, excess: float
 
 
 @inlined
-def excess_from(rule: RouteTimes, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
+def whole_from(rule: RouteTimes | None, plan: Plan, route: int, head: Summary, last: int, leg: int) -> Summary:
     """If the route began with this head, which ends at `last`, and went on from the far end of this leg."""
-    travel = rule.outward[last, plan.stops[route, uint32(leg + 1)]]
-    whole = join(head, travel, _tail(rule, plan, route, int64(plan.sizes[route]) - leg))
-    return rule.weight * lateness(whole, rule.max_durations[route])
+    if rule is None:
+        return head
+    travel = travel_from(rule, route, last, plan.stops[route, uint32(leg + 1)])
+    return join(head, travel, _tail(rule, plan, route, int64(plan.sizes[route]) - leg))
 
 
 @inlined
-def excess_with(rule: RouteTimes | None, plan: Plan, route: int, stop: int, leg: int) -> float:
-    """The route's excess if the stop were put on this leg."""
+def whole_with(rule: RouteTimes | None, plan: Plan, route: int, stop: int, leg: int) -> Summary:
+    """If the stop were put on this leg."""
     if rule is None:
-        return 0.0
-    travel = rule.inward[stop, plan.stops[route, uint32(leg)]]
+        return 0.0, 0.0, 0.0, 0.0
+    travel = travel_to(rule, route, stop, plan.stops[route, uint32(leg)])
     there = join(_head(rule, plan, route, leg), travel, read(rule.summaries[stop]))
-    return excess_from(rule, plan, route, there, stop, leg)
+    return whole_from(rule, plan, route, there, stop, leg)
+
+
+@inlined
+def penalty_of(rule: RouteTimes | None, plan: Plan, route: int, whole: Summary) -> float:
+    """What it adds if the route gets this summary."""
+    return added_penalty(rule, plan, route, excess_in(rule, route, whole))
 
 
 @inlined
@@ -123,11 +152,11 @@ def head_in(rule: RouteTimes | None, plan: Plan, route: int, count: int) -> Summ
 
 
 @inlined
-def extended(rule: RouteTimes | None, summary: Summary, last: int, stop: int) -> Summary:
+def extended(rule: RouteTimes | None, route: int, summary: Summary, last: int, stop: int) -> Summary:
     """By one more stop."""
     if rule is None:
         return summary
-    return join(summary, rule.outward[last, stop], read(rule.summaries[stop]))
+    return join(summary, travel_from(rule, route, last, stop), read(rule.summaries[stop]))
 
 
 @inlined
@@ -136,13 +165,6 @@ def least_penalty(rule: RouteTimes | None, plan: Plan, route: int, head: Summary
     if rule is None:
         return 0.0
     return added_penalty(rule, plan, route, rule.weight * head[WARP])
-
-
-@inlined
-def penalty_with_head(rule: RouteTimes | None, plan: Plan, route: int, head: Summary, last: int, leg: int) -> float:
-    if rule is None:
-        return 0.0
-    return added_penalty(rule, plan, route, excess_from(rule, plan, route, head, last, leg))
 
 
 @inlined
@@ -177,9 +199,11 @@ def penalty_at_seam(rule: RouteTimes | None, plan: Plan, route: int, position: i
         return 0.0
     near, own = plan.stops[uint32(route), uint32(position)], read(rule.summaries[uint32(stop)])
     if way > 0:
-        joined = join(_head(rule, plan, route, position), rule.inward[stop, near], own)
+        joined = join(_head(rule, plan, route, position), travel_to(rule, route, stop, near), own)
     else:
-        joined = join(own, rule.outward[stop, near], _tail(rule, plan, route, int64(plan.sizes[route]) + 1 - position))
+        joined = join(
+            own, travel_from(rule, route, stop, near), _tail(rule, plan, route, int64(plan.sizes[route]) + 1 - position)
+        )
     return added_penalty(rule, plan, route, rule.weight * joined[WARP])
 
 
@@ -191,8 +215,9 @@ def penalty_with_string(rule: RouteTimes | None, plan: Plan, leaving: tuple, arr
     summary, last = _head(rule, plan, route, first - 1), plan.stops[uint32(route), uint32(first - 1)]
     for at in range(arriving[1], arriving[2]):
         stop = plan.stops[uint32(arriving[0]), uint32(at)]
-        summary, last = join(summary, rule.outward[last, stop], read(rule.summaries[stop])), stop
-    excess, penalty = excess_from(rule, plan, route, summary, last, end - 1), rule.columns.penalty
+        summary, last = join(summary, travel_from(rule, route, last, stop), read(rule.summaries[stop])), stop
+    excess = excess_in(rule, route, whole_from(rule, plan, route, summary, last, end - 1))
+    penalty = rule.columns.penalty
     return penalty_for(plan, route, penalty, excess - excess_under(plan, route, penalty))
 
 

@@ -54,7 +54,7 @@ def _folded(rule: Shipments, cut: Cut, _: Columns) -> LocalShipments:
     opens, partners = rule.opens[cut.nodes], renumbered(rule.partners, cut.nodes) * cut.is_free
     for first, stops in cut.segments.each():
         opens[first], opens[first + 1] = rule.opens[stops].sum(), 0
-    share = 1 - np.count_nonzero(partners) / max(1, np.count_nonzero(cut.is_free[1:])) / 2
+    share = 1 - np.count_nonzero(partners) / max(1, int(cut.is_free[1:].sum())) / 2
     return LocalShipments(partners, opens, np.zeros(len(opens), np.int64), np.zeros((cut.longest + 3, 3)), float(share))
 
 

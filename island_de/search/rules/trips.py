@@ -17,7 +17,7 @@ from island_de.search.rules.cut import Columns, Cut
 from island_de.search.rules.load import Load
 from island_de.search.rules.load_order import Profile
 from island_de.search.rules.record import Forbids, Rule
-from island_de.search.rules.route_times import RouteTimes
+from island_de.search.rules.route_times import RouteTimes, travel_from, travel_to
 from island_de.search.rules.time_summaries import Summary, call, join, read, write
 from island_de.search.rules.windows import limits_time
 
@@ -124,7 +124,7 @@ def _leaving(times: RouteTimes, plan: Plan, route: int, position: int, released:
     there = call(read(times.summaries[terminal]), released)
     if position == 0:
         return there
-    way = times.inward[terminal, plan.stops[route, uint32(position - 1)]]
+    way = travel_to(times, route, terminal, plan.stops[route, uint32(position - 1)])
     return join(read(times.heads[route, uint32(position - 1)]), way, there)
 
 
@@ -139,7 +139,7 @@ def trace_times(times: RouteTimes | None, rule: Trips, plan: Plan, route: int) -
             write(times.heads[route, uint32(first)], summary)
             for at in range(first + 1, rule.calls[route, trip + 1]):
                 last, stop = plan.stops[route, uint32(at - 1)], plan.stops[route, uint32(at)]
-                summary = join(summary, times.outward[last, stop], read(times.summaries[stop]))
+                summary = join(summary, travel_from(times, route, last, stop), read(times.summaries[stop]))
                 write(times.heads[route, uint32(at)], summary)
         summary, trip = read(times.tails[route, 0]), trips - 1
         for at in range(size, 0, -1):
@@ -147,49 +147,53 @@ def trace_times(times: RouteTimes | None, rule: Trips, plan: Plan, route: int) -
             own = read(times.summaries[node])
             if at == rule.calls[route, trip]:
                 own, trip = call(own, rule.released[route, trip]), trip - 1
-            summary = join(own, times.outward[node, following], summary)
+            summary = join(own, travel_from(times, route, node, following), summary)
             write(times.tails[route, uint32(size + 1 - at)], summary)
         times.known[route, 0] = times.known[route, 1] = size
 
 
 @inlined
-def lateness_with(
+def whole_with(
     times: RouteTimes | None, rule: Trips, plan: Plan, route: int, stop: int, trip: int, leg: int
-) -> float:
+) -> Summary:
     if times is None:
-        return 0.0
+        return 0.0, 0.0, 0.0, 0.0
     if rule.releases[stop] <= rule.released[route, trip]:
-        return route_times.excess_with(times, plan, route, stop, leg)
+        return route_times.whole_with(times, plan, route, stop, leg)
     head = _leaving(times, plan, route, rule.calls[route, trip], rule.releases[stop])
     for at in range(rule.calls[route, trip] + 1, leg + 1):
         last, node = plan.stops[route, uint32(at - 1)], plan.stops[route, uint32(at)]
-        head = join(head, times.outward[last, node], read(times.summaries[node]))
-    head = join(head, times.inward[stop, plan.stops[route, uint32(leg)]], read(times.summaries[stop]))
-    return route_times.excess_from(times, plan, route, head, stop, leg)
+        head = join(head, travel_from(times, route, last, node), read(times.summaries[node]))
+    head = join(head, travel_to(times, route, stop, plan.stops[route, uint32(leg)]), read(times.summaries[stop]))
+    return route_times.whole_from(times, plan, route, head, stop, leg)
 
 
 @inlined
-def lateness_with_trip(
+def whole_with_trip(
     times: RouteTimes | None, rule: Trips, plan: Plan, route: int, stop: int, last: int, trip: int, depot: int
-) -> float:
+) -> Summary:
     """If the stop got a trip of its own before this trip, which may be the one after the last.
 
     `last` is its shipment's delivery, or itself, and `depot` is the terminal of the further reload.
     """
     if times is None:
-        return 0.0
+        return 0.0, 0.0, 0.0, 0.0
     position, own = rule.calls[route, trip], read(times.summaries[stop])
     if last != stop:
-        own = join(own, times.outward[stop, last], read(times.summaries[last]))
+        own = join(own, travel_from(times, route, stop, last), read(times.summaries[last]))
     if trip == rule.counts[route]:
         reload = call(read(times.summaries[depot]), rule.releases[stop])
-        way = times.inward[depot, plan.stops[route, uint32(position - 1)]]
-        head = join(join(read(times.heads[route, uint32(position - 1)]), way, reload), times.inward[stop, depot], own)
-        return route_times.excess_from(times, plan, route, head, last, position - 1)
+        way = travel_to(times, route, depot, plan.stops[route, uint32(position - 1)])
+        head = join(
+            join(read(times.heads[route, uint32(position - 1)]), way, reload), travel_to(times, route, stop, depot), own
+        )
+        return route_times.whole_from(times, plan, route, head, last, position - 1)
     head = _leaving(times, plan, route, position, rule.releases[stop])
-    head = join(head, times.inward[stop, plan.stops[route, uint32(position)]], own)
-    head = join(head, times.outward[last, depot], call(read(times.summaries[depot]), rule.released[route, trip]))
-    return route_times.excess_from(times, plan, route, head, depot, position)
+    head = join(head, travel_to(times, route, stop, plan.stops[route, uint32(position)]), own)
+    head = join(
+        head, travel_from(times, route, last, depot), call(read(times.summaries[depot]), rule.released[route, trip])
+    )
+    return route_times.whole_from(times, plan, route, head, depot, position)
 
 
 RULE = Rule(name="trips", applies=_applies, make=lambda _: True, fold=_folded, forbids=Forbids.TRADING)

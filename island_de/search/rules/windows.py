@@ -40,6 +40,8 @@ class TimeWindows(NamedTuple):
     terminals: Floats3
     """[kind of vehicle, role as in `VehicleKinds.depots`]: the summary of its call at that depot."""
     max_durations: Floats
+    paces: Floats
+    """These two are for each kind. Its travel takes that multiple of the time."""
     weight: float
     """Converts lateness into units of load."""
 
@@ -51,15 +53,21 @@ class TimeWindows(NamedTuple):
 def limits_time(instance: Instance) -> bool:
     if (timing := instance.times) is None:
         return False
-    if instance.limits_rides:
+    types = instance.fleet.types
+    if (
+        instance.limits_rides
+        or instance.balance
+        or timing.closures is not None
+        or any(each.pays_for_time or each.breaks for each in types)
+    ):
         return True
-    limits = [limit for each in instance.fleet.types for limit in (each.shift_end, each.max_duration)]
+    limits = [limit for each in types for limit in (each.shift_end, each.max_duration, each.max_driving)]
     return bool(min(timing.latest.min(), instance.longest_duration, *limits) < math.inf)
 
 
 def _made(source: Source) -> TimeWindows:
-    instance, timing, nodes = source.instance, source.instance.times, np.arange(source.instance.nodes)
-    assert timing
+    """Where vehicles differ, or set-ups may be saved, it has the least times. `schedules` then has the last word."""
+    instance, timing, nodes = source.instance, source.instance.travel.quickest, np.arange(source.instance.nodes)
     slack, service, kinds = 1 + TOLERANCE / 2, timing.time_at(nodes), instance.fleet.kinds
     terminals = np.array([_terminals(timing, kind, instance.fleet.reloads_of(kind)) for kind in kinds], float)
     terminals[:, :, LATEST] *= slack
@@ -75,6 +83,7 @@ def _made(source: Source) -> TimeWindows:
         releases=np.zeros(len(nodes)) if timing.releases is None else timing.releases.astype(float),
         terminals=terminals,
         max_durations=np.array([min(instance.longest_duration, kind.max_duration) * slack for kind in kinds]),
+        paces=np.array([1 / kind.speed_factor for kind in kinds]),
         weight=source.capacity / (trip or 1),
     )
 
@@ -86,10 +95,10 @@ def _terminals(timing: Timing, kind: VehicleType, reloads: list[int]) -> list[Su
 
 def _windows(instance: Instance, timing: Timing) -> tuple[np.ndarray, np.ndarray]:
     """Through its longest ride, each end of a shipment narrows the other's window. That rules most places out early."""
-    earliest, latest = timing.earliest.astype(float), timing.latest.astype(float)
+    earliest, latest = timing.earliest.astype(float), timing.deadlines.astype(float)
     if instance.shipments and instance.limits_rides:
         pickups, deliveries = instance.shipments.pairs.T
-        apart = (instance.ride_limits[pickups] + timing.time_at(pickups)) * (1 + TOLERANCE)
+        apart = (instance.ride_limits[pickups] + instance.travel.longest_service[pickups]) * (1 + TOLERANCE)
         earliest[pickups] = np.clip(earliest[deliveries] - apart, earliest[pickups], latest[pickups])
         latest[deliveries] = np.clip(latest[pickups] + apart, earliest[deliveries], latest[deliveries])
     return earliest, latest
@@ -110,10 +119,10 @@ def travel_time(rule: TimeWindows, origin: int, destination: int) -> float:
 
 
 @helper
-def _extended(rule: TimeWindows, summary: Summary, last: int, stops: np.ndarray) -> Summary:
+def _extended(rule: TimeWindows, pace: float, summary: Summary, last: int, stops: np.ndarray) -> Summary:
     for at in range(len(stops)):
         travel = travel_time(rule, int64(last) if at == 0 else int64(stops[at - 1]), int64(stops[at]))
-        summary = join(summary, travel, read(rule.summaries[stops[at]]))
+        summary = join(summary, pace * travel, read(rule.summaries[stops[at]]))
     return summary
 
 
@@ -122,26 +131,30 @@ def excess_of(rule: TimeWindows | None, stops: np.ndarray) -> float:
     if rule is None:
         return 0.0
     depot = read(rule.summaries[0])
-    route = join(_extended(rule, depot, int64(0), stops), _travel(rule, int64(stops[-1]), int64(0)), depot)
+    route = join(_extended(rule, 1.0, depot, int64(0), stops), _travel(rule, int64(stops[-1]), int64(0)), depot)
     return rule.weight * lateness(route, rule.max_durations[0])
 
 
 @inlined
-def day_excess_of(
-    rule: TimeWindows | None, depots: np.ndarray, kind: int, marked: np.ndarray, stops: np.ndarray
-) -> float:
+def day_of(rule: TimeWindows | None, depots: np.ndarray, kind: int, marked: np.ndarray, stops: np.ndarray) -> Summary:
     if rule is None:
-        return 0.0
-    first, released, day = 0, 0.0, read(rule.terminals[kind, START])
+        return 0.0, 0.0, 0.0, 0.0
+    first, released, day, pace = 0, 0.0, read(rule.terminals[kind, START]), rule.paces[kind]
     for at in range(len(stops)):
         released = max(released, rule.releases[stops[at]])
         if at + 1 == len(stops) or marked[at + 1] & RELOAD:
             role = role_of_reload(marked[first], len(rule.terminals)) if first else START
             there = call(read(rule.terminals[kind, role]), released)
-            day = join(day, _travel(rule, int64(stops[first - 1]), depots[role]), there) if first else there
-            day, first, released = _extended(rule, day, depots[role], stops[first : at + 1]), at + 1, 0.0
-    home = travel_time(rule, int64(stops[-1]), depots[END])
-    return rule.weight * lateness(join(day, home, read(rule.terminals[kind, END])), rule.max_durations[kind])
+            day = join(day, pace * _travel(rule, int64(stops[first - 1]), depots[role]), there) if first else there
+            day, first, released = _extended(rule, pace, day, depots[role], stops[first : at + 1]), at + 1, 0.0
+    return join(day, pace * travel_time(rule, int64(stops[-1]), depots[END]), read(rule.terminals[kind, END]))
+
+
+@inlined
+def excess_in(rule: TimeWindows | None, kind: int, day: Summary) -> float:
+    if rule is None:
+        return 0.0
+    return rule.weight * lateness(day, rule.max_durations[kind])
 
 
 @hot_kernel
@@ -153,7 +166,7 @@ def _localise(rule: TimeWindows, nodes: Int32s, segments: Segments, travel: Floa
             travel[a, b] = travel[b, a] if is_known else _travel(rule, int64(nodes[a]), int64(nodes[b]))
     for at in range(len(segments.firsts)):
         first, stops = segments.firsts[at], segments.tour[segments.starts[at] : segments.ends[at]]
-        write(summaries[first], _extended(rule, read(summaries[first]), int64(stops[0]), stops[1:]))
+        write(summaries[first], _extended(rule, 1.0, read(summaries[first]), int64(stops[0]), stops[1:]))
         write(summaries[first + 1], (0.0, 0.0, 0.0, np.inf))
         travel[first, first + 1] = travel[first + 1, first] = 0.0
 
@@ -188,7 +201,8 @@ def _folded(rule: TimeWindows, cut: Cut, columns: Columns) -> RouteTimes:
     heads, tails = np.empty((2, len(kinds), cut.longest + 1, 4))
     heads[:, 0], tails[:, 0] = rule.terminals[kinds, START], rule.terminals[kinds, END]
     known = np.zeros((len(kinds), 2), np.int64)
-    return RouteTimes(outward, inward, summaries, rule.max_durations[kinds], rule.weight, heads, tails, known, columns)
+    of_routes = rule.max_durations[kinds], rule.paces[kinds]
+    return RouteTimes(outward, inward, summaries, *of_routes, rule.weight, heads, tails, known, columns)
 
 
 RULE = Rule(

@@ -10,20 +10,23 @@ from island_de.search.region.region import Region
 from island_de.search.rules import (
     access,
     backhauls,
+    balance,
+    detours,
     fleet,
     further_loads,
     length,
     load_order,
     recourse,
-    rides,
     risk,
     route_times,
     shipments,
+    stop_count,
 )
 from island_de.search.rules.load import DELIVERY
 from island_de.search.rules.shipments import LocalShipments
 from island_de.search.rules.trips import Trips
 from island_de.search.seam.pair_insertion import best_pair
+from island_de.search.seam.placing import addition_of, price_of_place
 from island_de.search.seam.trip_insertion import best_among_trips
 
 
@@ -38,14 +41,31 @@ def _least_for_load(days: Trips | None, region: Region, plan: Plan, route: int, 
 
 
 @inlined
+def _least_anywhere(region: Region, plan: Plan, route: int, stop: int) -> float:
+    rules = region.rules
+    penalty = access.added_penalty(rules.access, plan, route, stop)
+    penalty += backhauls.least_penalty(rules.backhauls, plan, route, stop)
+    stops = 1 + (shipments.partner_of(rules.shipments, stop) != 0)
+    return penalty + stop_count.added_penalty(rules.stop_count, plan, route, stops)
+
+
+@inlined
+def _for_length(region: Region, plan: Plan, route: int, detour: float, stops: tuple) -> float:
+    rules = region.rules
+    penalty = length.added_penalty(
+        rules.length, plan, route, detour + detours.surplus_in(rules.detours, plan, route), stops
+    )
+    return penalty + balance.added_for_way(rules.balance, plan, route, detour)
+
+
+@inlined
 def least_penalty(region: Region, plan: Plan, route: int, stop: int) -> float:
     """A quick lower bound on what broken rules add to any insertion of the stop into the route."""
     rules = region.rules
     for_load = (
         0.0 if shipments.partner_of(rules.shipments, stop) else _least_for_load(rules.trips, region, plan, route, stop)
     )
-    for_load += backhauls.least_penalty(rules.backhauls, plan, route, stop)
-    return for_load + access.added_penalty(rules.access, plan, route, stop)
+    return for_load + _least_anywhere(region, plan, route, stop)
 
 
 @inlined
@@ -77,13 +97,11 @@ def _penalty_at(region: Region, plan: Plan, route: int, stop: int, leg: int, roo
     """Under the rules to which the place matters. It is exact only below `bound`."""
     rules = region.rules
     overload = load_order.overload_at(rules.load_order, rules.load, route, stop, leg, plan.loads[route], room)
-    lateness = route_times.excess_with(rules.windows, plan, route, stop, leg)
-    penalty = plan.weights[route, OVERLOAD] * overload + route_times.added_penalty(rules.windows, plan, route, lateness)
+    penalty = plan.weights[route, OVERLOAD] * overload
     penalty += further_loads.penalty_at(rules.further_loads, plan, route, stop, 0, leg)
     penalty += backhauls.penalty_at(rules.backhauls, plan, route, stop, leg)
-    if penalty < bound:
-        penalty += rides.added_penalty(rules.rides, plan, route, stop, leg, -1, -1)
-    return penalty
+    whole = route_times.whole_with(rules.windows, plan, route, stop, leg)
+    return penalty + price_of_place(region, plan, route, whole, addition_of(stop, leg), bound - penalty)
 
 
 @inlined
@@ -138,9 +156,9 @@ def _best_for_task(
             ends = uint16(stop), uint16(pairs.partners[stop])
             barred = access.added_penalty(rules.access, plan, route, ends[1])
             cost, detour, place = best_pair(pairs, region, plan, route, ends[0], skipped, bound - barred)
-            return cost + barred, length.added_penalty(rules.length, plan, route, detour, ends), place
+            return cost + barred, _for_length(region, plan, route, detour, ends), place
     cost, detour, leg = _best_in_day(rules.trips, region, plan, route, stop, skipped, bound, caution)
-    return cost, length.added_penalty(rules.length, plan, route, detour, (stop,)), leg
+    return cost, _for_length(region, plan, route, detour, (stop,)), leg
 
 
 @inlined
@@ -155,8 +173,7 @@ def cheapest_insertion(
     if plan.sizes[route] == 0:
         anywhere = plan.terms[route, FIXED_COST] if fleet.spare_vehicles(rules.fleet) > 0 else np.inf
     anywhere += recourse.added_cost(rules.recourse, plan, route, rules.load.amounts[stop, DELIVERY], caution)
-    anywhere += access.added_penalty(rules.access, plan, route, stop)
-    anywhere += backhauls.least_penalty(rules.backhauls, plan, route, stop)
+    anywhere += _least_anywhere(region, plan, route, stop)
     cost, for_length, place = _best_for_task(
         rules.shipments, region, plan, route, stop, skipped, bound - anywhere, caution
     )

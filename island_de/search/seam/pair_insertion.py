@@ -15,6 +15,7 @@ from island_de.search.rules import further_loads, load_order, rides, route_times
 from island_de.search.rules.load import PICKUP
 from island_de.search.rules.shipments import LocalShipments
 from island_de.search.rules.trips import Trips
+from island_de.search.seam.placing import addition_of, price_of_place
 from island_de.search.seam.trip_insertion import best_new_trip
 
 # A shipment's place is its pickup's leg, plus this for each leg by which its delivery's is later.
@@ -41,9 +42,7 @@ def _list_detours(
         rule.legs[at, _LEAST_DETOUR] = least = min(least, detour)
         cost = rate * detour
         if cost < min(least_cost, bound):
-            cost += route_times.added_penalty(
-                times, plan, route, route_times.excess_with(times, plan, route, stop, leg)
-            )
+            cost += route_times.penalty_of(times, plan, route, route_times.whole_with(times, plan, route, stop, leg))
         rule.legs[at, _LEAST_COST] = least_cost = min(least_cost, cost)
 
 
@@ -71,29 +70,32 @@ def _best_from(
         return best
     _, _, peak = trips.trip_in(rules.trips, plan, route, trip)
     spare = max(peak, plan.terms[route, CAPACITY]) - rules.load.amounts[pickup, PICKUP]
-    head = route_times.extended(rules.windows, route_times.head_in(rules.windows, plan, route, leg), before, pickup)
+    head = route_times.extended(
+        rules.windows, route, route_times.head_in(rules.windows, plan, route, leg), before, pickup
+    )
     if apart < best[0]:
         apart = rate * (alone + rule.legs[uint32(leg + 1), _LEAST_DETOUR])
-        apart += route_times.penalty_with_head(rules.windows, plan, route, head, pickup, leg)
+        whole = route_times.whole_from(rules.windows, plan, route, head, pickup, leg)
+        apart += route_times.penalty_of(rules.windows, plan, route, whole)
     last, carried, ride = uint16(pickup), 0.0, 0.0
     for later in range(leg, end if apart < best[0] else leg + 1):
         at = uint32(later)
         if later > leg:
             stop, detour = plan.stops[route, at], alone + rule.legs[at, _DETOUR]
-            head = route_times.extended(rules.windows, head, last, stop)
-            last, ride = stop, ride + rides.time_to_pass(rules.rides, last, stop)
+            head = route_times.extended(rules.windows, route, head, last, stop)
+            last, ride = stop, ride + rides.time_to_pass(rules.rides, route, last, stop)
         carried = max(carried, load_order.load_on(rules.load_order, route, at))
         for_load = plan.weights[route, OVERLOAD] * max(0.0, carried - spare)
         unavoidable = for_load + route_times.least_penalty(rules.windows, plan, route, head)
         unavoidable += rides.least_penalty(rules.rides, plan, route, delivery, ride)
         place = leg + (later - leg) * LATER_LEG
         if rate * detour + unavoidable < best[0] and plan.legs[route, at] != LOCKED and place != skipped:
-            there = route_times.extended(rules.windows, head, last, delivery)
-            cost = rate * detour + for_load
-            cost += route_times.penalty_with_head(rules.windows, plan, route, there, delivery, later)
-            if cost < best[0]:
+            there = route_times.extended(rules.windows, route, head, last, delivery)
+            whole = route_times.whole_from(rules.windows, plan, route, there, delivery, later)
+            cost, addition = rate * detour + for_load, addition_of(pickup, leg, delivery, later)
+            if cost + route_times.penalty_of(rules.windows, plan, route, whole) < best[0]:
                 cost += further_loads.penalty_for_shipment(rules.further_loads, plan, route, pickup, trip, leg, later)
-                cost += rides.added_penalty(rules.rides, plan, route, pickup, leg, delivery, later)
+                cost += price_of_place(region, plan, route, whole, addition, best[0] - cost)
                 best = (cost, detour, place) if cost < best[0] else best
         further = rule.legs[uint32(later + 1)]
         if rate * alone + max(rate * further[_LEAST_DETOUR] + unavoidable, further[_LEAST_COST]) >= best[0]:

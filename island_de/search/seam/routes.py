@@ -26,6 +26,8 @@ from island_de.search.region.region import Region
 from island_de.search.rules import (
     access,
     backhauls,
+    balance,
+    detours,
     fleet,
     further_loads,
     groups,
@@ -35,13 +37,22 @@ from island_de.search.rules import (
     rides,
     risk,
     route_times,
+    stop_count,
     trips,
+    working_time,
 )
 from island_de.search.rules.catalogue import LocalRules
 from island_de.search.rules.load import DELIVERY
 from island_de.search.rules.shipments import LocalShipments
 from island_de.search.rules.trips import NEW_TRIP, Trips
 from island_de.search.seam.pair_insertion import LATER_LEG
+from island_de.search.seam.placing import rate_times
+
+
+@inlined
+def _unseen_way(rules: LocalRules, plan: Plan, route: int) -> float:
+    """Beyond its legs."""
+    return fleet.hidden_way(rules.fleet, plan, route) + detours.surplus_in(rules.detours, plan, route)
 
 
 @inlined
@@ -53,9 +64,10 @@ def add_up(region: Region, plan: Plan, route: int) -> None:
     for other in range(OVERLOAD + 1, len(plan.excesses)):
         excess += excess_under(plan, route, other)
         penalty += penalty_for(plan, route, other, excess_under(plan, route, other))
-    extra_way = fleet.hidden_way(rules.fleet, plan, route) + recourse.expected_way(rules.recourse, plan, route)
+    extra_way = _unseen_way(rules, plan, route) + recourse.expected_way(rules.recourse, plan, route)
     fixed = terms[route, FIXED_COST] + fleet.trip_cost(rules.fleet, trips.count_in(rules.trips, route) - 1)
-    fixed = fixed if plan.sizes[route] > 0 else 0.0
+    fixed = fixed + working_time.cost_in(rules.working_time, plan, route) if plan.sizes[route] > 0 else 0.0
+    penalty += balance.price_in(rules.balance, plan, route)
     totals[route, EXTRA_WAY], totals[route, FIXED] = extra_way, fixed
     totals[route, EXCESS], totals[route, PENALTY] = excess, penalty
     totals[route, COST] = route_cost(fixed, terms[route, DISTANCE_COST], totals[route, LENGTH] + extra_way) + penalty
@@ -80,8 +92,12 @@ def _rate(region: Region, plan: Plan, route: int, caution: float) -> None:
     _trace(rules.trips, rules, plan, route)
     overload = trips.overload_in(rules.trips, plan, route, risk.room_in(rules.risk, plan, route, caution))
     set_excess(plan, route, OVERLOAD, overload)
-    length.rate(rules.length, plan, route)
-    route_times.rate(rules.windows, plan, route)
+    detours.rate(rules.detours, plan, route)
+    length.rate(rules.length, plan, route, detours.surplus_in(rules.detours, plan, route))
+    rate_times(rules.schedules, rules.windows, region, plan, route)
+    stop_count.rate(rules.stop_count, plan, route)
+    duration = working_time.work_in(rules.working_time, plan, route)[working_time.DURATION]
+    balance.rate(rules.balance, plan, route, duration, plan.totals[route, LENGTH] + _unseen_way(rules, plan, route))
     further_loads.rate(rules.further_loads, rules.trips, plan, route)
     backhauls.rate(rules.backhauls, plan, route)
     rides.rate(rules.rides, plan, route)
@@ -121,7 +137,8 @@ def undo(region: Region, plan: Plan, route: int) -> None:
 @inlined
 def has_estimates(region: Region) -> bool:
     """Whether a move must be settled before it is judged."""
-    return region.rules.risk is not None or region.rules.recourse is not None
+    rules = region.rules
+    return rules.risk is not None or rules.recourse is not None or balance.must_settle(rules.balance)
 
 
 @vector_kernel
@@ -130,6 +147,7 @@ def settle(region: Region, plan: Plan, move: Move, route: Index, exactly: bool) 
     rules = region.rules
     recourse.settle(rules.recourse, rules.trips, plan, route)
     risk.settle(rules.risk, rules.trips, plan, move.scratch, route, exactly)
+    balance.settle(rules.balance, plan, route)
     add_up(region, plan, route)
 
 

@@ -5,7 +5,7 @@ from island_de.search.compiling.integers import uint16
 from island_de.search.cost import route_cost
 from island_de.search.plan import DISTANCE_COST, EXCESS, EXTRA_WAY, FIXED, Plan, excess_under
 from island_de.search.region.region import Region
-from island_de.search.rules import fleet, forbidden_arcs, length
+from island_de.search.rules import balance, fleet, forbidden_arcs, length
 from island_de.search.seam.routes import add_up
 from island_de.search.unassigned import missed_prizes
 
@@ -27,7 +27,8 @@ def standing(region: Region, plan: Plan) -> tuple[float, float, float, bool]:
         # Summed apart, whole distances cost the same in any order of the routes, so that a tie stays one.
         driving += route_cost(-0.0, plan.terms[route, DISTANCE_COST], way + plan.totals[route, EXTRA_WAY])
         off_road, fixed, is_clear = off_road + missing, fixed + plan.totals[route, FIXED], is_clear & avoids_arcs
-    return excess, off_road, driving + fixed + missed_prizes(region.unassigned), is_clear
+    cost = driving + fixed + balance.true_price(region.rules.balance, plan, driving + fixed)
+    return excess, off_road, cost + missed_prizes(region.unassigned), is_clear
 
 
 @inlined
@@ -54,7 +55,11 @@ def credit(region: Region) -> float:
 
 
 @inlined
-def weights_changed(region: Region, plan: Plan, route: int) -> None:
-    length.lift_load_weight(region.rules.length, plan, route)
-    if plan.totals[route, EXCESS] > 0:
-        add_up(region, plan, route)
+def weights_changed(region: Region, plan: Plan) -> None:
+    rules = region.rules
+    has_moved = balance.follow(rules.balance, plan)
+    for route in range(plan.routes):
+        length.lift_load_weight(rules.length, plan, uint16(route))
+        balance.settle(rules.balance, plan, uint16(route))
+        if has_moved or plan.totals[route, EXCESS] > 0:
+            add_up(region, plan, uint16(route))

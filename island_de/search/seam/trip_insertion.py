@@ -6,9 +6,10 @@ from island_de.search.compiling import inlined
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.plan import DISTANCE_COST, LOCKED, OVERLOAD, Plan
 from island_de.search.region.region import Region
-from island_de.search.rules import backhauls, fleet, further_loads, load_order, rides, route_times, trips
+from island_de.search.rules import backhauls, fleet, further_loads, load_order, trips
 from island_de.search.rules.load import load_alone
 from island_de.search.rules.trips import NEW_TRIP, Trips
+from island_de.search.seam.placing import NONE, addition_of, price_of_place
 
 
 @inlined
@@ -35,8 +36,10 @@ def best_new_trip(
                 way = inward[depot, before] + inward[stop, depot] + outward[last, after]
             extra = float(way + inside - plan.legs[route, uint32(leg)])
             if rate * extra + trip_cost < cost:
-                lateness = trips.lateness_with_trip(rules.windows, rule, plan, route, stop, last, trip, depot)
-                penalty = for_load + route_times.added_penalty(rules.windows, plan, route, lateness)
+                whole = trips.whole_with_trip(rules.windows, rule, plan, route, stop, last, trip, depot)
+                addition = addition_of(stop, leg, NONE if last == stop else last, NONE if last == stop else leg, depot)
+                most = cost - (rate * extra + trip_cost + for_load)
+                penalty = for_load + price_of_place(region, plan, route, whole, addition, most)
                 if rate * extra + trip_cost + penalty < cost:
                     cost, detour, best_leg = rate * extra + trip_cost + penalty, extra, leg + NEW_TRIP * (1 + choice)
     return cost, detour, best_leg
@@ -63,10 +66,13 @@ def best_among_trips(
             for_load += further_loads.penalty_at(rules.further_loads, plan, route, stop, trip, leg)
             for_load += backhauls.penalty_at(rules.backhauls, plan, route, stop, leg)
             if rate * extra + for_load < cost:
-                lateness = trips.lateness_with(rules.windows, rule, plan, route, stop, trip, leg)
-                here = rate * extra + (for_load + route_times.added_penalty(rules.windows, plan, route, lateness))
-                if here < cost:
-                    here += rides.added_penalty(rules.rides, plan, route, stop, leg, -1, -1)
+                whole, most = (
+                    trips.whole_with(rules.windows, rule, plan, route, stop, trip, leg),
+                    cost - rate * extra - for_load,
+                )
+                here = rate * extra + (
+                    for_load + price_of_place(region, plan, route, whole, addition_of(stop, leg), most)
+                )
                 if here < cost:
                     cost, detour, best_leg = here, extra, leg
     if skipped < NEW_TRIP:

@@ -35,7 +35,14 @@ class Sector(Model):
         """Each node's number in the whole."""
         self.stops, self.depots = len(self.nodes) - 1, whole.depots
         self.rule_set, self.huge, self.highest_prize = whole.rule_set, whole.huge, whole.highest_prize
-        self.vehicle_worth = whole.vehicle_worth
+        self.vehicle_worth, self.stop_worth, self.dearest_times = (
+            whole.vehicle_worth,
+            whole.stop_worth,
+            whole.dearest_times,
+        )
+        self.longest_alone = whole.longest_alone
+        is_outside = partition.owners != number
+        self.other_days, self.other_cost = routing.day_lengths[is_outside], float(routing.costs[is_outside].sum())
         self._numbers = np.zeros(whole.stops + 1, np.int32)
         self._numbers[self.nodes] = np.arange(len(self.nodes))
         self.metric, self.rules = whole.metric.among(self.nodes), self.rule_set.among(whole.rules, self.nodes)

@@ -1,0 +1,295 @@
+"""Days whose times the summaries of `windows` only bound from below. `drafts` judges them exactly.
+
+They have several windows, soft windows, breaks or set-ups, or vehicles with times of their own. The exact figures
+take the place of those of `windows` and `working_time`.
+"""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from island_de.problem.limits import MAX_SCHEDULED_VISITS, MAX_STINT_RULES
+from island_de.problem.model.fleet import HOUR, VehicleType
+from island_de.problem.model.instance import TOLERANCE, Instance
+from island_de.problem.model.travel import Travel
+from island_de.search.compiling import helper, inlined
+from island_de.search.compiling.declared import Floats2, Floats3, Int32s, Int64s, Int64s2, UInt16s, Width
+from island_de.search.compiling.integers import int64, uint32
+from island_de.search.marks import RELOAD
+from island_de.search.plan import END, START, Plan
+from island_de.search.rules import drafts, memo, time_summaries
+from island_de.search.rules.cut import Columns, Cut, renumbered
+from island_de.search.rules.drafts import Breaks, Day, Task
+from island_de.search.rules.fleet import NOWHERE, role_of_reload
+from island_de.search.rules.memo import Memo, new_memo
+from island_de.search.rules.record import Forbids, Rule, Source
+from island_de.search.rules.windows import TimeWindows, travel_time
+from island_de.search.rules.working_time import Work, needs_schedules
+
+# The columns of `Schedules.nodes`. A node may end a ride that starts at its PICKUP, or at the depot if that is 0; and
+# it may start one to the depot.
+_DUE, _LATE_PRICE, _RELEASE, _ARRIVING, _LEAVING = range(5)
+# The columns of `Schedules.layers`.
+_OF_TRAVEL, _OF_SERVICE = range(2)
+_SLACK = 1 + TOLERANCE / 2
+_MEMO_SLOTS = 1 << 12
+
+
+class Schedules(NamedTuple):
+    nodes: Annotated[Floats2, Width(5)]
+    pickups: Int32s
+    places: Int32s
+    locations: Int32s
+    """These two are NOWHERE for an open end."""
+    services: Annotated[Floats3, Width(2)]
+    """[layer, node]: its service and its set-up."""
+    travel: Floats3
+    """[layer, location, location], if vehicles have matrices of their own."""
+    layers: Annotated[Int64s2, Width(2)]
+    terms: Annotated[Floats2, Width(5)]
+    """By kind: its pace, and what a `Task` has from its longest duration on."""
+    breaks: Breaks
+    has_rides: bool
+    is_soft: bool
+    weight: float
+    day: Day
+    positions: Int32s
+    counts: Int64s
+    """Room for the day that is being written: each stop's visit; and its visits, rides, last node and trip's start."""
+
+    def among(self, nodes: np.ndarray) -> "Schedules":
+        return self._replace(
+            nodes=self.nodes[nodes],
+            pickups=renumbered(self.pickups, nodes),
+            places=self.places[nodes],
+            locations=self.locations[nodes],
+            services=np.ascontiguousarray(self.services[:, nodes]),
+            day=self.day._replace(closures=self.day.closures[nodes]),
+            positions=np.zeros(len(nodes), np.int32),
+        )
+
+
+class LocalSchedules(NamedTuple):
+    rule: Schedules
+    travel: Floats2
+    summaries: Annotated[Floats2, Width(4)]
+    """These two are those of the region's windows."""
+    kinds: Int64s
+    sequence: UInt16s
+    """Room for the nodes of a day, from terminal to terminal."""
+    memo: Memo
+    works: Annotated[Floats2, Width(4)]
+    """The memo holds each day's excess, and this its work."""
+
+
+_VISITS, _RIDES, _LAST, _TRIP = range(4)
+
+
+def _breaks(kinds: list[VehicleType]) -> Breaks:
+    fixed = [kind.breaks_in_windows for kind in kinds]
+    most, windows = max(map(len, fixed)), max((len(each.windows) for own in fixed for each in own), default=0)
+    counts = np.array([(len(own), len(kind.stints)) for own, kind in zip(fixed, kinds, strict=True)], np.int64)
+    shapes = (most,), (most, 2 * windows), (most + 1,), (MAX_STINT_RULES, 3)
+    breaks = Breaks(counts, *(np.full((len(kinds), *shape), np.inf) for shape in shapes))
+    for row, kind in enumerate(kinds):
+        for at, each in enumerate(fixed[row]):
+            ends = (np.array(each.windows) * [1, _SLACK]).ravel()
+            breaks.durations[row, at], breaks.deadlines[row, at] = each.duration, ends[-1]
+            breaks.windows[row, at, : len(ends)] = ends
+        for at, stint in enumerate(kind.stints):
+            breaks.stints[row, at] = stint.limit * _SLACK, stint.is_of_work, stint.duration
+    return breaks
+
+
+def _about_nodes(instance: Instance) -> np.ndarray:
+    timing, tasks, limits = instance.travel.quickest, instance.tasks, instance.ride_limits * _SLACK
+    releases = np.zeros(instance.nodes) if timing.releases is None else timing.releases
+    arriving = np.where(tasks.is_delivery_end | instance.rides_from_depot, limits, np.inf)
+    leaving = np.where(instance.is_backhaul, limits, np.inf)
+    return np.column_stack([timing.latest, timing.late_prices, releases, arriving, leaving])
+
+
+def _own_travel(travel: Travel) -> np.ndarray:
+    """A missing road takes the least time that any vehicle needs for it, as it is an excess anyway."""
+    if not travel.has_own_matrices:
+        return np.zeros((0, 0, 0))
+    own = np.array(list(map(travel.durations_of, travel.one_of_each_profile)))
+    return np.where(own < np.inf, own, np.nan_to_num(own.min(axis=0), posinf=0))
+
+
+def _made(source: Source) -> Schedules:
+    instance, kinds, times = source.instance, list(source.instance.fleet.kinds), source.made["windows"]
+    travel, timing, nodes = instance.travel, instance.travel.quickest, np.arange(instance.nodes)
+    closures = np.zeros((instance.nodes, 0, 2)) if timing.closures is None else timing.closures * [_SLACK, 1]
+    closures = np.hstack([closures.reshape(instance.nodes, -1), np.full((instance.nodes, 2), np.inf)])
+    profiles = [each.profile for each in travel.one_of_each_profile]
+    by_service = {(kind.profile, kind.service_factor): travel.times_of(kind) for kind in kinds}
+    services = [(each.time_at(nodes), each.longest_service - each.time_at(nodes)) for each in by_service.values()]
+    layer_of = {key: layer for layer, key in enumerate(by_service)}
+    rates = [(each.cost_per_hour / HOUR, each.overtime_cost_per_hour / HOUR, each.overtime_after) for each in kinds]
+    return Schedules(
+        nodes=_about_nodes(instance),
+        pickups=(instance.tasks.partners * instance.tasks.is_delivery_end).astype(np.int32),
+        places=instance.distances.places.astype(np.int32),
+        locations=instance.distances.location_of(nodes).astype(np.int32),
+        services=np.ascontiguousarray(np.array(services, float).transpose(0, 2, 1)),
+        travel=_own_travel(instance.travel),
+        layers=np.array(
+            [(profiles.index(each.profile), layer_of[each.profile, each.service_factor]) for each in kinds]
+        ),
+        terms=np.column_stack([times.paces, times.max_durations, rates]),
+        breaks=_breaks(kinds),
+        has_rides=instance.limits_rides,
+        is_soft=bool(timing.late_prices.any()),
+        weight=times.weight,
+        day=drafts.new_day(closures, instance.stops),
+        positions=np.zeros(instance.nodes, np.int32),
+        counts=np.zeros(4, np.int64),
+    )
+
+
+def _folded(rule: Schedules, cut: Cut, _: Columns) -> LocalSchedules:
+    times, own = cut.local["windows"], rule.among(cut.nodes)
+    own.places[cut.terminals.nowhere] = own.locations[cut.terminals.nowhere] = NOWHERE
+    rooms = np.zeros(cut.longest + 6, np.uint16), new_memo(_MEMO_SLOTS), np.empty((_MEMO_SLOTS, 4))
+    return LocalSchedules(own, times.outward, times.summaries, cut.kinds.astype(np.int64), *rooms)
+
+
+@inlined
+def _append(rule: Schedules, travel: float, service: float, earliest: float, latest: float) -> int:
+    at = rule.counts[_VISITS]
+    visit, before = rule.day.visits[uint32(at)], rule.day.visits[uint32(max(0, at - 1))]
+    visit[drafts.ELAPSED] = before[drafts.ELAPSED] + before[drafts.SERVICE] + travel if at else 0.0
+    visit[drafts.DRIVEN] = before[drafts.DRIVEN] + travel if at else 0.0
+    visit[drafts.TRAVEL], visit[drafts.SERVICE], visit[drafts.NODE] = travel, service, -1
+    visit[drafts.EARLIEST], visit[drafts.LATEST] = earliest, latest
+    visit[drafts.DUE], visit[drafts.LATE_PRICE], visit[drafts.RIDERS] = np.inf, 0.0, 0.0
+    rule.counts[_VISITS] = at + 1
+    return at
+
+
+@inlined
+def _add_ride(rule: Schedules, first: int, last: int, limit: float) -> None:
+    if limit < np.inf:
+        ride = rule.day.rides[uint32(rule.counts[_RIDES])]
+        ride[0], ride[1], ride[2], rule.counts[_RIDES] = first, last, limit, rule.counts[_RIDES] + 1
+        for at in range(first, last):
+            rule.day.visits[uint32(at), drafts.RIDERS] += 1
+
+
+@inlined
+def _travel_to(rule: Schedules, kind: int, node: int, usual: float) -> float:
+    last, rule.counts[_LAST] = rule.counts[_LAST], node
+    if len(rule.travel) and min(last, node) >= 0 and min(rule.locations[last], rule.locations[node]) >= 0:
+        usual = rule.travel[rule.layers[kind, _OF_TRAVEL], rule.locations[last], rule.locations[node]]
+    return usual * rule.terms[kind, 0]
+
+
+@inlined
+def _call(rule: Schedules, kind: int, node: int, usual: float, hours: np.ndarray) -> None:
+    """At a terminal. With rides it takes two visits, so that a break can come between getting off and getting on."""
+    earliest, latest, travel = (
+        hours[time_summaries.EARLIEST],
+        hours[time_summaries.LATEST],
+        _travel_to(rule, kind, node, usual),
+    )
+    if rule.has_rides:
+        last, travel = _append(rule, travel, 0.0, earliest, latest), 0.0
+        for first in range(rule.counts[_TRIP] + 1, last):
+            _add_ride(rule, first, last, rule.nodes[uint32(rule.day.visits[first, drafts.NODE]), _LEAVING])
+    rule.counts[_TRIP] = _append(rule, travel, hours[time_summaries.DURATION], earliest, latest)
+
+
+@inlined
+def _stop(rule: Schedules, kind: int, node: int, usual: float, window: np.ndarray) -> float:
+    """Returns its service."""
+    stop, last, visits, trip = uint32(node), rule.counts[_LAST], rule.day.visits, uint32(rule.counts[_TRIP])
+    about, times = rule.nodes[stop], rule.services[rule.layers[kind, _OF_SERVICE], stop]
+    service = times[0] + (times[1] if last < 0 or rule.places[last] != rule.places[stop] else 0.0)
+    travel = _travel_to(rule, kind, node, usual)
+    at = _append(rule, travel, service, window[time_summaries.EARLIEST], window[time_summaries.LATEST])
+    visits[at, drafts.NODE], visits[at, drafts.DUE], visits[at, drafts.LATE_PRICE] = (
+        node,
+        about[_DUE],
+        about[_LATE_PRICE],
+    )
+    if about[_RELEASE] > 0:
+        visits[trip, drafts.EARLIEST] = max(
+            visits[trip, drafts.EARLIEST], about[_RELEASE] - visits[trip, drafts.SERVICE]
+        )
+    if rule.has_rides:
+        rule.positions[stop] = at
+        first = min(rule.positions[rule.pickups[stop]], at - 1) if rule.pickups[stop] else int64(trip)
+        _add_ride(rule, first, at, about[_ARRIVING])
+    return service
+
+
+@inlined
+def _begin(rule: Schedules) -> None:
+    rule.counts[_VISITS], rule.counts[_RIDES], rule.counts[_LAST], rule.counts[_TRIP] = 0, 0, NOWHERE, 0
+
+
+@inlined
+def _judged(rule: Schedules, kind: int, service: float) -> tuple[float, Work]:
+    """The excess and the work of the day that has been written."""
+    visits, terms, counts = rule.day.visits, rule.terms[kind], rule.breaks.counts[kind]
+    if rule.has_rides:
+        visits[0, drafts.EARLIEST] = visits[1, drafts.EARLIEST]
+    sizes = int64(kind), rule.counts[_VISITS], rule.counts[_RIDES], counts[0], counts[1]
+    task = Task(*sizes, rule.is_soft, terms[1], terms[2], terms[3], terms[4])
+    failure, duration, late_cost = drafts.best_schedule(rule.day, rule.breaks, task)
+    return rule.weight * failure, (duration, visits[uint32(task.visits - 1), drafts.DRIVEN], service, late_cost)
+
+
+@helper
+def day_of(
+    rule: Schedules, times: TimeWindows, depots: np.ndarray, kind: int, marked: np.ndarray, stops: np.ndarray
+) -> tuple[float, Work]:
+    """Its excess and its work."""
+    service, size = 0.0, len(stops)
+    for at in range(1, len(stops)):
+        size += marked[at] & RELOAD != 0
+    if size > MAX_SCHEDULED_VISITS:
+        return float(size - MAX_SCHEDULED_VISITS), (0.0, 0.0, 0.0, 0.0)
+    _begin(rule)
+    for at in range(len(stops) + 1):
+        if at == 0 or at == len(stops) or marked[at] & RELOAD:
+            role = START if at == 0 else END if at == len(stops) else role_of_reload(marked[at], len(times.terminals))
+            travel = travel_time(times, rule.counts[_LAST], depots[role])
+            _call(rule, kind, depots[role], travel, times.terminals[kind, role])
+        if at < len(stops):
+            stop = int64(stops[at])
+            service += _stop(rule, kind, stop, travel_time(times, rule.counts[_LAST], stop), times.summaries[stop])
+    return _judged(rule, kind, service)
+
+
+@helper
+def sequence_in(local: LocalSchedules, plan: Plan, route: int, size: int) -> tuple[float, Work]:
+    """The excess and the work of the day in `local.sequence`, on this route's vehicle."""
+    if size - 2 > MAX_SCHEDULED_VISITS:
+        return float(size - 2 - MAX_SCHEDULED_VISITS), (0.0, 0.0, 0.0, 0.0)
+    rule, kind, service = local.rule, local.kinds[route], 0.0
+    slot, is_known = memo.claim(local.memo, local.sequence[:size], False, kind + 1)
+    if not is_known:
+        _begin(rule)
+        for at in range(size):
+            node = local.sequence[at]
+            travel = local.travel[local.sequence[at - 1], node] if at else 0.0
+            if node >= plan.first_terminal:
+                _call(rule, kind, int64(node), travel, local.summaries[node])
+            else:
+                service += _stop(rule, kind, int64(node), travel, local.summaries[node])
+        local.memo.values[slot], work = _judged(rule, kind, service)
+        time_summaries.write(local.works[slot], work)
+    return local.memo.values[slot], time_summaries.read(local.works[slot])
+
+
+RULE = Rule(
+    name="schedules",
+    applies=needs_schedules,
+    make=_made,
+    among=Schedules.among,
+    fold=_folded,
+    forbids=Forbids.FOLDING | Forbids.LENDING | Forbids.REVERSING,
+    moves_a_second=80_000,
+)

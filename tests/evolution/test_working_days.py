@@ -50,10 +50,15 @@ def test_the_search_finds_the_best_plan_of_another_scheduler(seed):
     assert check(instance, run).longest_day * (day["balance"] == "longest") == pytest.approx(longest)
 
 
-def test_the_checker_and_the_kernels_schedule_a_day_as_another_scheduler_does():
+@pytest.mark.parametrize(
+    ("pool", "always"),
+    [(clockwork.RULES, ("even",)), (("setups", "slow", "roads"), ("split", "lunch"))],
+    ids=["with durations", "only in time"],
+)
+def test_the_checker_and_the_kernels_schedule_a_day_as_another_scheduler_does(pool, always):
     feasible = []
     for seed in range(100, 160):
-        day, rng = clockwork.tiny_day(seed, mixture(seed, clockwork.RULES, ("even",))), np.random.default_rng(seed)
+        day, rng = clockwork.tiny_day(seed, mixture(seed, pool, always)), np.random.default_rng(seed)
         model = Model(instance := build_instance(**day))
         for vehicle in (0, 1, 0, 1):
             stops = sorted(
@@ -65,9 +70,10 @@ def test_the_checker_and_the_kernels_schedule_a_day_as_another_scheduler_does():
             assert verdict.feasible == (routing.excess == 0) == (best is not None), (seed, stops)
             if best:
                 assert (verdict.cost, verdict.longest_day) == pytest.approx(best), (seed, stops)
-                assert (routing.costs[0], routing.day_lengths[0]) == pytest.approx(best), (seed, stops)
+                assert routing.costs[0] == pytest.approx(best[0]), (seed, stops)
+                assert not day["balance"] or routing.day_lengths[0] == pytest.approx(best[1]), (seed, stops)
             feasible.append(verdict.feasible)
-    assert 0.2 < np.mean(feasible) < 0.8
+    assert 0.1 < np.mean(feasible) < 0.9
 
 
 @pytest.mark.parametrize("seed", range(len(WITH_OLD_RULES)), ids=["+".join(rules) for rules in WITH_OLD_RULES])

@@ -73,12 +73,11 @@ RULES = [
     ("notes", "", "08:00-09:00", "10:00-11:00"),
     ("Standzeit", "", "10 min", "5 min"),
     ("unload_min", 0, 10, 5),
-    ("priority", 0, 1, 2),
+    ("Prio class", 0, 1, 2),
     ("vehicle type", "", "van", "truck"),
     ("served from", "", "Depot 1", "Depot 2"),
     ("depot", "", "North", "South"),
     ("capacity", "", 12, 20),
-    ("Opening hours", "", "8:00-12:00, 14:00-18:00", ""),
     ("Demands", 0, 1, 1),
     ("pickup", 0, 1, 1),
 ]

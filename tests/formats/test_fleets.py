@@ -86,7 +86,7 @@ def test_columns_as_people_name_them(header, cell, expected):
         ("name,capacity\nVan,9\n", "line 2.*needs one to start from"),
         ("name,capacity,depot\nVan,lots,North\n", "line 2.*capacity.*'lots'"),
         ("name,capacity,depot,count\nVan,9,North,0\n", "no vehicle"),
-        ("name,capacity,depot,break after\nVan,9,North,4\n", "'break after' may hold a rule"),
+        ("name,capacity,depot,break after\nVan,9,North,4\n", "'4' could be hours or minutes.*'break after'"),
         ("name,capacity,payload,depot\nVan,9,8,North\n", "could both be the capacity"),
         ("name,depot\nVan,North\n", "capacity"),
         ("name,capacity,depot\n", "no vehicle"),

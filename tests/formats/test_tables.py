@@ -133,7 +133,7 @@ def test_matrix_labels_overrule_its_order():
         (",20,", ",-20,", "line 4: the pickup is negative"),
         (",20,", ",inf,", "line 4: the pickup is not finite"),
         ("phone", "Time window", "line 2: .*is not a time window"),
-        ("phone", "vehicle type", "line 1: .*vehicles named for each stop"),
+        ("phone", "vehicle type", "line 1: .*a choice of vehicles for each stop"),
         ("Mercato", "Mercato, north", "line 4: this row has 7 cells"),
         ("lon,", "elevation,", "line 1: .*none for lon"),
     ],

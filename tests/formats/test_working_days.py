@@ -20,7 +20,9 @@ def with_columns(header, *cells):
 
 @pytest.fixture
 def fleet(table):
-    return lambda header, row, stops=STOPS: table(stops, speed=60, vehicles=f"name,capacity,{header}\nVan,9,{row}\n")
+    return lambda header, row, stops=STOPS: table(
+        stops, capacity=None, speed=60, vehicles=f"name,capacity,{header}\nVan,9,{row}\n"
+    )
 
 
 @pytest.mark.parametrize(
@@ -130,7 +132,7 @@ def test_a_profiles_matrices(table):
         ("overtime after,overtime pay,shift", "8,5,6:00-18:00", "'8' could be hours or minutes"),
         ("shift", "6:00-10:00; 14:00-18:00", "a shift is one range"),
         ("home lat,home lon", "1,2", "needs x and y, as the stops have"),
-        ("home x,home y", "1,", "lacks one of x and y"),
+        ("home x,home y", "1,2\nCar,9,1,", "lacks one of x and y"),
         ("home x,home y,depot", "1,2,Yard", "both a depot and a position"),
         ("rush hour speed", "20", "travel times by the hour"),
         ("max days", "3", "a plan over several days"),

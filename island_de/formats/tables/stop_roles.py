@@ -30,7 +30,8 @@ _IF_NUMBERS = re.compile(r"[pdqxy]|ons?|offs?|service|east|north|long|board")
 def stop_header_likeness(cells: list[str], choices: Choices) -> tuple[int, ...]:
     roles, named = header_roles(cells), choices.named_in("stops", cells)
     has_position = any(roles.issuperset(pair) for pair in POSITION_ROLES)
-    is_of_stops = "capacity" not in roles or vehicle_header_size(cells) < len(roles)
+    unplaced = [cell for cell in cells[:1000] if AXIS_ROLES.isdisjoint(header_roles([cell]))]
+    is_of_stops = "capacity" not in roles or vehicle_header_size(unplaced) < len(roles)
     words = sum(bool(cell) and not looks_numeric(cell) for cell in cells[:1000])
     # A row of data may hold a word such as "Depot", but seldom two, and it holds numbers.
     is_header = len(roles) > 1 or (words > 1 and words == sum(map(bool, cells)))

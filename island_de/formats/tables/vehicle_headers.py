@@ -4,7 +4,7 @@ import re
 
 from island_de.formats.numbers import looks_numeric
 from island_de.formats.source import LineError
-from island_de.formats.tables.headers import TIME_UNIT, plain_words, role_of
+from island_de.formats.tables.headers import TIME_UNIT, plain_words
 from island_de.formats.tables.table import Column, Table
 from island_de.formats.tables.times import holds_clock_times
 from island_de.formats.unsupported import SEVERAL_DAYS, column_constraints
@@ -86,7 +86,6 @@ _ROLES = {
     **{f"end_{axis}": (rf"(end|finish) ?{word}",) for axis, word in _AXES.items()},
 }
 VEHICLE_ROLES = tuple(role for role in _ROLES if role != "type")
-_AXES_OF_STOPS = [(axis, 0) for axis in _AXES]
 _IF_CLOCK_TIMES = {"start": "shift_start", "end": "shift_end"}
 # Any other column of numbers or times, or with one of these words, could be a rule.
 _HARMLESS = re.compile(
@@ -127,10 +126,7 @@ def profile_names(table: Table | None, named: dict[str, str]) -> list[str]:
 
 def vehicle_header_size(cells: list[str]) -> int:
     """How many of its cells say that a row is the header; 0 if too few do."""
-    roles = {
-        vehicle_role(cell) for cell in cells[:1000] if not (looks_numeric(cell) or role_of(cell) in _AXES_OF_STOPS)
-    }
-    roles -= {None}
+    roles = {vehicle_role(cell) for cell in cells[:1000] if not looks_numeric(cell)} - {None}
     return len(roles) if len(roles) >= min(2, max(1, sum(map(bool, cells)))) and not roles <= {"type"} else 0
 
 

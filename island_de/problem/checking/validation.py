@@ -140,7 +140,7 @@ def _require_breaks_fit(instance: Instance, vehicle: int) -> None:
             for fault in (*faults.route_faults(instance, day[0]), *faults.day_faults(instance, day))
         ):
             start, end = timing.hours_at_start(own)[0], timing.hours_at_end(own)[1]
-            bounds = [f"its hours are {timing.range_text((start, end))}"] * (start > 0 or end < math.inf)
+            bounds = [f"its hours are {timing.range_text((start, end))}"] if start > 0 or end < math.inf else []
             longest = min(instance.longest_duration, own.max_duration)
             bounds += [f"it may work for {timing.span(longest)}"] if longest < math.inf else []
             bounds += ["it has another break before that"] * (count > 1)

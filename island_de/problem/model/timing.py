@@ -65,7 +65,7 @@ class Timing:
         return any(each is not None for each in (self.late_cost, self.max_late, self.late_costs, self.max_lates))
 
     def _at_each_stop(self, own: np.ndarray | None, usual: float | None) -> np.ndarray:
-        values = np.full(len(self.latest), math.nan if usual is None else usual)
+        values = np.full(len(self.latest), math.nan if usual is None else float(usual))
         values = values if own is None else np.where(np.isnan(own), values, own)
         values[: self.depots] = math.nan
         return values
@@ -134,7 +134,7 @@ class Timing:
 
     def range_text(self, window: Window) -> str:
         first, last = map(self.moment, window)
-        return f"from {first}{f' to {last}' * (window[1] < math.inf)}"
+        return f"from {first} to {last}" if window[1] < math.inf else f"from {first}"
 
     def opening_from(self, nodes: np.ndarray, times: np.ndarray) -> np.ndarray:
         """The first moment from each time on at which that node's service may start, if it is not too late."""

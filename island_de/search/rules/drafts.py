@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from island_de.problem.limits import MAX_SCHEDULED_VISITS, MAX_STINT_RULES, MAX_STINTS
+from island_de.problem.limits import MAX_BREAKS_IN_WINDOWS, MAX_SCHEDULED_VISITS, MAX_STINT_RULES, MAX_STINTS
 from island_de.search.compiling import helper, inlined
 from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int64s2, Width
 from island_de.search.compiling.integers import int64, uint32
@@ -57,6 +57,7 @@ class Day(NamedTuple):
     path: Annotated[Floats2, Width(3)]
     """One draft's history."""
     failures: Floats
+    soonest: Annotated[Floats2, Width(2)]
 
 
 class Task(NamedTuple):
@@ -78,7 +79,7 @@ def new_day(closures: np.ndarray, stops: int) -> Day:
     """A depot may take two visits, and a stop two rides."""
     visits = 2 * min(2 * stops, MAX_SCHEDULED_VISITS) + 4
     drafts, unfinished = np.zeros((visits * _MOST_DRAFTS + 2, _WIDTH)), np.zeros((4 * _MOST_BRANCHES, _WIDTH))
-    rooms = drafts, unfinished, np.zeros((visits, 3)), np.zeros(_MOST_DRAFTS + 1)
+    rooms = drafts, unfinished, np.zeros((visits, 3)), np.zeros(1), np.zeros((MAX_BREAKS_IN_WINDOWS + 1, 2))
     return Day(np.zeros((visits, 10)), np.zeros((2 * visits, 3)), closures, *rooms)
 
 

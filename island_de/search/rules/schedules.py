@@ -20,6 +20,7 @@ from island_de.search.plan import END, START, Plan
 from island_de.search.rules import drafts, memo, time_summaries
 from island_de.search.rules.cut import Columns, Cut, renumbered
 from island_de.search.rules.drafts import Breaks, Day, Task
+from island_de.search.rules.earliest import least_warp
 from island_de.search.rules.fleet import NOWHERE, role_of_reload
 from island_de.search.rules.memo import Memo, new_memo
 from island_de.search.rules.record import Forbids, Rule, Source
@@ -51,6 +52,8 @@ class Schedules(NamedTuple):
     breaks: Breaks
     has_rides: bool
     is_soft: bool
+    needs_drafts: bool
+    """Whether more matters than being in time."""
     weight: float
     day: Day
     positions: Int32s
@@ -117,6 +120,15 @@ def _own_travel(travel: Travel) -> np.ndarray:
     return np.where(own < np.inf, own, np.nan_to_num(own.min(axis=0), posinf=0))
 
 
+def _needs_drafts(instance: Instance) -> bool:
+    by_duration = (
+        each.stints or each.cost_per_hour or each.overtime_cost_per_hour or each.max_duration < np.inf
+        for each in instance.fleet.types
+    )
+    has_limits = instance.limits_rides or instance.longest_duration < np.inf
+    return bool(has_limits or instance.balance or instance.travel.quickest.late_prices.any() or any(by_duration))
+
+
 def _made(source: Source) -> Schedules:
     instance, kinds, times = source.instance, list(source.instance.fleet.kinds), source.made["windows"]
     travel, timing, nodes = instance.travel, instance.travel.quickest, np.arange(instance.nodes)
@@ -141,6 +153,7 @@ def _made(source: Source) -> Schedules:
         breaks=_breaks(kinds),
         has_rides=instance.limits_rides,
         is_soft=bool(timing.late_prices.any()),
+        needs_drafts=_needs_drafts(instance),
         weight=times.weight,
         day=drafts.new_day(closures, instance.stops),
         positions=np.zeros(instance.nodes, np.int32),
@@ -233,12 +246,16 @@ def _begin(rule: Schedules) -> None:
 def _judged(rule: Schedules, kind: int, service: float) -> tuple[float, Work]:
     """The excess and the work of the day that has been written."""
     visits, terms, counts = rule.day.visits, rule.terms[kind], rule.breaks.counts[kind]
+    driving = visits[uint32(rule.counts[_VISITS] - 1), drafts.DRIVEN]
+    if not rule.needs_drafts:
+        warp = least_warp(rule.day, rule.breaks, kind, rule.counts[_VISITS])
+        return rule.weight * warp, (driving + service, driving, service, 0.0)
     if rule.has_rides:
         visits[0, drafts.EARLIEST] = visits[1, drafts.EARLIEST]
     sizes = int64(kind), rule.counts[_VISITS], rule.counts[_RIDES], counts[0], counts[1]
     task = Task(*sizes, rule.is_soft, terms[1], terms[2], terms[3], terms[4])
     failure, duration, late_cost = drafts.best_schedule(rule.day, rule.breaks, task)
-    return rule.weight * failure, (duration, visits[uint32(task.visits - 1), drafts.DRIVEN], service, late_cost)
+    return rule.weight * failure, (duration, driving, service, late_cost)
 
 
 @helper

@@ -53,7 +53,8 @@ def least_warp(day: Day, breaks: Breaks, kind: int, visits: int) -> float:
                 end, best = start - late + visit[SERVICE], soonest[taken]
                 if warp + late < best[_WARP] or (warp + late == best[_WARP] and end < best[_TIME]):
                     best[_WARP], best[_TIME] = warp + late, end
-                if taken == count:
+                # A break that can start no sooner is better taken after this visit.
+                if taken == count or (late == 0 and end <= breaks.windows[kind, taken, 0] and at + 1 < visits):
                     break
                 start = _break_start(breaks, kind, taken, ready)
                 late, duration = max(0.0, start - breaks.deadlines[kind, taken]), breaks.durations[kind, taken]

@@ -119,7 +119,7 @@ class LocalSearch:
         if focus is not None and len(focused := np.flatnonzero((free & focus)[nodes])):
             region = region._replace(centres=focused)
         heat = math.sqrt(effort.first_temperature * effort.last_temperature)
-        scale, dearer = with_balance(model, region, routing, taken, scale, heat)
+        scale, dearer = with_balance(model, region, routing, taken, scale, heat, rng)
         leg = _typical_leg(region, tour) * dearer
         if arcs := region.rules.forbidden_arcs:
             arcs.begin(tour, _leaves_stops_out(region, scale, tour), leg, rng)

@@ -151,7 +151,7 @@ def paid_time(folder: Path) -> list[bool]:
 
 def _longest_route(path: Path) -> float:
     (*_, vehicles), *rows = (line.split() for line in path.read_text().splitlines() if line.strip())
-    points = np.array(rows, float)[:, 1:]
+    points = np.array([row for row in rows if row != ["EOF"]], float)[:, 1:]
     routes = _run(read_instance(path), time_limit=0.1 * (len(points) - 1)).routes
     assert sorted(stop for route in routes for stop in route) == list(range(1, len(points)))
     assert len(routes) <= int(vehicles)

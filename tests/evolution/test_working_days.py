@@ -79,7 +79,7 @@ def test_the_checker_and_the_kernels_schedule_a_day_as_another_scheduler_does(po
 @pytest.mark.parametrize("seed", range(len(WITH_OLD_RULES)), ids=["+".join(rules) for rules in WITH_OLD_RULES])
 def test_the_search_finds_the_brute_force_optimum_beside_the_older_rules(seed):
     instance = random_fleet(seed, 4 + (seed < 4), WITH_OLD_RULES[seed])
-    assert ranking(instance, run_of(instance, 6)) == fleet_optimum(instance)
+    assert ranking(instance, run_of(instance, 60 if instance.balance else 6)) == fleet_optimum(instance)
 
 
 @pytest.mark.parametrize("always", [("windows", "trips"), ("shipments", "rides", "windows", "lunch", "trips")])

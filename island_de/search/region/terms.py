@@ -81,7 +81,13 @@ def _time_rates(region: Region, routes: int) -> tuple[np.ndarray, np.ndarray | f
 
 
 def with_balance(
-    model: Model, region: Region, routing: Routing, taken: np.ndarray, scale: Scale, heat: float
+    model: Model,
+    region: Region,
+    routing: Routing,
+    taken: np.ndarray,
+    scale: Scale,
+    heat: float,
+    rng: np.random.Generator,
 ) -> tuple[Scale, float]:
     """Tells the region about the days outside it. With how many times dearer that makes its usual stop."""
     if (balance := region.rules.balance) is None:
@@ -92,7 +98,7 @@ def with_balance(
         (float(routing.costs[~taken].sum()) + model.other_cost) * scale.unit,
     )
     usual = float(inside.sum()) / max(1, int(routing.sizes[taken].sum()))
-    factor = balance.begin(inside, outside, costs, usual * heat, scale.unit)
+    factor = balance.begin(inside, outside, costs, usual * heat, scale.unit, rng)
     # No day is too long to take a stop that must be served if it can be.
     longest = balance.worth * max(float(np.append(inside, outside).max(initial=0)), model.longest_alone)
     prizes = scale.prizes + URGENT_PRIZE * longest * scale.urgencies

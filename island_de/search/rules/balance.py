@@ -1,7 +1,8 @@
 """Fair work. The days' lengths count together, so a plan prices each one against a *reference* that follows them.
 
 For even days that is their mean, and a day pays by the square of its distance from it. For the longest day it is a
-smooth maximum, and a day's price grows exponentially towards it. What a search keeps goes by the true measure.
+smooth maximum, and a day's price grows exponentially towards it. Some searches instead hold the longest day as a
+limit, and lower the cost beneath it. What a search keeps goes by the true measure.
 """
 
 import math
@@ -21,9 +22,10 @@ from island_de.search.rules.record import Forbids, Rule, Source
 _LENGTH, _SHORTFALL = range(2)
 # The entries of `LocalBalance.state`. The last six are of the days outside the region.
 _REFERENCE, _PRICE, _SOFTNESS, _WORTH, _COUNT, _SUM, _SQUARES, _LONGEST, _SMOOTH_LONGEST, _COST = range(10)
-# While a search shortens the longest day, a unit of all days' length weighs so many times what it costs.
-_PRESSURE = 4.0
-_SOFTNESS_AT_HEAT = 1.0
+# While a search shortens the longest day, a unit of all days' length weighs between so many times what it costs.
+# Low pressure keeps the routes tidy, but only high pressure gives up much cost for a little length.
+_LEAST_PRESSURE, _MOST_PRESSURE = 2.0, 1000.0
+_HOLDING_SHARE = 0.25
 
 
 class Balance(NamedTuple):
@@ -41,7 +43,13 @@ class LocalBalance(NamedTuple):
     columns: Columns
 
     def begin(
-        self, inside: np.ndarray, outside: np.ndarray, costs: tuple[float, float], heat: float, unit: float
+        self,
+        inside: np.ndarray,
+        outside: np.ndarray,
+        costs: tuple[float, float],
+        heat: float,
+        unit: float,
+        rng: np.random.Generator,
     ) -> float:
         """From the days' lengths, and the cost of those inside and outside in the region's `unit`. `heat` is a length.
 
@@ -49,16 +57,22 @@ class LocalBalance(NamedTuple):
         """
         every = np.append(inside, outside)
         total, state = float(every.sum()) or 1.0, self.state
-        rate, softness = (sum(costs) or unit) / total, _SOFTNESS_AT_HEAT * heat or total
-        state[_PRICE] = rate * (self.rule.weight if self.rule.is_even else _PRESSURE * max(1, len(every)))
-        state[_SOFTNESS], state[_WORTH] = softness, self.rule.weight * unit
+        state[_PRICE], state[_WORTH] = (sum(costs) or unit) / total, self.rule.weight * unit
         state[_COUNT:] = len(outside), outside.sum(), outside @ outside, outside.max(initial=0), 0, costs[1]
-        state[_SMOOTH_LONGEST] = softness * np.logaddexp.reduce(outside / softness, initial=-np.inf)
-        smooth = softness * np.logaddexp.reduce(every / softness, initial=0)
-        state[_REFERENCE] = total / max(1, len(every)) if self.rule.is_even else smooth
-        if self.rule.is_even or not len(inside):
+        if self.rule.is_even:
+            state[_PRICE] *= self.rule.weight
+            state[_REFERENCE] = total / max(1, len(every))
             return 1.0
-        return 1 + _PRESSURE * len(every) * float(np.median(np.exp((inside - smooth) / softness)))
+        holds = len(inside) > 0 and rng.random() < _HOLDING_SHARE
+        pressure = max(1, len(every)) * _LEAST_PRESSURE * (_MOST_PRESSURE / _LEAST_PRESSURE) ** rng.random() ** 2
+        state[_PRICE] *= len(every) * _MOST_PRESSURE if holds else pressure
+        if holds:
+            state[_REFERENCE], state[_SOFTNESS] = every.max(), 0.0
+            return 1.0
+        state[_SOFTNESS] = softness = heat or total
+        state[_SMOOTH_LONGEST] = softness * np.logaddexp.reduce(outside / softness, initial=-np.inf)
+        state[_REFERENCE] = smooth = softness * np.logaddexp.reduce(every / softness, initial=0)
+        return 1 + pressure * float(np.median(np.exp((inside - smooth) / softness))) if len(inside) else 1.0
 
     @property
     def worth(self) -> float:
@@ -78,7 +92,8 @@ def _price(local: LocalBalance, length: float) -> float:
     beyond, state = length - local.state[_REFERENCE], local.state
     if local.rule.is_even:
         return state[_PRICE] * max(0.0, beyond) ** 2 / state[_REFERENCE]
-    return state[_PRICE] * (state[_SOFTNESS] * math.exp(min(0.0, beyond) / state[_SOFTNESS]) + max(0.0, beyond))
+    below = state[_SOFTNESS] * math.exp(min(0.0, beyond) / state[_SOFTNESS]) if state[_SOFTNESS] else 0.0
+    return state[_PRICE] * (below + max(0.0, beyond))
 
 
 @inlined
@@ -157,6 +172,8 @@ def follow(local: LocalBalance | None, plan: Plan) -> bool:
     if local.rule.is_even:
         state[_REFERENCE] = total / count if total > 0 else state[_REFERENCE]
         return True
+    if state[_SOFTNESS] == 0:
+        return False
     shares = math.exp((state[_SMOOTH_LONGEST] - longest) / state[_SOFTNESS])
     for route in range(plan.routes):
         shares += math.exp((plan.totals[route, uint32(local.columns.totals + _LENGTH)] - longest) / state[_SOFTNESS])

@@ -169,7 +169,7 @@ def best_day(day, vehicle, stops):
     return min(days, default=None)
 
 
-def best_plan(day, weight=4):
+def best_plan(day, weight=1.5):
     """The priorities and the stops left out, the longest day if that counts, and the cost with any unevenness."""
     stops, options = range(1, len(day["locations"])), []
     for vehicle in day["vehicles"]:

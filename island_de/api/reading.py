@@ -110,7 +110,7 @@ def read_instance(
         For stops without their own: the price of each minute after the last window, and the most minutes allowed.
     balance, balance_weight
         "longest" makes the longest day as short as it can be, and then the cost least. "even" minimises the cost
-        times 1 + weight * (the days' standard deviation / their mean)²; the weight is 4 by default.
+        times 1 + weight * (the days' standard deviation / their mean)²; the weight is 1.5 by default.
     backhauls
         "last" puts a trip's pickups after all its deliveries; with "strict", a trip also needs a delivery.
     open_starts

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from island_de.formats.file_options import PAIRS
 from island_de.formats.source import LineError, reading
 from island_de.formats.text import Text, numbered
 from island_de.problem.errors import InputError
@@ -49,9 +50,9 @@ def _parse(content: str) -> dict[str, Any]:
 
 
 def _flattened(table: dict[str, Any]) -> Iterator[tuple[str, Any]]:
-    """Tables only group keys for the reader, but those of `column` and `load` are values of these options."""
+    """Tables only group keys for the reader, but that of an option with pairs holds its values."""
     for key, value in table.items():
-        if isinstance(value, dict) and key.strip().lower() in ("column", "load"):
+        if isinstance(value, dict) and key.strip().lower().replace("-", "_") in PAIRS:
             yield key, [f"{role}={header}" for role, header in value.items()]
         else:
             yield from _flattened(value) if isinstance(value, dict) else [(key, value)]

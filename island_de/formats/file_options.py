@@ -18,9 +18,9 @@ if TYPE_CHECKING:
 Origin: TypeAlias = "Path | pd.DataFrame"
 # Each further table, and the option that names its sheet.
 SHEET_OPTIONS = {"matrix": "matrix_sheet", "duration_matrix": "duration_sheet", "vehicles": "vehicle_sheet"}
-_PAIRS = {"column": "ROLE=HEADER, such as demand=Pallets", "load": "HEADER=LIMIT, such as Pallets=4"}
+PAIRS = {"column": "ROLE=HEADER, such as demand=Pallets", "load": "HEADER=LIMIT, such as Pallets=4"}
 PROFILE_OPTIONS = {"profile_matrix": "matrix", "profile_durations": "duration_matrix"}
-_PAIRS |= dict.fromkeys(PROFILE_OPTIONS, "NAME=FILE, such as bike=bike.csv")
+PAIRS |= dict.fromkeys(PROFILE_OPTIONS, "NAME=FILE, such as bike=bike.csv")
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +61,7 @@ def file_options(options: Mapping[str, Any]) -> FileOptions:
     for name, value in given.items():
         if (kind := options_of(FileOptions)[name].kind) in (Path, str):
             given[name] = origin_of(name, value) if kind is Path else _text(name, value)
-    for name in _PAIRS:
+    for name in PAIRS:
         given[name] = tuple(_pair(name, value) for value in _each(name, given.get(name, ())))
     ignored = _each("ignore_column", given.get("ignore_column", ()))
     given["ignore_column"] = tuple(_text("ignore_column", header) for header in ignored)
@@ -99,7 +99,7 @@ def _text(name: str, value: object) -> str:
 
 
 def _each(name: str, values: Any) -> list[Any]:
-    if isinstance(values, Mapping) and name in _PAIRS:
+    if isinstance(values, Mapping) and name in PAIRS:
         return list(values.items())
     return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
 
@@ -107,7 +107,7 @@ def _each(name: str, values: Any) -> list[Any]:
 def _pair(name: str, value: Any) -> tuple[str, Any]:
     pair = value.split("=", 1) if isinstance(value, str) else value
     if not isinstance(pair, tuple | list) or len(pair) != 2 or any(isinstance(each, str) and not each for each in pair):
-        raise InputError(f"{flag(name)} must read {_PAIRS[name]}, not {value!r}")
+        raise InputError(f"{flag(name)} must read {PAIRS[name]}, not {value!r}")
     if name in PROFILE_OPTIONS:
         return _text(name, pair[0]).strip(), origin_of(name, pair[1])
     second = str(pair[1]) if name == "load" and isinstance(pair[1], numbers.Real) else pair[1]

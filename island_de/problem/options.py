@@ -15,7 +15,7 @@ Departure = Literal["latest", "earliest"]
 Balance = Literal["longest", "even"]
 
 DEFAULT_SERVICE_LEVEL = 0.95
-DEFAULT_BALANCE_WEIGHT = 4.0
+DEFAULT_BALANCE_WEIGHT = 1.5
 _HIGHEST_SERVICE_LEVEL = 0.999999999
 
 
@@ -48,7 +48,7 @@ class ProblemOptions:
     late_cost: float | None = option("COST", "Of each minute after a stop's window, which makes it soft.", POSITIVE)
     max_late: float | None = option("MINUTES", "How late a stop may be at most.", NOT_NEGATIVE)
     balance: Balance | None = option(None, "Make the longest day short; or trade cost against uneven days.")
-    balance_weight: float | None = option("W", "Of uneven days.  [default: 4]", NOT_NEGATIVE)
+    balance_weight: float | None = option("W", "Of uneven days.  [default: 1.5]", NOT_NEGATIVE)
     backhauls: Backhauls | None = option(None, "Pickups follow all deliveries; strict: a trip also needs a delivery.")
     open_starts: bool | None = option(None, "Vehicles start at their first stop.", has_negative=True)
     open_routes: bool | None = option(None, "Routes end at their last stop.", has_negative=True)

@@ -1,5 +1,6 @@
 """Split and soft hours, breaks, paid time, profiles, homes and priorities, in tables and in benchmark files."""
 
+import json
 import math
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import pytest
 
 from island_de import InputError, check, read_instance
 from island_de.problem.model.breaks import Break
-from tests.support import refusal
+from tests.support import island_de, refusal
 
 STOPS = "name,x,y,demand\nYard,0,0,\nA,3,4,1\nB,6,8,1\n"
 WINDOWS = "4 2 2 1\n0 200\n0 0 0 0 0 0 0 99\n1 3 4 5 10 1 1 2 40 50 0 4\n2 6 8 5 10 1 1 1 0 90\n"
@@ -104,12 +105,26 @@ def test_a_home_in_the_vehicles_row(fleet, table):
     assert check(technicians, [[1, 2]]).distance == pytest.approx(44.5, abs=0.1)
 
 
+def test_travel_times_by_the_hour_are_refused_in_a_from_to_list(table):
+    def timed(*hours):
+        rows = (f"{pair},{hour},7\n" for pair in ("Yard,A", "Yard,B", "A,B") for hour in hours)
+        return table(STOPS, duration_matrix="from,to,departure time,minutes\n" + "".join(rows))
+
+    assert check(timed("08:00"), [[1, 2]]).routes[0].schedule.duration == 21
+    with pytest.raises(InputError, match=r"departure time.*travel times by the hour"):
+        timed("08:00", "17:00")
+
+
 def test_a_profiles_matrices(table):
     Path("bike.csv").write_text(",B,A,Yard\nB,0,1,2\nA,3,0,4\nYard,5,6,0\n")
     options = {"profile_matrix": {"Bike": "bike.csv"}, "profile_durations": ["bike=bike.csv"], "speed": 30}
     instance = table(STOPS, vehicles="name,capacity,profile\nVan,9,\nCargo,9,BIKE\n", capacity=None, **options)
     van, bike = (check(instance, [[1, 2]], [vehicle]).routes[0] for vehicle in (0, 1))
     assert (van.distance, van.schedule.duration, bike.distance, bike.schedule.duration) == (20, 40, 11, 11)
+    Path("day.toml").write_text('speed = 30\n[profile-matrix]\nbike = "bike.csv"\n')
+    Path("b.sol").write_text("Route #1:\nRoute #2: 1 2\n")
+    checked = island_de("check", "stops.csv", "b.sol", "--vehicles", "vehicles.csv", "--config", "day.toml", "--json")
+    assert json.loads(checked.stdout)["distance"] == 11
     assert "something else" in refusal(
         "plan",
         "stops.csv",

@@ -17,7 +17,9 @@ from island_de.formats.tables.grid import Grid, Row, as_shown
 from island_de.formats.tables.headers import plain_words
 from island_de.formats.tables.table import Column, Table, data_rows, table_of
 from island_de.formats.tables.times import stated_unit
+from island_de.formats.unsupported import refusal
 from island_de.problem.clock import clock_minutes
+from island_de.problem.limits import BY_THE_HOUR
 from island_de.problem.wording import counted, quoted
 
 _LABEL = r"( ?(id|oid|name|code|node|stop|stop id|index|location|place|point))?"
@@ -28,6 +30,9 @@ _ROLES = {
     "duration": (r"(.* )?((travel|drive|driving)? ?time|durations?|minutes|mins?|seconds|hours)( .*)?",),
     "distance": (r"(.* )?(dist|distances?|length|km|kilomet(re|er)s|met(re|er)s|miles)( .*)?", r"(total )?cost|value"),
 }
+_HOUR = re.compile(
+    r"hour( of (the )?day)?|time (of day|slot|band|period)|(depart(ure)?)( time| hour| at)?|period|daypart"
+)
 _ROWS_AT_ONCE = 50_000
 
 
@@ -108,6 +113,10 @@ def _cells(table: Table, numbers: dict[str, int]) -> dict[str, list[str]]:
 
 def _roles(table: Table, choices: Choices, wanted: str) -> dict[str, Column]:
     roles, free = choices.apply("pairs", table)
+    hours = [column for column in free if _HOUR.fullmatch(plain_words(column.header))]
+    if varying := [column for column in hours if len(set(column.cells)) > 1]:
+        raise refusal(table.line, varying[0].label, [BY_THE_HOUR])
+    free = [column for column in free if column not in hours]
     for role in [role for role in _ROLES if role not in roles and (role, wanted) != ("distance", "duration")]:
         ranks = {column: found[1] for column in free if (found := _role(column.header)) and found[0] == role}
         best = [column for column, rank in ranks.items() if rank == min(ranks.values())]

@@ -91,9 +91,15 @@ def nearest_stops(metric: Metric, nodes: int, huge: float) -> np.ndarray:
         both_ways = out + back
         if huge < math.inf:
             both_ways = np.where(both_ways < huge, both_ways, 2 * np.minimum(out, back))
-        # A stable sort breaks ties alike on every processor, which reproducible runs need.
-        nearest[block] = np.argsort(both_ways, axis=1, kind="stable")[:, :count] + 1
+        nearest[block] = _least_columns(both_ways, count) + 1
     return nearest
+
+
+def _least_columns(values: np.ndarray, count: int) -> np.ndarray:
+    """Of each row, in order. A stable sort breaks ties alike on every processor, which reproducible runs need."""
+    rows, columns = np.nonzero(values <= np.partition(values, count - 1, axis=1)[:, count - 1, None])
+    firsts = np.searchsorted(rows, np.arange(len(values)))
+    return columns[np.lexsort((values[rows, columns], rows))[firsts[:, None] + np.arange(count)]]
 
 
 @inlined

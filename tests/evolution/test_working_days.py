@@ -102,6 +102,21 @@ def test_a_crew_plans_with_them(rules):
     assert run.fitness < first.fitness
 
 
+def test_the_first_routing_of_a_large_day_serves_all_that_fit():
+    rng = np.random.default_rng(1)
+    homes = [{"count": 1, "start": home, "max_stops": 30} for home in range(25)]
+    instance = build_instance(
+        coordinates=rng.random((700, 2)),
+        depots=25,
+        vehicles=homes,
+        serve_most=True,
+        shipments=[(at, at + 1) for at in range(25, 225, 2)],
+    )
+    run = run_of(instance, 0)
+    assert run.feasible
+    assert len(run.unvisited) == 0
+
+
 @pytest.mark.parametrize("rules", [("longest",), ("hourly", "rates", "overtime", "driving", "stops", "even")])
 def test_long_routes_are_folded(rules):
     terms = (

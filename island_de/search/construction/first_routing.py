@@ -6,7 +6,7 @@ from island_de.search.construction.savings import each_alone, savings_tour
 from island_de.search.local_search import Effort, LocalSearch
 from island_de.search.marks import KIND_SHIFT, RELOAD, STOP, with_kinds
 from island_de.search.model import MOVABLE, Model, built_once
-from island_de.search.routing import NO_TOUR, Routing, try_kinds
+from island_de.search.routing import NO_TOUR, UNROUTED, Routing, try_kinds
 from island_de.search.rules.fleet import VehicleKinds
 from island_de.search.shedding import without_offending_stops
 
@@ -17,6 +17,9 @@ _LEAST_ROOM = 1e-12
 _HOSTS = 6
 # So many stops are inserted at once, with this effort.
 _BATCH, _EFFORT = 100, Effort(300, 0.3, 0.1)
+# Beyond so many stops, those that must be served if they can be get batches too, until so many in a row gain little.
+_MANY_STOPS, _FAILURES = 500, 3
+_STRICT_EFFORT = _EFFORT._replace(stops=_MANY_STOPS, is_strict=True)
 
 
 @built_once
@@ -107,10 +110,29 @@ def completed(model: Model, routing: Routing, vehicle_cost: float) -> Routing:
     """With every stop that must be served. If none must, it is feasible, so the search cannot end without a plan."""
     search, rng = LocalSearch(model), np.random.default_rng(0)
     while len(pending := model.pending(routing)):
-        wanted = search.around(int(pending[0]))
-        batch = np.union1d(pending[:1], wanted[np.isin(wanted, pending)][:_BATCH])
-        # Other unrouted stops must wait for their own turn.
-        wanted = np.append(batch[:1], wanted[~np.isin(wanted, pending)]).astype(np.int32)
-        routing = search.improve(routing, wanted, _EFFORT, rng, vehicle_cost=vehicle_cost, pending=batch)
+        routing, _ = _with_a_batch(search, routing, pending, _EFFORT, rng, vehicle_cost)
         assert len(model.pending(routing)) < len(pending)
-    return without_offending_stops(model, routing)
+    routing = without_offending_stops(model, routing)
+    # The search itself would take long to get to all parts of a large instance.
+    is_urgent, failures = (model.prizes > model.highest_prize) & (model.stops > _MANY_STOPS), 0
+    while failures < _FAILURES and len(missing := np.flatnonzero(is_urgent & (routing.route_of == UNROUTED))):
+        trial, batch = _with_a_batch(search, routing, rng.permutation(missing), _STRICT_EFFORT, rng, vehicle_cost)
+        gain = len(missing) - np.count_nonzero(is_urgent & (trial.route_of == UNROUTED)) if trial.excess == 0 else 0
+        routing, failures = trial if gain > 0 else routing, 0 if gain > len(batch) / 10 else failures + 1
+    return routing
+
+
+def _with_a_batch(
+    search: LocalSearch,
+    routing: Routing,
+    missing: np.ndarray,
+    effort: Effort,
+    rng: np.random.Generator,
+    vehicle_cost: float,
+) -> tuple[Routing, np.ndarray]:
+    """Of the missing stops, around the first. Returns those stops too."""
+    wanted = search.around(int(missing[0]))
+    batch = np.union1d(missing[:1], wanted[np.isin(wanted, missing)][:_BATCH])
+    # Other unrouted stops must wait for their own turn.
+    wanted = np.append(batch[:1], wanted[~np.isin(wanted, missing)]).astype(np.int32)
+    return search.improve(routing, wanted, effort, rng, vehicle_cost=vehicle_cost, pending=batch), batch

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from typing import Any
 
 import h5py
@@ -131,8 +131,8 @@ def _read_timing(group: h5py.Group, about: dict[str, Any], locations: np.ndarray
     if "durations" in group:
         durations = Distances("matrix", "exact", matrix=group["durations"][()], locations=locations)
     facts = {name: about[name] for name in _TIMING if name in about}
-    facts |= {"depots": about.get("depots", 1)}
-    return Timing(**{name: group[name][()] for name in _TIMES if name in group}, **facts, durations=durations)
+    timing = Timing(**{name: group[name][()] for name in _TIMES if name in group}, **facts, durations=durations)
+    return replace(timing, depots=about.get("depots", 1)) if timing.has_soft_windows else timing
 
 
 def _read_texts(group: h5py.Group, name: str) -> list[Any]:

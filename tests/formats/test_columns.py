@@ -73,7 +73,6 @@ RULES = [
     ("notes", "", "08:00-09:00", "10:00-11:00"),
     ("Standzeit", "", "10 min", "5 min"),
     ("unload_min", 0, 10, 5),
-    ("Prio class", 0, 1, 2),
     ("vehicle type", "", "van", "truck"),
     ("served from", "", "Depot 1", "Depot 2"),
     ("depot", "", "North", "South"),

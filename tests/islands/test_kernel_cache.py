@@ -73,5 +73,8 @@ def test_the_search_keeps_within_its_arrays():
         for seed, stops, islands in ((1, 1, 1), (2, 5, 1), (3, 40, 2), (4, 400, 3)):
             instance = random_fleet(seed, stops, ("windows", "trips", "types", "ends", "most", "gaps", "scarce"))
             assert solve(instance, runs=1, generations=2, islands=islands).best
+        for further in ((), ("due", "soft", "hourly", "rides", "roads", "even")):
+            instance = random_fleet(5, 12, ("windows", "trips", "most", "shipments", "split", "lunch", *further))
+            assert solve(instance, runs=1, generations=1).best
     """)
     island_de(**checked, env={"NUMBA_BOUNDSCHECK": "1", "PYTHONPATH": str(ROOT)})

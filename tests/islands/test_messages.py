@@ -14,8 +14,9 @@ def test_a_message_and_a_broadcast_above_2_gib_arrive_whole(open_mpi):
         from island_de.islands.mpi.world import World, wait_until
 
         world, arrived = World(MPI.COMM_WORLD), []
-        large = np.arange(2**28 + 5) if world.rank == 0 else None
+        large = np.zeros(2**28 + 5) if world.rank == 0 else None
         if world.rank == 0:
+            large[4 :: 2**22] = range(1, 2**6 + 2)  # The other pages need no memory.
             world.send(1, large)
             world.send(1, "after it")
         else:

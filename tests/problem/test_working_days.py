@@ -103,7 +103,7 @@ def test_a_home_becomes_a_depot_and_the_stops_move_up():
 def test_the_balance_of_two_days():
     even, longest = (check(day({"count": 2}, balance=each), [[1], [2]]) for each in ("even", "longest"))
     assert (longest.day_lengths, longest.measure, longest.cost) == ([200, 400], 400, 600)
-    assert even.measure == pytest.approx(600 * (1 + 4 / 9))
+    assert even.measure == pytest.approx(600 * (1 + 1.5 / 9))
 
 
 BROKEN = {

@@ -64,7 +64,7 @@ _ROLES = {
         r"(costs?|penalty|price) (per|an?) (min(ute)?|hour) (late|of delay)",
     ),
     "max late": (rf"(max(imum)? ?(late(ness)?|delay)|late(ness)? limit){TIME_UNIT}",),
-    "priority": (r"priority|priorities|prio",),
+    "priority": (r"((order|delivery|stop|job) )?(priority|priorities|prio)( level| class)?",),
     "vehicle": (r"(assigned|required|fixed) vehicles?",),
     "group": (r"(mutually )?exclusive group|alternatives?( group)?|one of",),
     # Its headers may be those of an order's mere number, so its cells decide.

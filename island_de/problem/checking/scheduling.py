@@ -140,7 +140,7 @@ class Scheduler:
             leg = int(position[at - 1])
             # Between a depot's two visits, a break counts as at the end of the leg before, or as before the first.
             if leg == position[at]:
-                leg, halts = max(0, leg - 1), [(float(leg > 0), *times) for _, *times in halts]
+                leg, halts = max(0, leg - 1), [(float(leg > 0), *halt[1:]) for halt in halts]
             pauses += [Pause(leg, *halt) for halt in halts]
             arrivals.append(arrival)
             starts.append(max(free, draft.window[0], draft.elapsed + offer.delays[at]))

@@ -95,5 +95,5 @@ RULE = Rule(
     fold=_folded,
     totals=1,
     has_penalty=True,
-    forbids=Forbids.FOLDING | Forbids.REVERSING,
+    forbids=Forbids.FOLDING | Forbids.LENDING | Forbids.REVERSING,
 )

@@ -10,7 +10,7 @@ from island_de.search.compiling.declared import Floats
 from island_de.search.compiling.integers import int64, uint32
 from island_de.search.plan import Plan, penalty_for, set_excess
 from island_de.search.rules.cut import Columns, Cut
-from island_de.search.rules.record import Rule, Source
+from island_de.search.rules.record import Forbids, Rule, Source
 
 
 class StopCount(NamedTuple):
@@ -72,4 +72,5 @@ RULE = Rule(
     fold=_folded,
     totals=1,
     has_penalty=True,
+    forbids=Forbids.LENDING,
 )

@@ -15,7 +15,7 @@ from island_de.search.plan import END, START, Plan, excess_under, penalty_for, s
 from island_de.search.rules import route_times, time_summaries
 from island_de.search.rules.cut import Columns, Cut, Segments
 from island_de.search.rules.fleet import role_of_reload
-from island_de.search.rules.record import Rule, Source
+from island_de.search.rules.record import Forbids, Rule, Source
 from island_de.search.rules.route_times import RouteTimes
 from island_de.search.rules.windows import TimeWindows, limits_time, travel_time
 
@@ -205,4 +205,6 @@ def least_work(
     )
 
 
-RULE = Rule(name="working_time", applies=_applies, make=_made, fold=_folded, totals=4, has_penalty=True)
+RULE = Rule(
+    name="working_time", applies=_applies, make=_made, fold=_folded, totals=4, has_penalty=True, forbids=Forbids.LENDING
+)

@@ -7,8 +7,9 @@ from functools import cached_property, wraps
 import numpy as np
 
 from island_de.problem.checking.validation import fewest_vehicles
+from island_de.problem.model.ceilings import dearest_times, longest_alone
 from island_de.problem.model.distances import EARTH_RADIUS_KM
-from island_de.problem.model.fitness import dearest_times, for_balance, longest_alone, stop_worth, vehicle_worth
+from island_de.problem.model.fitness import for_balance, stop_worth, vehicle_worth
 from island_de.problem.model.instance import Instance
 from island_de.search.metric import make_metric, nearest_stops
 from island_de.search.positions import positions_of

@@ -42,7 +42,8 @@ def ranking(instance, run):
 
 @pytest.mark.parametrize("seed", range(len(BY_THE_MINUTE)), ids=["+".join(rules) for rules in BY_THE_MINUTE])
 def test_the_search_finds_the_best_plan_of_another_scheduler(seed):
-    day = clockwork.tiny_day(seed, BY_THE_MINUTE[seed])
+    # Breaks that fall due give the other scheduler far more states.
+    day = clockwork.tiny_day(seed, BY_THE_MINUTE[seed], 4 - ("due" in BY_THE_MINUTE[seed]))
     run, (points, missing, longest, cost) = run_of(instance := build_instance(**day), 6), clockwork.best_plan(day)
     assert sum(day.get("priorities", [0] * 5)[stop] for stop in run.unvisited) == points
     assert len(run.unvisited) == missing

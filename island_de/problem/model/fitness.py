@@ -1,12 +1,11 @@
-"""The paper's equations 5 and 6, and plain distance."""
+"""The paper's equations 5 and 6, and plain distance; and what stops left out, vehicles and balance add to them."""
 
 import math
 from typing import Literal
 
 import numpy as np
 
-from island_de.problem.model.distances import Distances
-from island_de.problem.model.fleet import HOUR, VehicleType
+from island_de.problem.model.ceilings import dearest_alone, longest_alone, longest_day
 from island_de.problem.model.instance import Instance
 from island_de.problem.options import DEFAULT_BALANCE_WEIGHT
 
@@ -59,7 +58,7 @@ def balance_weight(instance: Instance) -> float:
     if instance.balance != "longest":
         given = DEFAULT_BALANCE_WEIGHT if instance.balance_weight is None else instance.balance_weight
         return given if instance.balance else 0.0
-    days = min(instance.stops, instance.fleet.size) * _dearest_alone(instance)
+    days = min(instance.stops, instance.fleet.size) * dearest_alone(instance)
     return _power_above(_FINEST_LENGTH * days / (longest_alone(instance) or 1))
 
 
@@ -77,86 +76,14 @@ def vehicle_worth(instance: Instance, vehicle_cost: float) -> float:
 def _dearest(instance: Instance, vehicle_cost: float) -> float:
     """No routing costs more, apart from recourse and from required stops that it leaves out."""
     prizes = np.zeros(0) if instance.prizes is None else instance.prizes[instance.depots :]
-    routes = instance.stops * (vehicle_cost + _dearest_alone(instance))
+    routes = instance.stops * (vehicle_cost + dearest_alone(instance))
     if instance.balance == "longest":
         routes += balance_weight(instance) * (
-            _horizon(instance) if instance.times else instance.stops * longest_alone(instance)
+            longest_day(instance) if instance.times else instance.stops * longest_alone(instance)
         )
     elif instance.balance:
         routes *= 1 + balance_weight(instance) * min(instance.stops, instance.fleet.size)
     return routes + math.fsum(prizes[prizes < np.inf])
-
-
-def _longest_leg(distances: Distances) -> float:
-    return distances.longest_road or 2 * float(distances.between(0, np.arange(distances.nodes)).max()) + 1
-
-
-def _dearest_alone(instance: Instance) -> float:
-    """No stop adds more to a routing."""
-    legs = {each.profile: _longest_leg(instance.travel.roads_of(each)) for each in instance.travel.one_of_each_profile}
-    costs = (each.fixed_cost + 2 * legs[each.profile] * each.distance_cost for each in instance.fleet.kinds)
-    return max(costs) + float(dearest_times(instance).max())
-
-
-def longest_alone(instance: Instance) -> float:
-    """No stop adds more to a day's length, but for waiting and breaks."""
-    travel = instance.travel
-    if instance.times is None:
-        return 2 * max(_longest_leg(travel.roads_of(each)) for each in travel.one_of_each_profile)
-    legs = (
-        _longest_leg(timing.durations) if timing.durations else timing.pace * _longest_leg(travel.roads_of(each))
-        for each in travel.one_of_each_profile
-        if (timing := travel.times_of(each))
-    )
-    slowest = min(each.speed_factor for each in instance.fleet.types)
-    return 2 * max(legs) / slowest + float(travel.longest_service.max())
-
-
-def _waits_until(instance: Instance) -> float:
-    """Nothing opens later."""
-    timing = instance.travel.quickest
-    times = [
-        timing.earliest,
-        *(each[each < math.inf] for each in (timing.closures, timing.releases) if each is not None),
-    ]
-    breaks = (each.windows[-1][0] for kind in instance.fleet.kinds for each in kind.breaks_in_windows)
-    return max(
-        [*(float(each.max(initial=0)) for each in times), *breaks, *(each.shift_start for each in instance.fleet.types)]
-    )
-
-
-def _with_breaks(vehicle: VehicleType, work: float) -> float:
-    due = sum(stint.duration * (1 + work / stint.limit) for stint in vehicle.stints)
-    return work + due + sum(each.duration for each in vehicle.breaks_in_windows)
-
-
-def _limit(instance: Instance, vehicle: VehicleType) -> float:
-    timing = instance.travel.quickest
-    hours = timing.hours_at_end(vehicle)[1] - timing.hours_at_start(vehicle)[0]
-    return max(0.0, min(instance.longest_duration, vehicle.max_duration, hours))
-
-
-def _horizon(instance: Instance) -> float:
-    """No day is longer."""
-    work, waits = instance.stops * longest_alone(instance), _waits_until(instance)
-    return max(
-        min(_limit(instance, each), waits + _with_breaks(each, work + instance.stops * each.reload_time))
-        for each in instance.fleet.kinds
-    )
-
-
-def dearest_times(instance: Instance) -> np.ndarray:
-    """For each kind of vehicle, the most that one stop more adds to the cost of time and of lateness."""
-    kinds, timing = list(instance.fleet.kinds), instance.times
-    if timing is None or not (timing.has_soft_windows or any(each.pays_for_time for each in kinds)):
-        return np.zeros(len(kinds))
-    work, waits, late = longest_alone(instance), _waits_until(instance), float(timing.late_prices.max())
-    times = [min(_limit(instance, each), waits + _with_breaks(each, work + each.reload_time)) for each in kinds]
-    hourly = [
-        each.cost_per_hour + each.overtime_cost_per_hour + max(each.driving_cost_per_hour, each.service_cost_per_hour)
-        for each in kinds
-    ]
-    return np.asarray(np.array(times) * np.array(hourly) / HOUR + late * _horizon(instance))
 
 
 def _power_above(value: float) -> float:

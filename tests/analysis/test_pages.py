@@ -170,7 +170,7 @@ def test_the_report_shows_only_what_applies(open_page):
     page = open_page("report.html")
     text = page.inner_text("body")
     assert not [
-        word for word in ("initialisation", "load rule", "migra", "Spread", "deviation", "95 %") if word in text
+        word for word in ("initialisation", "load rule", "migra", "Spread", "deviation", "interval") if word in text
     ]
     assert "-" not in page.locator(".statistics td").all_inner_texts()
     assert "Convergence" in text

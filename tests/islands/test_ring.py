@@ -23,7 +23,11 @@ def test_every_island_has_exactly_one_host():
 
 
 @pytest.mark.parametrize("algorithm", BUDGETS)
-@pytest.mark.parametrize(("islands", "ranks"), [(3, 2), (2, 5), (1, 3), (5, 3)])
+@pytest.mark.parametrize(
+    ("mpirun", "islands", "ranks"),
+    [("mpich", 3, 2), ("mpich", 2, 5), ("open_mpi", 1, 3), ("open_mpi", 5, 3)],
+    indirect=["mpirun"],
+)
 def test_any_number_of_ranks_gives_the_same_routes_and_traces(mpirun, algorithm, islands, ranks):
     study = ("run", "example", "addis-ababa", "--algorithm", algorithm, *BUDGETS[algorithm], "--runs", 3)
     study += ("--topology", "exponential") * (islands == 5)

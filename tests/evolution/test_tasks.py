@@ -10,7 +10,7 @@ from island_de.search.model import Model
 from tests.evolution.brute_force import fleet_optimum
 from tests.evolution.test_fleets import outcome, run_of
 from tests.fleets import TASKS, TIMED, UNTIMED, mixture, random_fleet
-from tests.support import assert_same_runs, island_de
+from tests.support import as_json, assert_same_runs, island_de
 
 ALONE = [
     *((rule,) for rule in TASKS[:-1]),
@@ -155,3 +155,8 @@ def test_every_algorithm_plans_without_a_load(algorithm):
 )
 def test_public_instances_are_solved_well(data, name, options, gap):
     assert -0.01 < run_of(read_instance(data / name, **options), 15).gap < gap
+
+
+def test_a_folder_of_text_files_is_a_set(data):
+    instances = as_json("run", data / "DARP", "--runs", 1, "--generations", 0, status=None)["instances"]
+    assert (len(instances), {each["best_known"] for each in instances if each["name"] == "a2-16"}) == (12, {294.25})

@@ -240,8 +240,3 @@ def test_every_published_solution_is_feasible_at_its_stated_cost(data, folder, c
             assert f"Cost: {verdict.cost:.0f}" in path.read_text()
     result = as_json("check", path.with_suffix(".txt" if stated else ".vrp"), path)
     assert (len(solutions), result["feasible"], result["warnings"], result["gap"]) == (count, True, [], 0)
-
-
-def test_a_folder_of_text_files_is_a_set(data):
-    instances = as_json("run", data / "DARP", "--runs", 1, "--generations", 0, status=None)["instances"]
-    assert (len(instances), {each["best_known"] for each in instances if each["name"] == "a2-16"}) == (12, {294.25})

@@ -11,7 +11,14 @@ from island_de.formats.source import LineError
 from island_de.formats.tables.cells import numbers_in, without_currency
 from island_de.formats.tables.headers import WINDOW_ROLES, role_of
 from island_de.formats.tables.table import Column, Table, about
-from island_de.formats.tables.times import Windows, read_limits, read_service, read_windows, stated_unit
+from island_de.formats.tables.times import (
+    Windows,
+    read_limits,
+    read_one_window,
+    read_service,
+    read_windows,
+    stated_unit,
+)
 from island_de.problem.building.fleet_options import profile_name
 from island_de.problem.building.hours import BACKWARDS, with_windows
 from island_de.problem.model.breaks import Window
@@ -104,13 +111,8 @@ def _windows(roles: dict[str, Column], table: Table, in_minutes: bool) -> tuple[
     for turn in ("", *(f" {count}" for count in range(2, 10)), "closed"):
         names = {"window": "closed"} if turn == "closed" else {role: role + turn for role in WINDOW_ROLES}
         if columns := {role: roles[name] for role, name in names.items() if name in roles}:
-            if "window" in columns and len(columns) > 1:
-                options = " or ".join(each.ignoring for each in columns.values())
-                raise LineError(
-                    table.line, f"give window{turn} as a range, or in two columns, but not both: add {options}"
-                )
-            with about(*columns.values()):
-                read[turn] = read_windows(columns, table, in_minutes=in_minutes or any(e.clock for e in read.values()))
+            in_minutes = in_minutes or any(each.clock for each in read.values())
+            read[turn] = read_one_window(columns, table, f"window{turn}", in_minutes=in_minutes)
     if not read:
         return None, False
     clock, closed = any(each.clock for each in read.values()), read.pop("closed", None)

@@ -10,7 +10,7 @@ import numpy as np
 
 from island_de.formats.numbers import looks_numeric, parse_number
 from island_de.formats.source import LineError
-from island_de.formats.tables.table import Column, Table
+from island_de.formats.tables.table import Column, Table, about
 from island_de.formats.unsupported import SEVERAL_DAYS, refusal
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes, tidied
 from island_de.problem.model.breaks import Window
@@ -79,6 +79,15 @@ def read_hours(column: Column, table: Table, what: str, *, in_minutes: bool) -> 
         cell = column.cells[bare[0]]
         raise LineError(table.lines[bare[0]], f"{quoted(cell)} could be hours or minutes; write {cell} h or {cell} min")
     return values, is_time
+
+
+def read_one_window(columns: dict[str, Column], table: Table, what: str, *, in_minutes: bool) -> Windows:
+    """From its range or its two ends, but not both. A fault names these columns."""
+    if "window" in columns and len(columns) > 1:
+        options = " or ".join(each.ignoring for each in columns.values())
+        raise LineError(table.line, f"give {what} as a range, or in two columns, but not both: add {options}")
+    with about(*columns.values()):
+        return read_windows(columns, table, in_minutes=in_minutes)
 
 
 def read_windows(columns: dict[str, Column], table: Table, *, in_minutes: bool) -> Windows:

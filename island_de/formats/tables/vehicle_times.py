@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from island_de.formats.source import LineError
 from island_de.formats.tables.headers import plain_words
 from island_de.formats.tables.table import Column, Table, about
-from island_de.formats.tables.times import Windows, read_hours, read_limits, read_service, read_windows
+from island_de.formats.tables.times import Windows, read_hours, read_limits, read_one_window, read_service
 
 NO_LIMIT = {"unlimited", "any", "inf", "infinite", "infinity", "no limit", "none", "many", "n a"}
 _SHIFT = {"window": "shift", "earliest": "shift_start", "latest": "shift_end"}
@@ -39,13 +39,7 @@ class _Reader:
     def _windows(self, names: dict[str, str]) -> Windows | None:
         if not (columns := {role: self._roles[name] for role, name in names.items() if name in self._roles}):
             return None
-        if "window" in columns and len(columns) > 1:
-            options = " or ".join(each.ignoring for each in columns.values())
-            raise LineError(
-                self._table.line, f"give a window as a range, or in two columns, but not both: add {options}"
-            )
-        with about(*columns.values()):
-            windows = read_windows(columns, self._table, in_minutes=self._in_minutes or self.clock)
+        windows = read_one_window(columns, self._table, "a window", in_minutes=self._in_minutes or self.clock)
         self.clock |= windows.clock
         return windows
 

@@ -19,6 +19,7 @@ from island_de.analysis.summary import remarks, telling_statistics
 from island_de.analysis.usage import ACTIVITIES, rank_table, time_shares
 from island_de.formats.output.sheets import Sheets
 from island_de.problem.errors import InputError
+from island_de.problem.model.description import in_one_line
 from island_de.results.records import Study
 
 _DPI = 110
@@ -68,7 +69,7 @@ def _section(entries: list[Entry], tiles: str | None) -> dict[str, Any]:
     }
     return {
         "name": results.name,
-        "problem": results.instance.describe(),
+        "problem": in_one_line(results.instance),
         "own_settings": {
             name: value for name, value in results.settings.items() if name not in entries[0].study.settings
         },

@@ -201,6 +201,6 @@ def plot_time_to_target(axes: Axes, entries: list[Entry], target_gap: float | No
         axes.step([0, *reached, end], shares, where="post", color=colour(index), label=entry.configuration)
     gap = 100 * (target / reference - 1) if reference else 0
     axes.set(
-        xlabel=f"seconds to come within {gap:.2f} % of the {kind}", ylabel="runs that got there, %", ylim=(-2, 102)
+        xlabel=f"seconds to come within {gap:z.2f} % of the {kind}", ylabel="runs that got there, %", ylim=(-2, 102)
     )
     legend(axes, "upper left")

@@ -41,7 +41,7 @@ from island_de.problem.checking.random_days import simulate_days
 from island_de.problem.checking.scheduling import Pause
 from island_de.problem.errors import InputError
 from island_de.problem.model.instance import Instance
-from island_de.problem.wording import counted, finite, listed, number, quoted
+from island_de.problem.wording import counted, finite, gap_clause, listed, number, quoted
 
 _NOT_IN_THE_TABLE = (
     "stops",
@@ -159,7 +159,6 @@ def _prices(verdict: Verdict) -> list[float]:
 
 
 def _routes(instance: Instance, verdict: Verdict, days: int | None, seed: int) -> list[dict[str, Any]]:
-
     if days and not instance.has_random_demand:
         raise InputError("--simulate needs random demand: add --demand poisson")
     rng, routes = np.random.default_rng(seed), []
@@ -185,7 +184,6 @@ def _routes(instance: Instance, verdict: Verdict, days: int | None, seed: int) -
 
 
 def _times(instance: Instance, verdict: Verdict) -> list[Answer]:
-
     rows: list[list[Cell]] = []
     has_rides = bool(instance.shipments or instance.limits_rides)
     for index, route in enumerate(verdict.routes, 1):
@@ -227,7 +225,7 @@ def _answer(result: Any, plan_lines: list[str]) -> Answer:
     buses = enumerate(result["buses"] or [], 1)
     lines = [f"bus {bus} drives route{'s' * (len(trips) > 1)} {', '.join(map(str, trips))}" for bus, trips in buses]
     lines += [*plan_lines, *result["violations"], *(f"warning: {each}" for each in result["warnings"])]
-    gap = "" if result["gap"] is None else f", gap {result['gap']:.2f} %"
+    gap = gap_clause(result["gap"])
     state = "feasible" if result["feasible"] else "infeasible"
     distance = "no distance" if result["distance"] is None else f"distance {number(result['distance'])}"
     return Answer(table, [*lines, f"{state}: {distance}, {counted(len(routes), 'route')}{gap}"], [])

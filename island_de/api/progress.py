@@ -10,6 +10,7 @@ from island_de.islands.mpi.launcher import is_typed_in_srun_shell, launcher_has_
 from island_de.islands.slurm.commands import mpi_plugin
 from island_de.islands.study.listener import Improvement, Listener
 from island_de.islands.study.placement import teams
+from island_de.problem.model.description import in_one_line
 from island_de.problem.model.instance import Instance
 from island_de.problem.wording import counted, number, printable
 from island_de.results.records import Run
@@ -35,7 +36,7 @@ class LogDisplay(Listener):
     def began(self, instances: list[Instance], settings: Settings, ranks: int, finished_runs: int) -> None:
         self._total = settings.runs * len(instances)
         for instance in instances:
-            for line in (instance.describe(), *instance.notes):
+            for line in (in_one_line(instance), *instance.notes):
                 self.note(f"{instance.name}: {line}")
         if self._is_plan:
             self.note(f"planning for up to {settings.time_limit:g} s on {counted(ranks, 'core')}")

@@ -35,13 +35,18 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 'es' if noun.endswith('s') else 's'}"
 
 
+def gap_clause(gap: float | None) -> str:
+    """Records are rounded, so a gap that rounds to zero has no sign."""
+    return "" if gap is None else f", gap {gap:z.2f} %"
+
+
 def routing_summary(
     distance: float, cost: float, routes: int, unvisited: int, gap: float | None, longest_day: float = math.nan
 ) -> str:
     measure = f"distance {number(distance)}" if cost == distance else f"cost {number(cost)}"
     measure += "" if math.isnan(longest_day) else f", longest day {number(longest_day)}"
     left_out = f", {counted(unvisited, 'stop')} left out" * bool(unvisited)
-    return f"{measure}, {counted(routes, 'route')}{left_out}{'' if gap is None else f', gap {gap:.2f} %'}"
+    return f"{measure}, {counted(routes, 'route')}{left_out}{gap_clause(gap)}"
 
 
 def listed(items: Sequence[str], most: int = _MOST_LISTED) -> str:

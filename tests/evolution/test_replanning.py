@@ -1,6 +1,7 @@
 """A new plan keeps close to an earlier one, and keeps all that is locked or has begun."""
 
 import itertools
+import json
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 from island_de import InputError, check, export, load, plan, read_instance, solve
 from island_de.formats.plans.applying import for_replanning
+from island_de.formats.plans.keys import Keys
 from island_de.formats.plans.saved_plan import open_plan
 from island_de.problem.model.days import FleetRoutes
 from tests.fleets import CREWS, TASKS, UNTIMED, random_fleet
@@ -181,9 +183,46 @@ def test_time_does_not_go_back(morning):
 def test_a_plan_of_the_day_is_checked_as_it_was_edited(morning):
     export(replanned(day(), "08:20"), "new.csv")
     rows = rows_in("new.csv")
-    assert check(day(), write_rows([*rows, rows[3] | {"vehicle": "Blue"}])).violations == [
-        "stop 3 (North 3) is visited twice"
+    repeated = check(day(), write_rows([*rows, rows[3] | {"vehicle": "Blue"}]))
+    assert "stop 3 (North 3) is visited twice" in repeated.violations
+
+
+def test_goods_stay_with_the_trip_that_took_them(morning):
+    export(replanned(day(), "08:20"), "new.csv")
+    moved = "Blue serves stop 3 (North 3), which has already gone with 'Red, trip 1'"
+    assert check(day(), edit({"O3": {"vehicle": "Blue"}}, "new.csv")).violations == [moved]
+    assert replanned(day(), path="new.csv").instance.warnings == [f"warning: new.csv: {moved}; that is taken as true"]
+
+
+@pytest.mark.parametrize(("crates", "is_possible"), [("1", False), ("0", True)])
+def test_a_trip_that_has_left_takes_no_further_goods(morning, crates, is_possible):
+    export(replanned(day(), "08:20"), "new.csv")
+    rows = rows_in("new.csv")
+    rows.insert(4, {"key": "O7", "vehicle": "Red"})
+    found = check(day(STOPS + EAST.replace(",1,", f",{crates},")), write_rows(rows)).violations
+    assert found == ["Red serves stop 7 (East) on a trip that has left without its goods"] * (not is_possible)
+
+
+def test_a_later_trip_of_a_workbook_still_takes_goods(morning):
+    export(verdict := replanned(day(STOPS + EAST), "08:20"), "new.xlsx")
+    assert max(route.trip for route in verdict.routes) == 1
+    assert check(day(STOPS + EAST), "new.xlsx").violations == []
+
+
+def test_breaks_keep_their_ids_when_an_earlier_one_is_no_longer_owed():
+    breaks = [
+        {"id": 7, "service": 60, "time_windows": [[0, 600]]},
+        {"id": 8, "service": 90, "time_windows": [[3600, 9000]]},
     ]
+    vehicles = [{"id": 1, "start_index": 0, "end_index": 0, "time_window": [0, 20000], "breaks": breaks}]
+    job = {"id": 5, "location_index": 1, "time_windows": [[9000, 9900]]}
+    instance = read_instance(
+        {"vehicles": vehicles, "jobs": [job], "matrices": {"car": {"durations": [[0, 60], [60, 0]]}}}
+    )
+    write_rows([{"vehicle": "one that is gone", "key": Keys(instance).all[1], "start": "02:30"}])
+    export(replanned(instance, "00:30"), "answer.json")
+    steps = json.loads(Path("answer.json").read_text())["routes"][0]["steps"]
+    assert [(step["id"], step["service"]) for step in steps if step["type"] == "break"] == [(8, 90)]
 
 
 @pytest.mark.parametrize(("now", "minutes"), [("00:10", 1450), ("03:00", 1620), ("22:00", 1320)])

@@ -65,7 +65,9 @@ def test_the_terms_of_stops(fleet):
 def test_a_column_of_vehicles_names_is_not_passed_over_in_silence(table):
     stops, vans = with_columns("Last van", "", "Van", ""), "name,capacity\nVan,9\n"
     assert "--column 'vehicle=Last van'" in table(stops, vehicles=vans, capacity=None).warnings[0]
-    assert table(stops.replace("Last van", "Driver"), vehicles=vans, capacity=None).is_assigned.tolist() == [0, 1, 0]
+    assert table(
+        stops.replace("Last van", "Driver"), vehicles=vans, capacity=None
+    ).eligibility.is_assigned.tolist() == [0, 1, 0]
 
 
 @pytest.mark.parametrize(
@@ -98,7 +100,10 @@ def test_the_terms_of_vehicles(fleet):
 
 def test_a_home_in_the_vehicles_row(fleet, table):
     instance = fleet("home x,home y,trips", "6,0,2", with_columns("assigned vehicle,phone", ",", ",1", "Van,2"))
-    assert (instance.names, instance.is_assigned.tolist()) == (("Yard", "home of Van", "A", "B"), [0, 0, 0, 1])
+    assert (instance.names, instance.eligibility.is_assigned.tolist()) == (
+        ("Yard", "home of Van", "A", "B"),
+        [0, 0, 0, 1],
+    )
     assert [route.legs.tolist() for route in check(instance, [[2, 0, 3]]).routes] == [[5, 5], [10, 8]]
     technicians = table("name,lat,lon\nA,52.1,5\nB,52.2,5\n", capacity=None, vehicles="name,lat,lon\nAda,52,5\n")
     assert technicians.names == ("home of Ada", "A", "B")

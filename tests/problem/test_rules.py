@@ -61,3 +61,9 @@ def test_trips_go_onto_the_fewest_buses(minutes):
 
 def test_packing_beats_first_fit():
     assert len(pack_trips([4, 4, 3, 3, 3, 3], 10)) == 2
+
+
+@pytest.mark.parametrize(("record", "gap"), [(10.0001, "gap 0.00 %"), (10.1, "gap -0.99 %")])
+def test_a_gap_that_rounds_to_zero_has_no_sign(record, gap):
+    instance = build_instance(coordinates=[(0, 0), (3, 4)], demand=[0, 1], capacity=1)
+    assert gap in repr(check(replace(instance, best_known=record), [[1]]))

@@ -1,6 +1,7 @@
 """What every output says beyond distances: vehicles and depots, the cost, returns to the depot, and stops left out."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 from island_de.problem.checking.checker import Verdict
@@ -97,7 +98,7 @@ def balance_facts(verdict: Verdict, route_cost: float = 0.0) -> dict[str, Any]:
     if not verdict.instance.balance:
         return {}
     facts = {"day_lengths": list(map(finite, verdict.day_lengths)), "longest_day": finite(verdict.longest_day)}
-    balanced = verdict.cost + route_cost * len(verdict.routes) + verdict.for_balance
+    balanced = verdict.balanced_cost(route_cost)
     return facts | ({"balanced_cost": finite(balanced)} if verdict.instance.balance == "even" else {})
 
 
@@ -123,13 +124,19 @@ def cost_parts(verdict: Verdict, route_cost: float = 0.0) -> dict[str, float]:
     return verdict.cost_parts | ({"route_cost": route_cost * len(verdict.routes)} if route_cost else {})
 
 
-def cost_line(verdict: Verdict, route_cost: float = 0.0, *, to_the_cent: bool = False) -> str:
-    parts, text = cost_parts(verdict, route_cost), "{:,.2f}".format if to_the_cent else number
-    shown = [f"{text(parts[part])} {name}" for part, name in _PART_NAMES.items() if parts.get(part)]
-    shown = [each.replace("routes", "trips") for each in shown] if to_the_cent else shown
+def _sum_text(parts: dict[str, float], names: dict[str, str], text: Callable[[float], str]) -> str:
+    shown = [f"{text(parts[part])} {name}" for part, name in names.items() if parts.get(part)]
+    return f"cost {text(sum(parts.values()))}{' = ' * bool(shown)}{' + '.join(shown)}"
+
+
+def cost_line(verdict: Verdict, route_cost: float = 0.0) -> str:
     fleet = f"{counted(len(verdict.days), 'vehicle')} on {counted(len(verdict.routes), 'route')}"
-    line = f"cost {text(sum(parts.values()))}{' = ' * bool(shown)}{' + '.join(shown)}"
-    return line if to_the_cent else f"{line}; {fleet}"
+    return f"{_sum_text(cost_parts(verdict, route_cost), _PART_NAMES, number)}; {fleet}"
+
+
+def cost_on_sheets(verdict: Verdict, route_cost: float) -> str:
+    """To the cent, and in a driver's words."""
+    return _sum_text(cost_parts(verdict, route_cost), _PART_NAMES | {"route_cost": "for trips"}, "{:,.2f}".format)
 
 
 def left_out(instance: Instance, verdict: Verdict, route_cost: float = 0.0) -> list[dict[str, Any]]:

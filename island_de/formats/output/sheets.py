@@ -12,7 +12,7 @@ from island_de.formats.output.marks import BrokenRules, editing_cells
 from island_de.formats.output.plan_facts import (
     balance_lines,
     break_text,
-    cost_line,
+    cost_on_sheets,
     longest_rides,
     return_rules,
     start_name,
@@ -58,7 +58,7 @@ class Sheets:
     def costs(self) -> list[str]:
         itinerary = self._itinerary
         has_more = itinerary.route_cost or not math.isclose(itinerary.verdict.cost, itinerary.verdict.distance)
-        lines = [cost_line(itinerary.verdict, itinerary.route_cost, to_the_cent=True)] if has_more else []
+        lines = [cost_on_sheets(itinerary.verdict, itinerary.route_cost)] if has_more else []
         return lines + balance_lines(itinerary.verdict)
 
     def distance_text(self, distance: float) -> str:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from island_de.formats.plans.keys import Keys
 from island_de.formats.plans.matching import Matched, matched
 from island_de.formats.plans.saved_plan import SavedPlan
-from island_de.formats.plans.time_of_day import of_the_past, stops_done, time_in, with_progress
+from island_de.formats.plans.time_of_day import impossible_edits, of_the_past, stops_done, time_in, with_progress
 from island_de.problem.building.replanning import is_whole, mended, usual_change_cost
 from island_de.problem.building.time_options import timing_like
 from island_de.problem.checking.checker import Verdict, check
@@ -20,6 +20,7 @@ from island_de.problem.wording import listed, quoted
 
 def verdict_on(plan: SavedPlan, instance: Instance) -> Verdict:
     """Of exactly that plan. A stop or a vehicle that is gone is a violation."""
+    edits = list(impossible_edits(instance, matched(plan, instance)[0])) if plan.now is not None else []
     instance = _with_plan(instance, plan, None, is_mended=False)
     earlier = instance.earlier
     assert earlier
@@ -32,7 +33,7 @@ def verdict_on(plan: SavedPlan, instance: Instance) -> Verdict:
         verdict = check(instance, routes_in_plan(plan, instance))
     else:
         verdict = check(instance, planned_routes(instance))
-    return replace(verdict, violations=[*gone, *verdict.violations])
+    return replace(verdict, violations=[*gone, *edits, *verdict.violations])
 
 
 def routes_in_plan(plan: SavedPlan, instance: Instance) -> Routes:
@@ -84,6 +85,9 @@ def _with_plan(instance: Instance, plan: SavedPlan, given_now: object, *, is_men
     if is_mended:
         (days, repeated), done = mended(instance, days), stops_done(instance, plan, matches)
         notes += [f"warning: {plan.name} has {instance.label(stop)} more than once" for stop in repeated]
+        notes += [
+            f"warning: {plan.name}: {each}; that is taken as true" for each in impossible_edits(instance, present)
+        ]
         notes += _of_lifted_locks(instance, plan, missing)
     elif now is not None and not is_whole(instance, days):
         notes.append(f"warning: {plan.name} cannot be driven as it stands, so its times are worked out anew")

@@ -28,6 +28,7 @@ _HEADERS = {
     "exact": ("exact time",),
     "day start": ("day start",),
     "held": ("held",),
+    "gone with": ("gone with",),
     "lock": ("lock", "locked"),
     "done": DONE_WORDS,
     "vehicle key": ("vehicle key",),
@@ -76,6 +77,8 @@ class SavedRow(NamedTuple):
     vehicle_key: str = ""
     day_start: float | None = None
     held: float = 0.0
+    gone_with: str = ""
+    """The trip that had set off with its goods, or had begun it, when the plan was made."""
 
 
 def _role(header: str) -> str | None:
@@ -209,6 +212,7 @@ class Layout:
             loads=tuple(_number(at(place)) or 0.0 for place in self._loads),
             now=now and now.time,
             held=_number(cell("held")) or 0.0,
+            gone_with=cell("gone with"),
             day_start=_number(cell("day start")),
             vehicle_key=cell("vehicle key"),
         )

@@ -36,6 +36,11 @@ class SavedPlan(NamedTuple):
     def stops(self) -> list[SavedRow]:
         return [row for day in self.days for trip in day.trips for row in trip.stops]
 
+    @property
+    def now(self) -> float | None:
+        """When it was made, if that was during the day."""
+        return max((row.now for row in self.stops if row.now is not None), default=None)
+
 
 def is_plan_file(path: Path) -> bool:
     with reading(path):

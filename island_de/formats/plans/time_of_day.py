@@ -3,7 +3,6 @@
 import math
 import operator
 from collections.abc import Iterable
-from dataclasses import replace
 from itertools import starmap
 
 from island_de.formats.plans.matching import Matched
@@ -14,15 +13,14 @@ from island_de.formats.tables.cells import done_marks
 from island_de.problem.building.replanning import with_withdrawn
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.errors import InputError
-from island_de.problem.model.earlier_plan import EarlierPlan, PlannedDay
+from island_de.problem.model.earlier_plan import PlannedDay
 from island_de.problem.model.instance import Instance
 from island_de.problem.wording import listed, quoted
 
 
 def time_in(instance: Instance, plan: SavedPlan, given: object) -> float | None:
     """A plan that was made during the day has its own time, and none goes back before that."""
-    own = max((row.now for row in plan.stops if row.now is not None), default=None)
-    if given is None and own is None:
+    if (own := plan.now) is None and given is None:
         return None
     if (timing := instance.times) is None:
         raise InputError(
@@ -68,8 +66,7 @@ def with_progress(
     missing: list[Matched],
 ) -> tuple[Instance, list[PlannedDay]]:
     """A vehicle that has left the fleet comes back into it for the stops that it has done."""
-    # Buses that are not listed may make many trips only under an earlier plan.
-    fleet = replace(instance, earlier=EarlierPlan(())).fleet
+    fleet = instance.unplanned_fleet
     days = [
         Progress(instance, each, day, fleet.type_of(day.vehicle), now).reached(marked) if day.trips else day
         for each, day in present
@@ -103,3 +100,17 @@ def of_the_past(instance: Instance, matches: list[Matched], days: list[PlannedDa
             if start > (latest := timing.deadlines[stop]) + 1e-4:
                 late = f"at {timing.moment(start)}, but it closes at {timing.moment(latest)}"
                 yield f"warning: {day.name} is late at {instance.label(stop)}, which can no longer be changed: {late}"
+
+
+def impossible_edits(instance: Instance, matches: list[Matched]) -> Iterable[str]:
+    """The rows of a plan of the day that were moved off a trip that had left, or onto one without their goods."""
+    for name, trip in ((each.saved.name, trip) for each in matches for trip in each.saved.trips):
+        # A trip with an open start has no row of its own.
+        marks = [row.gone_with for row in ([trip.start] if trip.start else trip.stops)]
+        own = max(filter(None, marks), key=marks.count, default="")
+        for row in (row for row in trip.stops if row.nodes and row.gone_with != own):
+            serves = f"{name} serves {instance.label(row.nodes[0])}"
+            if row.gone_with:
+                yield f"{serves}, which has already gone with {quoted(row.gone_with)}"
+            elif instance.needs_loading[row.nodes[0]]:
+                yield f"{serves} on a trip that has left without its goods"

@@ -293,9 +293,4 @@ def _other_columns(table: Table, roles: dict[str, Column]) -> dict[str, list[str
     """What no output shows otherwise."""
     shown = [column for role, column in roles.items() if role not in ("type", "date", "id" if "name" in roles else "")]
     shown = [column for column in shown if column is not roles.get("vehicle") or role_of(column.header)]
-    others = {}
-    for column in table.columns:
-        if column.sample and column not in shown:
-            title = column.header if column.header and not column.has_twin else f"{column.header} #{column.number}"
-            others[title.strip()] = list(map(as_shown, column.cells))
-    return others
+    return {each.title: list(map(as_shown, each.cells)) for each in table.columns if each.sample and each not in shown}

@@ -39,6 +39,11 @@ class Column:
         return self.header if is_plain else f"#{self.number}"
 
     @property
+    def title(self) -> str:
+        """What outputs call it. No other column of its table has it."""
+        return (self.header if self.header and not self.has_twin else f"{self.header} #{self.number}").strip()
+
+    @property
     def label(self) -> str:
         return quoted(self.header) if self.header else f"#{self.number}"
 

@@ -19,12 +19,9 @@ def with_labels(instance: Instance, table: Table, used: Collection[Column], type
     """`types` has one for each row."""
     columns = [each for each in table.columns if each.sample and each not in used]
     counts = (instance.stops if each.count == UNLIMITED else each.count for each in types)
-    titles = [each.header if each.header and not each.has_twin else f"{each.header} #{each.number}" for each in columns]
     return replace(
         instance,
-        vehicle_columns={
-            title.strip(): tuple(map(as_shown, each.cells)) for title, each in zip(titles, columns, strict=True)
-        },
+        vehicle_columns={each.title: tuple(map(as_shown, each.cells)) for each in columns},
         vehicle_rows=tuple(itertools.accumulate(counts, initial=0)) if columns else (),
         vehicle_keys=_keys(columns) if all(each.count <= 1 for each in types) else (),
     )

@@ -73,9 +73,14 @@ class Labelling:
     def vehicle(self, number: int) -> Labels:
         if self.given:
             return dict(self.given["vehicles"][min(number, len(self.given["vehicles"]) - 1)])
-        fleet = self._instance.fleet
-        breaks = [{"id": at} for at, _ in enumerate(fleet.type_of(number).breaks, 1)]
-        return {"id": number, "breaks": breaks} | _described(fleet.name_of(number) * bool(self._instance.vehicle_types))
+        name = self._instance.fleet.name_of(number)
+        return {"id": number} | _described(name * bool(self._instance.vehicle_types))
+
+    def breaks(self, vehicle: int) -> list[Labels]:
+        """Of those that it is still owed, which during the day may not be all."""
+        listed, owed = (each.type_of(vehicle).breaks for each in (self._instance.unplanned_fleet, self._instance.fleet))
+        labels = self.vehicle(vehicle)["breaks"] if self.given else [{"id": at + 1} for at in range(len(listed))]
+        return [own for own, each in zip(labels, listed, strict=False) if each in owed]
 
     def end_of_route(self, vehicle: int, node: int, end: str) -> Labels:
         """A route that is open there starts or ends at a stop, and a trip may end at its vehicle's start."""

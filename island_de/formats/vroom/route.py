@@ -95,7 +95,7 @@ def _steps(trip: Trip, timed: Sequence[TimedStep]) -> list[Json]:
     labelling, loads, metres, judge = trip.labelling, _loads(trip), _metres(trip).tolist(), _Judge(trip)
     travels, breaks = (
         [each.call.travel for each in timed[1:] if not each.call.is_break],
-        labelling.vehicle(trip.vehicle)["breaks"],
+        labelling.breaks(trip.vehicle),
     )
     steps, leg, free = [], 0, timed[0].start
     left_at, driving, at_last_stop, distance = free // SECOND, 0, 0.0, 0.0
@@ -132,7 +132,7 @@ class _Judge:
         instance, own, stops = trip.instance, trip.vehicle_type, np.array(trip.stops, int)
         self._own, self._tasks = own, instance.tasks
         self._places = {stop: at for at, stop in enumerate(trip.stops)}
-        self._barred = set(stops[~instance.may_serve(own, stops)].tolist())
+        self._barred = set(stops[~instance.eligibility.may_serve(own, stops)].tolist())
         self._most_driving = trip.span(own.max_driving) / SECOND
         self._most_metres = own.max_distance * _METRES.get(instance.distance_unit or "", 1.0) + 0.5
         # Random demand is judged by its risk.

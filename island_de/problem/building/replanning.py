@@ -8,7 +8,7 @@ from dataclasses import replace
 from island_de.problem.checking.checker import check
 from island_de.problem.errors import InputError
 from island_de.problem.model.days import planned_routes
-from island_de.problem.model.earlier_plan import EarlierPlan, PlannedDay
+from island_de.problem.model.earlier_plan import PlannedDay
 from island_de.problem.model.fleet import VehicleType
 from island_de.problem.model.instance import Instance
 from island_de.problem.model.tasks import Tasks
@@ -57,7 +57,7 @@ def mended(instance: Instance, days: list[PlannedDay]) -> tuple[list[PlannedDay]
 
     With the stops that were there more than once.
     """
-    fleet, tasks = replace(instance, earlier=EarlierPlan(())).fleet, instance.tasks
+    fleet, tasks = instance.unplanned_fleet, instance.tasks
     spare, seen, result = instance.max_vehicles or math.inf, set(), []
     for day in days:
         times = {}
@@ -108,7 +108,7 @@ def with_withdrawn(
         reload_depot=depots[0],
         other_reload_depots=tuple(depots[1:]) * (len(day.trips) > 1),
         skills=tuple({skill: None for stop in stops for skill in instance.skills[stop]}) if instance.skills else (),
-        assigned_stops=tuple(stop for stop in stops if instance.is_assigned[stop]),
+        assigned_stops=tuple(stop for stop in stops if instance.eligibility.is_assigned[stop]),
     )
     times = dict(zip(day.stops, day.times, strict=True))
     day = replace(

@@ -54,6 +54,13 @@ class Verdict:
     def cost(self) -> float:
         return math.fsum([self.missed_prizes, *(route.cost for route in self.routes)])
 
+    def cost_with(self, route_cost: float) -> float:
+        """`route_cost` is that of --vehicle-cost."""
+        return self.cost + route_cost * len(self.routes)
+
+    def balanced_cost(self, route_cost: float = 0.0) -> float:
+        return self.cost_with(route_cost) + self.for_balance
+
     @property
     def served(self) -> int:
         return len({stop for route in self.routes for stop in route.stops})
@@ -73,7 +80,7 @@ class Verdict:
     @property
     def measure(self) -> float:
         """What a best-known figure is of."""
-        return self.longest_day if self.instance.balance == "longest" else self.cost + self.for_balance
+        return self.longest_day if self.instance.balance == "longest" else self.balanced_cost()
 
     @property
     def day_lengths(self) -> list[float]:

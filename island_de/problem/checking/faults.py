@@ -45,7 +45,7 @@ def route_faults(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
         yield from _overloads(instance, route)
     if instance.backhauls:
         yield from _early_backhauls(instance, route)
-    if instance.bars_vehicles:
+    if instance.eligibility.bars_vehicles:
         yield from _barred_stops(instance, route)
     if math.isinf(route.distance):
         nodes = dict(route.visits)
@@ -131,14 +131,16 @@ def owners_of(instance: Instance, stop: int) -> str:
 
 def _barred_stops(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
     vehicle = route.vehicle_type
-    for stop in np.array(route.stops, int)[~instance.may_serve(vehicle, np.array(route.stops, int))].tolist():
+    for stop in np.array(route.stops, int)[
+        ~instance.eligibility.may_serve(vehicle, np.array(route.stops, int))
+    ].tolist():
         if (
             lacking := [skill for skill in instance.skills[stop] if skill not in vehicle.skills]
             if instance.skills
             else []
         ):
             yield Fault(SKILLS, f"serves {instance.label(stop)}, but lacks {listed(list(map(quoted, lacking)))}")
-        elif instance.is_of_another(vehicle, np.array([stop]))[0]:
+        elif instance.eligibility.is_of_another(vehicle, np.array([stop]))[0]:
             yield Fault(ASSIGNED, f"serves {instance.label(stop)}, which is assigned to {owners_of(instance, stop)}")
         elif barred := why_barred(instance, vehicle, stop):
             yield Fault(barred[0], f"serves {instance.label(stop)}, {barred[1]}")

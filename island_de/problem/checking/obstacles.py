@@ -148,14 +148,17 @@ def _broken_alone(
 ) -> Iterator[tuple[str, np.ndarray]]:
     partners = instance.tasks.partners[stops]
     lasts = np.where(partners > 0, partners, stops)
-    yield faults.ASSIGNED, instance.is_of_another(vehicle, stops) | instance.is_of_another(vehicle, lasts)
+    yield (
+        faults.ASSIGNED,
+        instance.eligibility.is_of_another(vehicle, stops) | instance.eligibility.is_of_another(vehicle, lasts),
+    )
     if bound := instance.commitments:
         yield faults.ASSIGNED, bound.is_of_another(vehicle, stops)
         yield LOCKS, bound.is_locked_out(vehicle, stops)
         yield BEGUN, bound.is_too_late(vehicle, stops)
     yield faults.STOPS, 1 + (partners > 0) > vehicle.max_stops
-    is_allowed = instance.may_serve(vehicle, stops)
-    is_allowed = is_allowed & instance.may_serve(vehicle, lasts) if instance.shipments else is_allowed
+    is_allowed = instance.eligibility.may_serve(vehicle, stops)
+    is_allowed = is_allowed & instance.eligibility.may_serve(vehicle, lasts) if instance.shipments else is_allowed
     yield faults.SKILLS if instance.skills else faults.ALLOWED, ~is_allowed
     for load in instance.limited_loads:
         rule = faults.SERVICE_LEVEL if instance.service_level else faults.capacity_rule(instance, load)
@@ -264,7 +267,11 @@ def _cause(instance: Instance, stop: int, blocks: dict[str, list[str]]) -> str:
         elif rule == faults.RIDE and instance.times:
             details.insert(0, _ride_text(instance, instance.times, stop, last))
         rules.append(f"{rule} ({'; '.join(details)})" if details else rule)
-    owners = [faults.owners_of(instance, each) for each in dict.fromkeys((stop, last)) if instance.is_assigned[each]]
+    owners = [
+        faults.owners_of(instance, each)
+        for each in dict.fromkeys((stop, last))
+        if instance.eligibility.is_assigned[each]
+    ]
     assigned = f"; it is assigned to {' and to '.join(dict.fromkeys(owners))}" * bool(owners)
     if (bound := instance.commitments) and bound.is_bound[stop]:
         assigned += f"; it {owner_of(instance, bound, stop)[1]}"

@@ -120,10 +120,13 @@ class Openings:
     def _barred(self, stops: np.ndarray, at: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """By skills or lists, and by being assigned to another vehicle."""
         instance, barred, kinds = self._instance, np.zeros((2, *at.shape), bool), self._kinds[at]
-        for number, kind in enumerate(instance.fleet.kinds if instance.bars_vehicles else ()):
+        for number, kind in enumerate(instance.fleet.kinds if instance.eligibility.bars_vehicles else ()):
             rows = np.flatnonzero((kinds == number).any(axis=1))
             # Only a whole check names what an earlier plan forbids.
-            own = ~instance.is_fit_for(kind, stops[rows, 0]), instance.is_of_another(kind, stops[rows, 0])
+            own = (
+                ~instance.eligibility.is_fit_for(kind, stops[rows, 0]),
+                instance.eligibility.is_of_another(kind, stops[rows, 0]),
+            )
             barred[:, rows] |= (kinds[rows] == number) & np.array(own)[:, :, None]
         return barred[0] & ~barred[1], barred[1]
 

@@ -49,6 +49,10 @@ class Commitments:
         """Another stop of its group is bound."""
         self.is_due = np.isin(tasks.leaders, tasks.leaders[self.is_due])
 
+    @property
+    def bars_vehicles(self) -> bool:
+        return self._plan.now is not None or bool(self.is_bound.any())
+
     def is_of_another(self, vehicle: VehicleType, stops: np.ndarray) -> np.ndarray:
         own = vehicle.planned.vehicle if vehicle.planned else NOBODY
         return np.asarray((self.is_bound[stops] & (self.owners[stops] != own)) | self.is_passed_over[stops])

@@ -11,8 +11,10 @@ import numpy as np
 
 from island_de.problem.limits import MAX_TRIPS
 from island_de.problem.model.commitments import Commitments
+from island_de.problem.model.description import in_one_line, rich_rules
 from island_de.problem.model.distances import Distances
 from island_de.problem.model.earlier_plan import EarlierPlan
+from island_de.problem.model.eligibility import Eligibility
 from island_de.problem.model.fleet import UNLIMITED, Fleet, VehicleType
 from island_de.problem.model.loads import LoadKind
 from island_de.problem.model.profiles import Profile, with_matrix
@@ -21,14 +23,13 @@ from island_de.problem.model.tasks import Groups, Shipments, Tasks
 from island_de.problem.model.timing import Timing
 from island_de.problem.model.travel import Travel
 from island_de.problem.options import PROBLEM_OPTIONS, Backhauls, Balance, Departure, LoadRule, Recourse
-from island_de.problem.wording import counted, listed, number, quoted
+from island_de.problem.wording import listed, number, quoted
 
 Routes = list[list[int]]
 Amount = TypeVar("Amount", float, np.ndarray)
 
 # Sums of fractions may pass a limit by rounding error alone: 0.1 + 0.2 fits a capacity of 0.3.
 TOLERANCE = 1e-12
-_TOLD_BY_NUMBERS = ("several depots", "vehicle types", "several kinds of load", "shipments", "groups of stops")
 
 
 def exceeds(value: float | np.ndarray, limit: float | np.ndarray) -> Any:
@@ -141,7 +142,7 @@ class Instance:
 
     def __repr__(self) -> str:
         known = f", best known {number(self.best_known)}" if self.best_known else ""
-        return f"<Instance {self.name!r}: {self.describe()}{known}>"
+        return f"<Instance {self.name!r}: {in_one_line(self)}{known}>"
 
     @property
     def nodes(self) -> int:
@@ -162,35 +163,7 @@ class Instance:
 
     @cached_property
     def rich_rules(self) -> list[str]:
-        """What it has beyond like vehicles that each drive one round trip from one depot, and serve all stops."""
-        timing = self.timing
-        rules = {
-            "several depots": self.depots > 1,
-            "vehicle types": bool(self.vehicle_types),
-            "open routes": self.open_routes,
-            "optional stops": self.may_leave_out,
-            "release times": timing and timing.releases is not None,
-            "open starts": self.open_starts,
-            "several kinds of load": any(each.capacity for each in self.further_loads)
-            or any(capacity is not None for each in self.vehicle_types for capacity in each.capacities[1:]),
-            "shipments": self.shipments is not None,
-            "longest rides": self.limits_rides,
-            "groups of stops": self.groups is not None,
-            "backhauls": self.backhauls is not None,
-            "several windows": timing and timing.closures is not None,
-            "soft windows": timing and timing.has_soft_windows,
-            "set-up times": timing and timing.setups is not None,
-            "breaks": any(each.breaks for each in self.vehicle_types),
-            "costs of time": any(each.pays_for_time for each in self.vehicle_types),
-            "profiles": self.profiles,
-            "costs of legs": self.leg_costs is not None,
-            "priorities": self.priorities is not None,
-            "assigned vehicles": any(each.assigned_stops for each in self.vehicle_types),
-            "the shortest longest day": self.balance == "longest",
-            "even days": self.balance == "even",
-            "an earlier plan": self.earlier is not None,
-        }
-        return [rule for rule, applies in rules.items() if applies]
+        return rich_rules(self)
 
     @property
     def is_rich(self) -> bool:
@@ -312,6 +285,11 @@ class Instance:
             return fleet
         return Fleet(tuple(each.starting_from(now, timing.hours_at_start(each)[1]) for each in fleet.types))
 
+    @cached_property
+    def unplanned_fleet(self) -> Fleet:
+        """Before an earlier plan gives out its days. Only under a plan do buses that are not listed make many trips."""
+        return replace(self, earlier=EarlierPlan(())).fleet
+
     def _completed(self, vehicle: VehicleType) -> VehicleType:
         own = vehicle.capacities or (vehicle.capacity or None, *[None] * len(self.further_loads))
         capacities = tuple(
@@ -346,40 +324,8 @@ class Instance:
         return self.leg_costs is not None and any(each.max_distance < math.inf for each in self.fleet.types)
 
     @cached_property
-    def is_assigned(self) -> np.ndarray:
-        """The nodes that only some vehicles may serve, by name."""
-        return np.isin(np.arange(self.nodes), [stop for each in self.vehicle_types for stop in each.assigned_stops])
-
-    @cached_property
-    def bars_vehicles(self) -> bool:
-        """From some stops."""
-        has_lists = any(each.allowed_stops is not None or each.assigned_stops for each in self.vehicle_types)
-        is_bound = self.commitments is not None and (self.now is not None or bool(self.commitments.is_bound.any()))
-        return has_lists or self.skills is not None or is_bound
-
-    def is_of_another(self, vehicle: VehicleType, stops: np.ndarray) -> np.ndarray:
-        return np.asarray(self.is_assigned[stops] & ~np.isin(stops, vehicle.assigned_stops))
-
-    def may_serve(self, vehicle: VehicleType, stops: np.ndarray) -> np.ndarray:
-        allowed, bound = self.is_fit_for(vehicle, stops), self.commitments
-        for is_barred in (bound.is_of_another, bound.is_locked_out, bound.is_too_late) if bound else ():
-            allowed &= ~is_barred(vehicle, stops)
-        return allowed
-
-    def is_fit_for(self, vehicle: VehicleType, stops: np.ndarray) -> np.ndarray:
-        """By skills, lists and assignments."""
-        allowed = np.ones(len(stops), bool) if vehicle.allowed_stops is None else np.isin(stops, vehicle.allowed_stops)
-        allowed &= ~self.is_of_another(vehicle, stops)
-        if self.skills is None:
-            return allowed
-        (needs, need_of), own = self._needs, set(vehicle.skills)
-        return np.asarray(allowed & np.array(list(map(own.issuperset, needs)), bool)[need_of[stops]])
-
-    @cached_property
-    def _needs(self) -> tuple[list[tuple[str, ...]], np.ndarray]:
-        """The sets of skills that occur, and each node's place among them."""
-        places = {skills: place for place, skills in enumerate(dict.fromkeys(self.skills or ()))}
-        return list(places), np.array([places[skills] for skills in self.skills or ()], int)
+    def eligibility(self) -> Eligibility:
+        return Eligibility(self.nodes, self.vehicle_types, self.skills, self.commitments)
 
     @cached_property
     def times(self) -> Timing | None:
@@ -398,40 +344,6 @@ class Instance:
     def additive_load(self) -> np.ndarray | None:
         """Each stop's share of the first kind's peak, unless the order of the stops matters."""
         return self.net_loads[0].additive(self.load_rule)
-
-    def _capacity_text(self, load: int) -> str:
-        capacities = sorted({each.capacity_for(load) for each in self.fleet.types})
-        amounts = " to ".join(map(number, dict.fromkeys([capacities[0], capacities[-1]])))
-        return f"capacity {amounts}{f' for {self.loads[load].title}' * bool(self.further_loads)}"
-
-    def describe(self) -> str:
-        """In one line."""
-        facts = [counted(self.stops, "stop"), *[counted(self.depots, "depot")] * (self.depots > 1)]
-        facts += [counted(len(self.shipments.names), "shipment")] if self.shipments else []
-        facts += [counted(len(self.groups.names), "group")] if self.groups else []
-        facts += list(map(self._capacity_text, self.limited_loads)) or ["no load"]
-        if types := self.vehicle_types:
-            size = (
-                "any number of vehicles"
-                if any(each.count == UNLIMITED for each in types)
-                else counted(self.fleet.size, "vehicle")
-            )
-            kinds = (replace(self, earlier=None) if self.earlier else self).fleet.kinds
-            facts.append(f"{size} of {counted(len(kinds), 'kind')}")
-            facts += ["several trips a vehicle"] * any(each.max_trips > 1 for each in self.fleet.types)
-        facts += [rule for rule in self.rich_rules if rule not in _TOLD_BY_NUMBERS]
-        facts += [f"at most {counted(self.max_vehicles, 'vehicle')}"] if self.max_vehicles else []
-        facts += ["fewest vehicles first"] * self.vehicles_first
-        facts += [f"routes up to {number(self.max_length)} long"] if self.max_length else []
-        facts += [] if self.single_demand or self.shipments or self.backhauls else [f"{self.load_rule} load rule"]
-        facts += [f"Poisson demand at service level {self.service_level:g}"] if self.service_level else []
-        facts += [f"Poisson demand with recourse: {self.recourse}"] if self.recourse else []
-        facts += [f"horizon {self.timetable.horizon:g} minutes"] if self.timetable else []
-        if timing := self.times:
-            facts += ["time windows"] * (self.timing or timing).has_windows
-            facts += [f"routes lasting up to {timing.span(timing.max_duration)}"] if timing.max_duration else []
-            facts.append(timing.describe())
-        return f"{', '.join(facts)}; distances {self.distances.describe()}"
 
     def label(self, stop: int) -> str:
         numbered = f"stop {stop}" if stop >= self.depots else f"depot {stop}" if self.depots > 1 else "the depot"

@@ -50,6 +50,7 @@ class Timing:
     max_lates: np.ndarray | None = None
     """Each node's own, or NaN where those two apply. A depot's hours are never soft."""
     depots: int = 1
+    """How many nodes that goes for; it is set only where windows are soft."""
     speed_factor: float = 1.0
 
     @classmethod

@@ -34,7 +34,7 @@ def _made(source: Source) -> Access:
     kinds, stops = instance.fleet.kinds, np.arange(instance.depots, instance.nodes)
     barred = np.zeros((len(kinds), instance.nodes), bool)
     for row, kind in zip(barred, kinds, strict=True):
-        row[stops[~instance.may_serve(kind, stops)]] = True
+        row[stops[~instance.eligibility.may_serve(kind, stops)]] = True
     return Access(barred, _EXCESS * source.capacity)
 
 
@@ -85,7 +85,7 @@ def has_barred_stops(rule: LocalAccess | None) -> bool:
 
 RULE = Rule(
     name="access",
-    applies=lambda instance: instance.is_rich and instance.bars_vehicles,
+    applies=lambda instance: instance.is_rich and instance.eligibility.bars_vehicles,
     make=_made,
     among=lambda rule, nodes: rule._replace(barred=np.ascontiguousarray(rule.barred[:, nodes])),
     fold=_folded,

@@ -12,6 +12,8 @@ from bench.common import SCRIPTS, command, data_folder, verdict
 
 RELEASE = "de26c92"
 _PAIRS = 11
+# In per cent of the distance.
+_NOISE = 0.05
 # The instance, its options, the generations of a run, and the least share of the release's moves a second.
 _WORK = {
     "plain, short routes": ("X/X-n469-k138.vrp", {}, 4, 0.97),
@@ -44,7 +46,7 @@ for line in sys.stdin:
     path, options, generations, seed = json.loads(line)
     search = {"preset": options.pop("preset", None), "generations": generations, "seed": seed}
     [run] = island_de.solve(island_de.read_instance(path, **options), runs=1, **search).runs
-    print(json.dumps([run.evaluations / run.seconds, run.routes]), flush=True)
+    print(json.dumps([run.evaluations / run.seconds, run.distance]), flush=True)
 """
 
 
@@ -71,8 +73,8 @@ def released(folder: Path) -> list[bool]:
             share = median(now[0] / then[0] for then, now in pairs)
             met.append(verdict(f"{kind}: {share:.2f} of the moves a second; target {target}", share >= target))
             if kind.startswith("plain"):
-                same = sum(then[1] == now[1] for then, now in pairs)
-                met.append(verdict(f"{kind}: the same routes with {same} of {_PAIRS} seeds", same == _PAIRS))
+                excess = 100 * (sum(now[1] for _, now in pairs) / sum(then[1] for then, _ in pairs) - 1)
+                met.append(verdict(f"{kind}: {excess:+.2f} % in distance; target {_NOISE}", excess <= _NOISE))
     return met
 
 

@@ -13,14 +13,14 @@ make_venv() {
     "$python" -m venv "$1"
 }
 
-# Makes .venv with the given extras, unless it has them already, and puts it first on the PATH.
+# Makes .venv with the given extras, unless it has them already, and puts it first on the PATH. Further arguments go to pip.
 set_up_environment() {
     local venv=$root/.venv
     local stamp=$venv/installed-$1
     make_venv "$venv"
     if ! cmp -s "$root/pyproject.toml" "$stamp"; then
         echo "installing island-de[$1] into $venv" >&2
-        "$venv/bin/pip" install --quiet --disable-pip-version-check --editable "${root}[$1]" >&2
+        "$venv/bin/pip" install --quiet --disable-pip-version-check "${@:2}" --editable "${root}[$1]" >&2
         cp "$root/pyproject.toml" "$stamp"
     fi
     export PATH=$venv/bin:$PATH

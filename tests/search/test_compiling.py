@@ -97,7 +97,7 @@ def test_an_edit_compiles_only_the_kernels_that_it_changes():
 
     known = {build.name for build in EVERYTHING.builds()}
     assert not changed_by(
-        ("problem/model/instance.py", '"several depots"', '"many depots"'),
+        ("problem/model/instance.py", '"the depot"', '"our depot"'),
         ("evolution/memetic/cooling.py", "_FULL_FLEET = 0.8", "_FULL_FLEET = 0.7"),
         ("search/moves/ruin.py", "# One string alone", "\n\n# A single string"),
         ("search/moves/ruin.py", "Removes a string around", "Cuts a string around"),

@@ -184,7 +184,10 @@ def test_a_plan_of_the_day_is_checked_as_it_was_edited(morning):
     export(replanned(day(), "08:20"), "new.csv")
     rows = rows_in("new.csv")
     repeated = check(day(), write_rows([*rows, rows[3] | {"vehicle": "Blue"}]))
-    assert "stop 3 (North 3) is visited twice" in repeated.violations
+    assert repeated.violations == [
+        "Blue serves stop 3 (North 3), which has already gone with 'Red, trip 1'",
+        "stop 3 (North 3) is visited twice",
+    ]
 
 
 def test_goods_stay_with_the_trip_that_took_them(morning):
@@ -313,3 +316,9 @@ def test_replanning_during_the_day_under_any_rules(seed):
     again = check(instance, "new.csv")
     assert (again.trips, again.violations) == (verdict.trips, [])
     assert again.cost == pytest.approx(verdict.cost)
+    rows = rows_in("new.csv")
+    gone = [row for row in rows if row["gone_with"] and row["stop"] and int(row["stop"]) >= instance.depots]
+    others = [row["vehicle"] for row in rows if gone and row["vehicle"] not in ("", gone[-1]["vehicle"])]
+    if others:
+        moved = check(instance, edit({gone[-1]["key"]: {"vehicle": others[0]}}, "new.csv"))
+        assert any("has already gone with" in each for each in moved.violations)

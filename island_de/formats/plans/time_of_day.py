@@ -15,7 +15,7 @@ from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.errors import InputError
 from island_de.problem.model.earlier_plan import PlannedDay
 from island_de.problem.model.instance import Instance
-from island_de.problem.wording import listed, quoted
+from island_de.problem.wording import folded, listed, quoted
 
 
 def time_in(instance: Instance, plan: SavedPlan, given: object) -> float | None:
@@ -105,9 +105,9 @@ def of_the_past(instance: Instance, matches: list[Matched], days: list[PlannedDa
 def impossible_edits(instance: Instance, matches: list[Matched]) -> Iterable[str]:
     """The rows of a plan of the day that were moved off a trip that had left, or onto one without their goods."""
     for name, trip in ((each.saved.name, trip) for each in matches for trip in each.saved.trips):
-        # A trip with an open start has no row of its own.
-        marks = [row.gone_with for row in ([trip.start] if trip.start else trip.stops)]
-        own = max(filter(None, marks), key=marks.count, default="")
+        # A trip with an open start has no row of its own, so a stop that has gone with its vehicle speaks for it.
+        marks = (row.gone_with for row in trip.stops if folded(row.gone_with.rpartition(",")[0]) == folded(row.vehicle))
+        own = trip.start.gone_with if trip.start else next(marks, "")
         for row in (row for row in trip.stops if row.nodes and row.gone_with != own):
             serves = f"{name} serves {instance.label(row.nodes[0])}"
             if row.gone_with:

@@ -46,7 +46,7 @@ for line in sys.stdin:
     path, options, generations, seed = json.loads(line)
     search = {"preset": options.pop("preset", None), "generations": generations, "seed": seed}
     [run] = island_de.solve(island_de.read_instance(path, **options), runs=1, **search).runs
-    print(json.dumps([run.evaluations / run.seconds, run.distance]), flush=True)
+    print(json.dumps([run.evaluations / run.seconds, run.distance, run.routes]), flush=True)
 """
 
 
@@ -73,6 +73,8 @@ def released(folder: Path) -> list[bool]:
             share = median(now[0] / then[0] for then, now in pairs)
             met.append(verdict(f"{kind}: {share:.2f} of the moves a second; target {target}", share >= target))
             if kind.startswith("plain"):
+                same = sum(then[2] == now[2] for then, now in pairs)
+                met.append(verdict(f"{kind}: the same routes with {same} of {_PAIRS} seeds", same == _PAIRS))
                 excess = 100 * (sum(now[1] for _, now in pairs) / sum(then[1] for then, _ in pairs) - 1)
                 met.append(verdict(f"{kind}: {excess:+.2f} % in distance; target {_NOISE}", excess <= _NOISE))
     return met

@@ -27,12 +27,13 @@ def editing_cells(
         )
         # Without a depot's row, nothing else says when the day began.
         cells |= {"day_start": schedule.departure if is_first else None} if route.vehicle_type.start is None else {}
+    place = begun.index(node) if day and node in (begun := day.begun) else None
     if day and any(day.held):
-        cells["held"] = (day.held[day.begun.index(node)] or None) if node in day.begun else None
+        cells["held"] = None if place is None else day.held[place] or None
     if instance.now is not None and instance.times:
         cells["now"] = instance.times.moment(instance.now) if instance.now % 1 == 0 else instance.now
         has_gone = (
-            day and route.trip < day.loaded and (call != "end" if call else node in day.on_board or node in day.begun)
+            day and route.trip < day.loaded and (call != "end" if call else place is not None or node in day.on_board)
         )
         cells["gone_with"] = f"{instance.fleet.name_of(route.vehicle)}, trip {route.trip + 1}" if has_gone else None
     return cells

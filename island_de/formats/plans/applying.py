@@ -20,8 +20,8 @@ from island_de.problem.wording import listed, quoted
 
 def verdict_on(plan: SavedPlan, instance: Instance) -> Verdict:
     """Of exactly that plan. A stop or a vehicle that is gone is a violation."""
-    edits = list(impossible_edits(instance, matched(plan, instance)[0])) if plan.now is not None else []
-    instance = _with_plan(instance, plan, None, is_mended=False)
+    instance, matches = _with_plan(instance, plan, None, is_mended=False)
+    edits = list(impossible_edits(instance, matches)) if plan.now is not None else []
     earlier = instance.earlier
     assert earlier
     gone = [f"{quoted(key)} is gone: {name} was to serve it, but no stop has that key" for key, name in earlier.gone]
@@ -38,7 +38,7 @@ def verdict_on(plan: SavedPlan, instance: Instance) -> Verdict:
 
 def routes_in_plan(plan: SavedPlan, instance: Instance) -> Routes:
     """Without whatever is gone."""
-    routes = planned_routes(_with_plan(instance, plan, None, is_mended=False))
+    routes = planned_routes(_with_plan(instance, plan, None, is_mended=False)[0])
     if not instance.packs_trips:
         return routes
     # Each trip is then a vehicle of its bus's depot.
@@ -51,7 +51,7 @@ def for_replanning(instance: Instance, plan: SavedPlan, now: object, change_cost
     if _must_pack(instance):
         cause = "--horizon combines trips only after the search, and the limits on a route are those of one trip"
         raise InputError(f"--from needs a list of the buses, as {cause}: add --vehicles")
-    instance = _with_plan(instance, plan, now, is_mended=True)
+    instance, _ = _with_plan(instance, plan, now, is_mended=True)
     earlier = instance.earlier
     assert earlier
     if len(instance.fleet.kinds) > MAX_VEHICLE_KINDS:
@@ -74,7 +74,9 @@ def _must_pack(instance: Instance) -> bool:
     return is_limited and instance.timetable is not None and not instance.vehicle_types
 
 
-def _with_plan(instance: Instance, plan: SavedPlan, given_now: object, *, is_mended: bool) -> Instance:
+def _with_plan(
+    instance: Instance, plan: SavedPlan, given_now: object, *, is_mended: bool
+) -> tuple[Instance, list[Matched]]:
     """Unless it `is_mended`, its days stay exactly as they are."""
     instance = replace(instance, earlier=None)
     if instance.timetable and not instance.timing:
@@ -109,7 +111,7 @@ def _with_plan(instance: Instance, plan: SavedPlan, given_now: object, *, is_men
         displaced=tuple((row.nodes[0], name) for row, name in rows if row.nodes and row.nodes[0] not in kept),
         left_out=tuple(left_out),
     )
-    return replace(instance, earlier=earlier, notes=(*instance.notes, *notes))
+    return replace(instance, earlier=earlier, notes=(*instance.notes, *notes)), matches
 
 
 def _of_lifted_locks(instance: Instance, plan: SavedPlan, missing: list[Matched]) -> list[str]:

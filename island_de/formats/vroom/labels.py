@@ -78,7 +78,9 @@ class Labelling:
 
     def breaks(self, vehicle: int) -> list[Labels]:
         """Of those that it is still owed, which during the day may not be all."""
-        listed, owed = (each.type_of(vehicle).breaks for each in (self._instance.unplanned_fleet, self._instance.fleet))
+        instance = self._instance
+        owed = instance.fleet.type_of(vehicle).breaks
+        listed = owed if instance.now is None else instance.unplanned_fleet.type_of(vehicle).breaks
         labels = self.vehicle(vehicle)["breaks"] if self.given else [{"id": at + 1} for at in range(len(listed))]
         return [own for own, each in zip(labels, listed, strict=False) if each in owed]
 

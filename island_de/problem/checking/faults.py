@@ -130,10 +130,8 @@ def owners_of(instance: Instance, stop: int) -> str:
 
 
 def _barred_stops(instance: Instance, route: CheckedRoute) -> Iterator[Fault]:
-    vehicle = route.vehicle_type
-    for stop in np.array(route.stops, int)[
-        ~instance.eligibility.may_serve(vehicle, np.array(route.stops, int))
-    ].tolist():
+    vehicle, stops = route.vehicle_type, np.array(route.stops, int)
+    for stop in stops[~instance.eligibility.may_serve(vehicle, stops)].tolist():
         if (
             lacking := [skill for skill in instance.skills[stop] if skill not in vehicle.skills]
             if instance.skills

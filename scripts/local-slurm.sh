@@ -1,21 +1,21 @@
 #!/usr/bin/env bash
 # Runs a command inside a real two-node SLURM on this machine: local-slurm.sh COMMAND...
-# It needs root, slurm-wlm, munge and iproute2. The cluster has its own network and process namespaces,
+# It needs root, slurm-wlm, munge and iproute2. The cluster has its own network, mount and process namespaces,
 # so it can reach nothing else, and it ends with the command. LOCAL_SLURM_SETTINGS adds lines to its slurm.conf.
 set -euo pipefail
 
 if [[ ${1:-} != --inside ]]; then
     (($#)) || set -- bash
-    exec unshare --net --pid --fork --kill-child --mount-proc "$0" --inside "$@"
+    exec unshare --net --mount --pid --fork --kill-child --mount-proc "$0" --inside "$@"
 fi
 shift
 
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # Name look-up fails without an address besides 127.0.0.1.
 
-state=$(mktemp -d)
-trap 'rm -rf "$state"' EXIT
-chmod 755 "$state"
+# Only the cluster sees this mount, and it ends with the daemons, which write to it until the last moment.
+state=/var/spool
+mount -t tmpfs -o mode=755 tmpfs "$state"
 mkdir "$state"/{controller,tmp-node1,tmp-node2}
 (umask 077 && head -c 1024 /dev/urandom >"$state/munge.key")
 munged --force --key-file="$state/munge.key" --socket="$state/munge.socket" --pid-file="$state/munge.pid" \

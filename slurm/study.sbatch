@@ -39,6 +39,7 @@ give_up() {
     exit "$status"
 }
 queue_again() {
+    trap '' TERM # SLURM ends a job that it requeues, and would end scontrol before it has its answer.
     scontrol requeue "$job" || give_up "error: $1, and SLURM refused to queue the job again"
     echo "$1; the job is queued again, nothing to do" >&2
     exit "$status"
@@ -59,6 +60,8 @@ srun --mpi="$mpi" --kill-on-bad-exit "${program[@]}" run "${options[@]}" &
 step=$!
 # A signal cuts a wait short, so wait again until srun has ended.
 while wait "$step"; status=$?; kill -0 "$step" 2>/dev/null; do :; done
+# Read before deciding, since SLURM may end the job meanwhile.
+[[ $signal == USR1 ]] && after=$(saved) || after=
 
 if ((status == 0 || (status == 75 && crashes == 0))); then
     rm -f -- "$tally"
@@ -73,7 +76,7 @@ elif [[ $signal == TERM ]]; then
     echo "SLURM has ended the job. Unless it queues it again itself, to go on: $again" >&2
     exit "$status"
 elif [[ $signal == USR1 ]]; then
-    if after=$(saved) && [[ $after && $after != "$before" ]]; then
+    if [[ $after && $after != "$before" ]]; then
         queue_again "the time limit is near"
     fi
     give_up "error: this allocation saved nothing new, so the job does not queue again"

@@ -197,6 +197,45 @@ def test_after_a_killed_rank_a_job_resumes_a_few_times_and_then_its_script_does(
 
 
 @pytest.mark.slurm
+def test_a_job_that_slurm_ends_before_scontrol_returns_knows_that_it_is_queued_again(cluster):
+    """Requeueing sends SIGTERM to all of a job's processes. The job's scontrol lingers here, so that it gets one."""
+    printed = cluster("""
+        island-de submit --setup 'scontrol() { command scontrol "$@" && sleep 2; }' -- \
+            example --runs 1 --time-limit 99 --checkpoint-interval 0.3
+        checkpointed; kill -KILL "$(rank 0)"; await 1 PENDING
+        scancel 1
+    """)
+    assert "restart 1 of 3; the job is queued again, nothing to do" in printed
+    assert "to go on" not in printed
+    assert Path("results.h5.crashes").read_text() == "1 1\n"
+
+
+@pytest.mark.slurm
+def test_a_job_that_is_ended_while_it_reads_its_progress_does_not_say_that_it_saved_nothing(cluster):
+    printed = cluster(f"""
+        island-de() {{ if [[ -e warned ]]; then touch reading; sleep 99; fi; command island-de "$@"; }}
+        export -f island-de
+        sbatch --nodes=1 --ntasks=1 {ROOT}/slurm/study.sbatch \
+            --output results.h5 --time-limit 99 --checkpoint-interval 1
+        checkpointed; touch warned; scancel --batch --signal=USR1 1
+        until [[ -e reading ]]; do sleep 0.1; done
+        scancel 1
+    """)
+    assert "SLURM has ended the job" in printed
+    assert "saved nothing new" not in printed
+
+
+@pytest.mark.slurm
+def test_a_job_that_may_not_be_requeued_says_how_to_go_on(cluster):
+    printed = cluster("""
+        island-de submit --sbatch=--no-requeue -- example --runs 1 --time-limit 99 --checkpoint-interval 0.3
+        checkpointed; kill -KILL "$(rank 0)"; await 1 FAILED
+    """)
+    assert re.search("SLURM refused to queue the job again.*to go on: sbatch", printed)
+    assert not Path("results.h5.crashes").exists()
+
+
+@pytest.mark.slurm
 def test_after_a_node_fails_the_job_resumes_on_another(cluster):
     printed = cluster("""
         island-de submit -- example --runs 1 --time-limit 6 --checkpoint-interval 0.3

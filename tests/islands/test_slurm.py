@@ -185,7 +185,7 @@ def test_after_a_killed_rank_a_job_resumes_a_few_times_and_then_its_script_does(
         island-de submit --nodes 2 --ntasks 2 -- example --runs 5 --time-limit 2 --checkpoint-interval 0.3 --overwrite
         for _ in 1 2 3; do checkpointed; kill_rank; await 1 PENDING; again; done
         until grep -q 'run 0 finished' island-de-1.log; do sleep 0.2; done
-        kill_rank; await 1 FAILED
+        checkpointed; kill_rank; await 1 FAILED
         eval "$(sed -n 's/.*to go on: //p' island-de-1.log)"
     """,
         settings="KillWait=1",

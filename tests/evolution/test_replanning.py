@@ -206,6 +206,21 @@ def test_a_trip_that_has_left_takes_no_further_goods(morning, crates, is_possibl
     assert found == ["Red serves stop 7 (East) on a trip that has left without its goods"] * (not is_possible)
 
 
+@pytest.mark.parametrize("output", ["checked.csv", "checked.xlsx"])
+def test_the_sheets_of_a_checked_plan_mark_moved_goods_and_a_second_check_sees_them(morning, output):
+    export(replanned(day(), "08:20"), "new.csv")
+    rows = rows_in(edit({"O3": {"vehicle": "Blue"}}, "new.csv"))
+    rows.insert(2, {"key": "O7", "vehicle": "Red"})
+    first = check(day(STOPS + EAST), write_rows(rows))
+    for name in (output, "marked.csv", "marked.html"):
+        export(first, name)
+    assert len(first.violations) == 2
+    assert check(day(STOPS + EAST), output).violations == first.violations
+    marks = {row["key"]: row["broken_rule"] for row in rows_in("marked.csv") if row["broken_rule"]}
+    assert marks == dict.fromkeys(("O3", "O7"), "goods not on this trip")
+    assert "This day serves stop 7 (East) on a trip that has left without its goods." in Path("marked.html").read_text()
+
+
 def test_a_later_trip_of_a_workbook_still_takes_goods(morning):
     export(verdict := replanned(day(STOPS + EAST), "08:20"), "new.xlsx")
     assert max(route.trip for route in verdict.routes) == 1
@@ -321,4 +336,7 @@ def test_replanning_during_the_day_under_any_rules(seed):
     others = [row["vehicle"] for row in rows if gone and row["vehicle"] not in ("", gone[-1]["vehicle"])]
     if others:
         moved = check(instance, edit({gone[-1]["key"]: {"vehicle": others[0]}}, "new.csv"))
-        assert any("has already gone with" in each for each in moved.violations)
+        assert (named := [each for each in moved.violations if "has already gone with" in each])
+        export(moved, "checked.csv")
+        if not any("cannot be driven as it stands" in each for each in moved.instance.warnings):
+            assert [each for each in check(instance, "checked.csv").violations if "already gone with" in each] == named

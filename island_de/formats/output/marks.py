@@ -5,6 +5,7 @@ from collections import Counter
 
 from island_de.formats.output.itinerary import Day, Itinerary
 from island_de.formats.plans.keys import Call
+from island_de.problem.checking.commitments import misplaced_goods
 from island_de.problem.checking.faults import capacity_rule, day_faults, route_faults
 from island_de.problem.checking.measuring import CheckedRoute
 from island_de.problem.model.instance import exceeds
@@ -36,7 +37,14 @@ def editing_cells(
             day and route.trip < day.loaded and (call != "end" if call else place is not None or node in day.on_board)
         )
         cells["gone_with"] = f"{instance.fleet.name_of(route.vehicle)}, trip {route.trip + 1}" if has_gone else None
+        # A check does not make a move possible, so the next one must still see it.
+        if node in (misplaced := _misplaced(route)):
+            cells["gone_with"] = misplaced[node] or None
     return cells
+
+
+def _misplaced(route: CheckedRoute) -> dict[int, str]:
+    return dict(day.misplaced) if (day := route.vehicle_type.planned) else {}
 
 
 class BrokenRules:
@@ -55,6 +63,8 @@ class BrokenRules:
         ]
         for own in [[route] for route in trips] if instance.packs_trips else [trips]:
             lines += [f"This day {fault.text}." for fault in day_faults(instance, own)]
+        for stop, gone_with in _misplaced(trips[0]).items():
+            lines.append(f"This day {misplaced_goods(instance.label(stop), gone_with)}.")
         return lines
 
     def on_route(self, route: CheckedRoute) -> dict[int, str]:
@@ -72,6 +82,7 @@ class BrokenRules:
             if partner := int(tasks.partners[node]):
                 is_whole = partner in places and (places[partner] < position) == tasks.is_delivery_end[node]
                 rules += ["shipment not whole"] * (not is_whole)
+            rules += ["goods not on this trip"] * (node in _misplaced(route))
             rules += ["visited more than once"] * (sum(map(self._visits.__getitem__, tasks.alternatives(node))) > 1)
             marks |= {position: ", ".join(dict.fromkeys(rules))} if rules else {}
         return marks

@@ -5,7 +5,14 @@ from dataclasses import replace
 from island_de.formats.plans.keys import Keys
 from island_de.formats.plans.matching import Matched, matched
 from island_de.formats.plans.saved_plan import SavedPlan
-from island_de.formats.plans.time_of_day import impossible_edits, of_the_past, stops_done, time_in, with_progress
+from island_de.formats.plans.time_of_day import (
+    impossible_edits,
+    misplaced_rows,
+    of_the_past,
+    stops_done,
+    time_in,
+    with_progress,
+)
 from island_de.problem.building.replanning import is_whole, mended, usual_change_cost
 from island_de.problem.building.time_options import timing_like
 from island_de.problem.checking.checker import Verdict, check
@@ -21,7 +28,7 @@ from island_de.problem.wording import listed, quoted
 def verdict_on(plan: SavedPlan, instance: Instance) -> Verdict:
     """Of exactly that plan. A stop or a vehicle that is gone is a violation."""
     instance, matches = _with_plan(instance, plan, None, is_mended=False)
-    edits = list(impossible_edits(instance, matches)) if plan.now is not None else []
+    edits = impossible_edits(instance, matches) if plan.now is not None else []
     earlier = instance.earlier
     assert earlier
     gone = [f"{quoted(key)} is gone: {name} was to serve it, but no stop has that key" for key, name in earlier.gone]
@@ -91,9 +98,14 @@ def _with_plan(
             f"warning: {plan.name}: {each}; that is taken as true" for each in impossible_edits(instance, present)
         ]
         notes += _of_lifted_locks(instance, plan, missing)
-    elif now is not None and not is_whole(instance, days):
-        notes.append(f"warning: {plan.name} cannot be driven as it stands, so its times are worked out anew")
-        now = None
+    elif now is not None:
+        days = [
+            replace(day, misplaced=tuple((row.nodes[0], row.gone_with) for row in misplaced_rows(instance, each)))
+            for each, day in zip(present, days, strict=True)
+        ]
+        if not is_whole(instance, days):
+            notes.append(f"warning: {plan.name} cannot be driven as it stands, so its times are worked out anew")
+            now = None
     if done and given_now is None:
         raise InputError("some stops are marked as done: add --now, which says when that is")
     if now is not None:

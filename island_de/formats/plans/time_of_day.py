@@ -7,10 +7,11 @@ from itertools import starmap
 
 from island_de.formats.plans.matching import Matched
 from island_de.formats.plans.progress import Progress, was_served
-from island_de.formats.plans.rows import DONE
+from island_de.formats.plans.rows import DONE, SavedRow
 from island_de.formats.plans.saved_plan import SavedPlan
 from island_de.formats.tables.cells import done_marks
 from island_de.problem.building.replanning import with_withdrawn
+from island_de.problem.checking.commitments import misplaced_goods
 from island_de.problem.clock import MINUTES_A_DAY, clock_minutes
 from island_de.problem.errors import InputError
 from island_de.problem.model.earlier_plan import PlannedDay
@@ -102,15 +103,19 @@ def of_the_past(instance: Instance, matches: list[Matched], days: list[PlannedDa
                 yield f"warning: {day.name} is late at {instance.label(stop)}, which can no longer be changed: {late}"
 
 
-def impossible_edits(instance: Instance, matches: list[Matched]) -> Iterable[str]:
+def misplaced_rows(instance: Instance, match: Matched) -> Iterable[SavedRow]:
     """The rows of a plan of the day that were moved off a trip that had left, or onto one without their goods."""
-    for name, trip in ((each.saved.name, trip) for each in matches for trip in each.saved.trips):
+    for trip in match.saved.trips:
         # A trip with an open start has no row of its own, so a stop that has gone with its vehicle speaks for it.
         marks = (row.gone_with for row in trip.stops if folded(row.gone_with.rpartition(",")[0]) == folded(row.vehicle))
         own = trip.start.gone_with if trip.start else next(marks, "")
-        for row in (row for row in trip.stops if row.nodes and row.gone_with != own):
-            serves = f"{name} serves {instance.label(row.nodes[0])}"
-            if row.gone_with:
-                yield f"{serves}, which has already gone with {quoted(row.gone_with)}"
-            elif instance.needs_loading[row.nodes[0]]:
-                yield f"{serves} on a trip that has left without its goods"
+        moved = (row for row in trip.stops if row.nodes and row.gone_with != own)
+        yield from (row for row in moved if row.gone_with or instance.needs_loading[row.nodes[0]])
+
+
+def impossible_edits(instance: Instance, matches: list[Matched]) -> list[str]:
+    return [
+        f"{each.saved.name} {misplaced_goods(instance.label(row.nodes[0]), row.gone_with)}"
+        for each in matches
+        for row in misplaced_rows(instance, each)
+    ]

@@ -52,3 +52,10 @@ def unsettled(instance: Instance, day: list[CheckedRoute]) -> Iterator[tuple[str
             yield BEGUN, f"serves {instance.label(stop)} on a trip that has left without its goods"
         elif trip < planned.first_open_trip:
             yield BEGUN, f"serves {instance.label(stop)} on a trip that is over"
+
+
+def misplaced_goods(stop: str, gone_with: str) -> str:
+    """What a vehicle does wrong. `gone_with` names the trip that has the goods, unless they are still at the depot."""
+    if gone_with:
+        return f"serves {stop}, which has already gone with {quoted(gone_with)}"
+    return f"serves {stop} on a trip that has left without its goods"

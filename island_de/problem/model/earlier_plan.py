@@ -39,6 +39,8 @@ class PlannedDay:
     heading_for: int | None = None
     is_over: bool = False
     """It has left the last stop of its trip, for this depot; and that is none at which it may reload."""
+    misplaced: tuple[tuple[int, str], ...] = ()
+    """In a plan that is only checked: each stop whose goods are not on its trip, and the trip that has them, if any."""
 
     @property
     def depots(self) -> tuple[int | None, ...]:

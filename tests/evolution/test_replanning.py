@@ -149,6 +149,23 @@ def test_a_vehicle_that_drops_out_keeps_what_it_has_done(morning):
     assert (days_of(again), again.cost, again.feasible) == (days, verdict.cost, True)
 
 
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_riders_who_got_on_after_a_break_at_the_depot_keep_that_time(suffix):
+    stops = "id,x,y,delivery,window,max ride minutes\nD,0,0,,08:00-20:00,\nA,10,0,1,09:00-09:30,\nB,20,0,1,,45\n"
+    vans = "name,capacity,break minutes,break window\nRed,4,30,08:00-08:00\n"
+    earlier = check(day(stops, vans, speed=60), [[1, 2]])
+    export(earlier, path := f"plan.{suffix}")
+    # C is cheapest before B, whose ride would then be too long.
+    instance = day(f"{stops}C,12,8,0,,\n", vans, speed=60)
+    for now in ("08:55", "08:58"):
+        verdict = replanned(instance, now, path=path)
+        export(verdict, path, overwrite=True)
+        for each in (verdict, check(instance, path)):
+            (route,), (ride,) = each.routes, each.routes[0].schedule.rides
+            assert (each.violations, route.stops, route.schedule.departure) == ([], [1, 2, 3], 8 * 60)
+            assert (ride.start, ride.time) == pytest.approx((8 * 60 + 30, 40))
+
+
 def test_hours_and_breaks_already_spent_count():
     stops = "id,x,y,window\nD,0,0,08:00-20:00\nA,50,0,\nB,100,0,\n"
     vans = "name,break minutes,break after driving,max duration,fixed cost\nRed,30,120,{},0\nSpare,,,,500\n"
@@ -306,7 +323,7 @@ def test_replanning_under_rules_without_times(seed):
     assert_locks_are_kept(earlier, verdict, *lock)
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", [*range(14), 96])  # The last has a break before its riders get on.
 def test_replanning_during_the_day_under_any_rules(seed):
     instance, rng = named_fleet(seed, 12, ("windows", "most", *["trips"] * (seed % 2))), np.random.default_rng(seed)
     earlier, *lock = earlier_plan(instance, rng)

@@ -28,6 +28,10 @@ def editing_cells(
         )
         # Without a depot's row, nothing else says when the day began.
         cells |= {"day_start": schedule.departure if is_first else None} if route.vehicle_type.start is None else {}
+        # A day may begin with a break at the depot, which is no part of the first rides.
+        for ride in () if route.trip else schedule.rides:
+            if (ride.stop, ride.way) == (node, "from the depot") and exceeds(ride.start, schedule.departure):
+                cells["boarded"] = ride.start
     place = begun.index(node) if day and node in (begun := day.begun) else None
     if day and any(day.held):
         cells["held"] = None if place is None else day.held[place] or None

@@ -159,6 +159,18 @@ class Progress:
         both = zip(day.begun, chain(day.held, repeat(0.0)), strict=False)
         return replace(day, held=tuple(self._rows[stop].held + time for stop, time in both))
 
+    def _with_boarding(self, day: PlannedDay) -> PlannedDay:
+        """The saved time counts only as far as the first stop can be reached from it."""
+        instance, vehicle = self._instance, self._vehicle
+        riders = [
+            stop for stop in day.on_board if instance.rides_from_depot[stop] and instance.ride_limits[stop] < math.inf
+        ]
+        if not (riders and day.loaded == 1 and day.starts):
+            return day
+        way = timed_day(instance, vehicle, *day_path([[day.begun[0]]], [vehicle.start, vehicle.end])).travel[0]
+        boarded = min(day.starts[0] - float(way), *(self._rows[stop].boarded for stop in riders))
+        return replace(day, boarded=boarded) if boarded > day.departures[0] else day
+
     def _with_goods(self, day: PlannedDay, planned_trip: int) -> PlannedDay:
         """`planned_trip` is the one under way, as the saved plan counts."""
         instance, stops, begun = self._instance, day.trips[day.loaded - 1], set(day.begun)
@@ -167,7 +179,7 @@ class Progress:
             None,
             *(self._depots[at] if own is None and at < day.loaded else own for at, own in enumerate(day.reloads) if at),
         )
-        day = self._with_held(replace(day, on_board=on_board, reloads=reloads))
+        day = self._with_boarding(self._with_held(replace(day, on_board=on_board, reloads=reloads)))
         if instance.load_rule != "simultaneous" or instance.has_random_demand:
             return day
         saved, stranded = self._saved[planned_trip], []

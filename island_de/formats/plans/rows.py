@@ -27,6 +27,7 @@ _HEADERS = {
     "leave": ("leave", "departure"),
     "exact": ("exact time",),
     "day start": ("day start",),
+    "boarded": ("boarded",),
     "held": ("held",),
     "gone with": ("gone with",),
     "lock": ("lock", "locked"),
@@ -76,6 +77,7 @@ class SavedRow(NamedTuple):
     now: float | None = None
     vehicle_key: str = ""
     day_start: float | None = None
+    boarded: float = 0.0
     held: float = 0.0
     gone_with: str = ""
     """The trip that had set off with its goods, or had begun it, when the plan was made."""
@@ -211,6 +213,7 @@ class Layout:
             deliveries=tuple(_number(at(place)) or 0.0 for place in self._deliveries),
             loads=tuple(_number(at(place)) or 0.0 for place in self._loads),
             now=now and now.time,
+            boarded=_number(cell("boarded")) or 0.0,
             held=_number(cell("held")) or 0.0,
             gone_with=cell("gone with"),
             day_start=_number(cell("day start")),

@@ -107,6 +107,8 @@ class Scheduler:
                 opens = float((day.opens if at else day.earliest)[at])
                 self._visits.append(visit._replace(service=0.0, windows=[(opens, windows[0][1])]))
                 visit = visit._replace(travel=0.0, barred=limited)
+                if vehicle.boarded and not at:
+                    visit = visit._replace(windows=[(vehicle.boarded, vehicle.boarded)])
             elif not is_depot and timing.has_soft_windows:
                 visit = visit._replace(due=float(timing.latest[node]), late_price=float(timing.late_prices[node]))
             self._lasts.append(len(self._visits))

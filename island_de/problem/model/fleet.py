@@ -68,6 +68,10 @@ class VehicleType:
         """The earliest of its first trips, once it has left."""
         return self.planned.departures if self.planned else ()
 
+    @property
+    def boarded(self) -> float:
+        return self.planned.boarded if self.planned else 0.0
+
     def starting_from(self, now: float, closes: float) -> "VehicleType":
         """If it has not left yet. `closes` is its latest start, and a break whose time has passed is not owed."""
         if self.departures or now <= self.shift_start:

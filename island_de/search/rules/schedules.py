@@ -53,8 +53,8 @@ class Schedules(NamedTuple):
     lengths: Floats3
     """Likewise, if distance has a limit but no price. Its unit is the usual way in one unit of time."""
     layers: Annotated[Int64s2, Width(2)]
-    terms: Annotated[Floats2, Width(6)]
-    """By kind: its pace, what a `Task` has from its longest duration on, and its longest distance."""
+    terms: Annotated[Floats2, Width(7)]
+    """By kind: its pace, what a `Task` has from its longest duration on, its longest distance, and its `boarded`."""
     departures: Floats2
     breaks: Breaks
     laden: LadenBreaks
@@ -176,7 +176,7 @@ def _made(source: Source) -> Schedules:
         layers=np.array(
             [(profiles.index(each.profile), layer_of[each.profile, each.service_factor]) for each in kinds]
         ),
-        terms=np.column_stack([times.paces, times.max_durations, rates, longest]),
+        terms=np.column_stack([times.paces, times.max_durations, rates, longest, [each.boarded for each in kinds]]),
         departures=times.departures,
         breaks=_breaks(kinds, _BARRED_SHARE * source.capacity / times.weight),
         laden=LadenBreaks.of(instance),
@@ -287,6 +287,8 @@ def _judged(rule: Schedules, kind: int, service: float) -> tuple[float, Work]:
         return rule.weight * (warp + too_far), (driving + service, driving, service, 0.0)
     if rule.has_rides:
         visits[0, drafts.EARLIEST] = visits[1, drafts.EARLIEST]
+        if terms[6]:  # The terminal's hours then run from when the day began to when its riders got on.
+            visits[0, drafts.LATEST], visits[1, drafts.EARLIEST] = visits[0, drafts.EARLIEST] * _SLACK, terms[6]
     bar_breaks(rule.laden, kind, visits, rule.counts[_VISITS])
     sizes = int64(kind), rule.counts[_VISITS], rule.counts[_RIDES], counts[0], counts[1]
     task = Task(*sizes, rule.is_soft, terms[1], terms[2], terms[3], terms[4])

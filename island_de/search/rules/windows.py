@@ -97,7 +97,8 @@ def _made(source: Source) -> TimeWindows:
 
 def _terminals(timing: Timing, kind: VehicleType, reloads: list[int]) -> list[Summary]:
     calls = ((kind.reload_time, 0, timing.earliest[depot], timing.latest[depot]) for depot in reloads)
-    return [(0, 0, *timing.hours_at_start(kind)), (0, 0, *timing.hours_at_end(kind)), *calls]
+    opens, closes = timing.hours_at_start(kind)
+    return [(0, 0, opens, max(closes, kind.boarded)), (0, 0, *timing.hours_at_end(kind)), *calls]
 
 
 def _windows(instance: Instance, timing: Timing) -> tuple[np.ndarray, np.ndarray]:

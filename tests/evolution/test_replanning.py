@@ -323,9 +323,14 @@ def test_replanning_under_rules_without_times(seed):
     assert_locks_are_kept(earlier, verdict, *lock)
 
 
-@pytest.mark.parametrize("seed", [*range(14), 96])  # The last has a break before its riders get on.
-def test_replanning_during_the_day_under_any_rules(seed):
-    instance, rng = named_fleet(seed, 12, ("windows", "most", *["trips"] * (seed % 2))), np.random.default_rng(seed)
+@pytest.mark.parametrize(
+    ("seed", "rules"),
+    # On the last three days, a break comes before the first riders get on.
+    [*((seed, ()) for seed in range(14)), *((seed, ("lunch", "rides")) for seed in (48, 49, 132))],
+)
+def test_replanning_during_the_day_under_any_rules(seed, rules):
+    instance = named_fleet(seed, 12, ("windows", "most", *rules, *["trips"] * (seed % 2)))
+    rng = np.random.default_rng(seed)
     earlier, *lock = earlier_plan(instance, rng)
     now = round(float(rng.uniform(0.2, 1.1) * max(times_of(earlier).values())), 1)
     verdict = replanned(instance, now, [None, 0][seed % 2], islands=1 + seed % 3)

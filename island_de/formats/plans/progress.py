@@ -10,6 +10,7 @@ import numpy as np
 from island_de.formats.plans.matching import Matched
 from island_de.formats.plans.rows import DONE, UNDER_WAY, Moment, SavedRow
 from island_de.problem.checking.measuring import day_path, measure_day_of
+from island_de.problem.checking.scheduling import has_choices
 from island_de.problem.checking.timed_day import timed_day
 from island_de.problem.errors import InputError
 from island_de.problem.model.earlier_plan import PlannedDay
@@ -162,10 +163,12 @@ class Progress:
     def _with_boarding(self, day: PlannedDay) -> PlannedDay:
         """The saved time counts only as far as the first stop can be reached from it."""
         instance, vehicle = self._instance, self._vehicle
+        is_limited = instance.rides_from_depot & (instance.ride_limits < math.inf)
+        # A stop that has begun keeps its limit only if riders get on there too.
         riders = [
-            stop for stop in day.on_board if instance.rides_from_depot[stop] and instance.ride_limits[stop] < math.inf
+            stop for stop in day.trips[0] if is_limited[stop] and (instance.is_backhaul[stop] or stop not in day.begun)
         ]
-        if not (riders and day.loaded == 1 and day.starts):
+        if not (riders and day.starts and has_choices(instance, vehicle)):
             return day
         way = timed_day(instance, vehicle, *day_path([[day.begun[0]]], [vehicle.start, vehicle.end])).travel[0]
         boarded = min(day.starts[0] - float(way), *(self._rows[stop].boarded for stop in riders))

@@ -28,7 +28,7 @@ class PlannedDay:
     departures: tuple[float, ...] = ()
     """Of those trips. One more is the earliest for the next."""
     boarded: float = 0.0
-    """When the riders on board got on at the depot, if that was after the day had begun."""
+    """When the first trip's riders got on at the depot, if that was after the day had begun."""
     starts: tuple[float, ...] = ()
     """Of the leading stops, which have begun: they are done, or the vehicle is at them or on its way there."""
     held: tuple[float, ...] = ()

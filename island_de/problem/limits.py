@@ -29,5 +29,7 @@ MAX_LOAD_KINDS = 32
 MAX_WINDOWS = 100
 # For one vehicle: the breaks with windows, the limits on driving or work between breaks, and how often one is reached.
 MAX_BREAKS_IN_WINDOWS, MAX_STINT_RULES, MAX_STINTS = 12, 4, 100
+# The choices of windows and breaks that the search keeps open at one visit. The checker keeps more.
+MAX_SEARCHED_DRAFTS = 48
 MAX_PRIORITY = 1_000
 BY_THE_HOUR = "travel times by the hour"

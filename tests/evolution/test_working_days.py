@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from island_de import build_instance, check, load
+from island_de import build_instance, check, load, solve
+from island_de.islands.study.verdict import confirms
 from island_de.problem.model.days import FleetRoutes
 from island_de.search.assignment import marked_tour
 from island_de.search.model import Model
@@ -12,6 +13,7 @@ from tests.evolution.brute_force import fleet_optimum
 from tests.evolution.test_fleets import outcome, run_of
 from tests.evolution.test_tasks import assert_judged_as_by_the_checker
 from tests.fleets import CREWS, HOURS, TASKS, TIMED, UNTIMED, mixture, random_fleet
+from tests.plans import named_fleet
 from tests.support import assert_same_runs, island_de
 
 BY_THE_MINUTE = [
@@ -139,3 +141,12 @@ def test_one_seed_gives_the_same_routes_on_any_ranks_and_across_a_resumption(mpi
     mpich.run(*study, "--runs", 2, "--output", "two.h5", ranks=2)
     assert load("two.h5")[0].best.feasible
     assert_same_runs(load("alone.h5"), load("two.h5"))
+
+
+def test_the_checker_may_find_a_cheaper_schedule_only_among_more_than_the_search_keeps():
+    instance = named_fleet(885, 12, ("windows", "most", "lunch", "rides", "trips"))
+    many, few = (check(instance, FleetRoutes(*own)) for own in (([[5], [1, 9]], [0, 0]), ([[8, 11]], [1])))
+    assert [confirms(many, fitness, 100) for fitness in (99, 100, 101)] == [True, True, False]
+    assert [confirms(few, fitness, 100) for fitness in (99, 100, 101)] == [False, True, False]
+    best = solve(instance, runs=1, generations=12).best
+    assert best.cost == pytest.approx(check(instance, best).cost)

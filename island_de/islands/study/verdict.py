@@ -11,6 +11,7 @@ from island_de.evolution.strategy_names import PLUGIN
 from island_de.islands.study.usage import rank_usages
 from island_de.problem.checking.checker import Verdict, check
 from island_de.problem.errors import RunError
+from island_de.problem.limits import MAX_SEARCHED_DRAFTS
 from island_de.problem.model.days import FleetRoutes
 from island_de.problem.model.fitness import balance_weight, fitness_of, penalties, unevenness, vehicle_worth
 from island_de.problem.model.instance import Instance, Routes
@@ -74,6 +75,13 @@ def _fitness(verdict: Verdict, settings: Settings) -> float:
     return fitness
 
 
+def confirms(verdict: Verdict, fitness: float, claimed: float) -> bool:
+    """The checker's fitness may be the lower one only where it has weighed more schedules than the search can."""
+    drafts = max((route.schedule.most_drafts for route in verdict.routes if route.schedule), default=1)
+    is_improved = fitness < claimed and drafts > MAX_SEARCHED_DRAFTS
+    return verdict.feasible and (is_improved or math.isclose(claimed, fitness, rel_tol=1e-6, abs_tol=1e-9))
+
+
 def run_record(
     instance: Instance, settings: Settings, run: int, islands: dict[int, State], team: range, hosts: list[str]
 ) -> Run:
@@ -89,7 +97,7 @@ def run_record(
     fitness = _fitness(verdict, settings)
     # The checker cannot know what a plug-in's fitness should be.
     fitness = float(claimed) if str(settings.fitness) == PLUGIN else fitness
-    if feasible and not (verdict.feasible and math.isclose(claimed, fitness, rel_tol=1e-6, abs_tol=1e-9)):
+    if feasible and not confirms(verdict, fitness, claimed):
         fault = verdict.violations[0] if verdict.violations else f"its fitness is {fitness}, not {claimed}"
         raise RunError(f"the checker rejects the result of run {run} on {instance.name}: {fault}; please report this")
     trace = stacked([state["samples"].reshape(-1, len(COLUMNS)) for state in states])

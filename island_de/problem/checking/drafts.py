@@ -100,6 +100,8 @@ class Drafting:
         self._is_soft = any(each.late_price for each in visits)
         self._middle = sum(each.travel + each.service for each in visits) / 2
         self._branches = 0
+        self.most_open = 1
+        """The most drafts that any visit has kept."""
 
     def finished(self) -> list[Draft]:
         opens, closes = self._visits[0].windows[0]
@@ -107,6 +109,7 @@ class Drafting:
         drafts = [Draft(0.0, opens, closes, idle, warp=max(0.0, opens - closes * _SLACK), window=(opens, closes))]
         for at in range(1, len(self._visits)):
             drafts = self._best(at, [each for draft in drafts for each in self._extended(draft, at)])
+            self.most_open = max(self.most_open, len(drafts))
         return drafts
 
     def _extended(self, draft: Draft, at: int) -> Iterator[Draft]:

@@ -43,6 +43,8 @@ class Schedule:
     pauses: list[Pause]
     overworked: list[tuple[int, Stint]]
     """With a node."""
+    most_drafts: int = 1
+    """How many choices of windows and breaks were open at once in its day."""
 
     @property
     def waits(self) -> np.ndarray:
@@ -122,6 +124,7 @@ def schedules_of(
             lateness=lateness[first + 1 : last],
             pauses=[each._replace(leg=each.leg - int(first)) for each in times.pauses if first <= each.leg < last],
             overworked=[(int(path[at]), stint) for at, stint in times.overworked if first < at <= last],
+            most_drafts=times.most_drafts,
         )
         for first, last in pairwise(calls)
     ]

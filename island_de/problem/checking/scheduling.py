@@ -43,6 +43,7 @@ class Times(NamedTuple):
     overworked: list[tuple[int, Stint]]
     """The stints that last too long, each with the position at which it does."""
     rides: list[Ride]
+    most_drafts: int = 1
 
 
 def has_choices(instance: Instance, vehicle: VehicleType) -> bool:
@@ -130,7 +131,8 @@ class Scheduler:
             least = min(getattr(each, field) for each in offers)
             offers = [each for each in offers if getattr(each, field) <= least + _SAME * abs(least)]
         times = self._driven(min(offers, key=lambda each: each.history[-1].off_centre))
-        return times._replace(overworked=times.overworked + [(len(self._firsts) - 1, each) for each in endless])
+        overworked = times.overworked + [(len(self._firsts) - 1, each) for each in endless]
+        return times._replace(overworked=overworked, most_drafts=drafting.most_open)
 
     def _offers(self, draft: Draft, leaves_late: bool) -> list[_Offer]:
         """One for each departure at which the cost may be least."""

@@ -10,7 +10,13 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from island_de.problem.limits import MAX_BREAKS_IN_WINDOWS, MAX_SCHEDULED_VISITS, MAX_STINT_RULES, MAX_STINTS
+from island_de.problem.limits import (
+    MAX_BREAKS_IN_WINDOWS,
+    MAX_SCHEDULED_VISITS,
+    MAX_SEARCHED_DRAFTS,
+    MAX_STINT_RULES,
+    MAX_STINTS,
+)
 from island_de.search.compiling import helper, inlined
 from island_de.search.compiling.declared import Floats, Floats2, Floats3, Int64s2, Width
 from island_de.search.compiling.integers import int64, uint32
@@ -27,8 +33,8 @@ _WIDTH = _STINTS + MAX_STINT_RULES
 # The columns of `Breaks.stints`, and those of `Day.path`.
 LIMIT, IS_OF_WORK, REST = range(3)
 _DELAY, _START, _ALLOWED = range(3)
-# The drafts that a visit keeps, and the ways over one leg that are tried for each.
-_MOST_DRAFTS, _MOST_BRANCHES = 48, 200
+# The ways over one leg that are tried for each draft.
+_MOST_BRANCHES = 200
 _SAME = 1e-9
 
 
@@ -81,7 +87,7 @@ class Task(NamedTuple):
 def new_day(closures: np.ndarray, stops: int) -> Day:
     """A depot may take two visits, and a stop two rides."""
     visits = 2 * min(2 * stops, MAX_SCHEDULED_VISITS) + 4
-    drafts, unfinished = np.zeros((visits * _MOST_DRAFTS + 2, _WIDTH)), np.zeros((4 * _MOST_BRANCHES, _WIDTH))
+    drafts, unfinished = np.zeros((visits * MAX_SEARCHED_DRAFTS + 2, _WIDTH)), np.zeros((4 * _MOST_BRANCHES, _WIDTH))
     rooms = drafts, unfinished, np.zeros((visits, 3)), np.zeros(1), np.zeros((MAX_BREAKS_IN_WINDOWS + 1, 2))
     return Day(np.zeros((visits, 11)), np.zeros((2 * visits, 3)), closures, *rooms)
 
@@ -170,7 +176,7 @@ def _admit(day: Day, task: Task, first: int, end: int, at: int) -> int:
             if _beats(day, task, end, row, at):
                 size -= 1
                 _copy(drafts[uint32(size)], drafts[uint32(row)])
-    if size - first == _MOST_DRAFTS:
+    if size - first == MAX_SEARCHED_DRAFTS:
         return size
     _copy(new, drafts[uint32(size)])
     return size + 1

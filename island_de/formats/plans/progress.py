@@ -163,12 +163,14 @@ class Progress:
     def _with_boarding(self, day: PlannedDay) -> PlannedDay:
         """The saved time counts only as far as the first stop can be reached from it."""
         instance, vehicle = self._instance, self._vehicle
-        is_limited = instance.rides_from_depot & (instance.ride_limits < math.inf)
+        if not (day.starts and has_choices(instance, vehicle)):
+            return day
+        is_limited, begun = instance.rides_from_depot & (instance.ride_limits < math.inf), set(day.begun)
         # A stop that has begun keeps its limit only if riders get on there too.
         riders = [
-            stop for stop in day.trips[0] if is_limited[stop] and (instance.is_backhaul[stop] or stop not in day.begun)
+            stop for stop in day.trips[0] if is_limited[stop] and (instance.is_backhaul[stop] or stop not in begun)
         ]
-        if not (riders and day.starts and has_choices(instance, vehicle)):
+        if not riders:
             return day
         way = timed_day(instance, vehicle, *day_path([[day.begun[0]]], [vehicle.start, vehicle.end])).travel[0]
         boarded = min(day.starts[0] - float(way), *(self._rows[stop].boarded for stop in riders))

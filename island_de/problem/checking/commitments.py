@@ -49,12 +49,12 @@ def unsettled(instance: Instance, day: list[CheckedRoute]) -> Iterator[tuple[str
         if bound.trips[stop] != ANY_TRIP and stop in planned.on_board and trip != bound.trips[stop]:
             yield BEGUN, f"has the goods for {instance.label(stop)} on board, but leaves them for a later trip"
         elif bound.needs_loading[stop] and trip < planned.loaded:
-            yield BEGUN, f"serves {instance.label(stop)} on a trip that has left without its goods"
+            yield BEGUN, misplaced_goods(instance.label(stop))
         elif trip < planned.first_open_trip:
             yield BEGUN, f"serves {instance.label(stop)} on a trip that is over"
 
 
-def misplaced_goods(stop: str, gone_with: str) -> str:
+def misplaced_goods(stop: str, gone_with: str = "") -> str:
     """What a vehicle does wrong. `gone_with` names the trip that has the goods, unless they are still at the depot."""
     if gone_with:
         return f"serves {stop}, which has already gone with {quoted(gone_with)}"

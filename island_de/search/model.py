@@ -94,6 +94,13 @@ class Model:
         )
         return routing.cost - unpriced.cost + rule.price * int(is_dropped.sum())
 
+    @property
+    def planned_share(self) -> float:
+        """Of the stops: those whose change of vehicle has a price."""
+        if (rule := self.rules.changes) is None:
+            return 0.0
+        return np.count_nonzero(rule.owners != NOBODY) / self.stops
+
     def missed_prizes(self, routing: Routing) -> np.ndarray:
         return (self.rules.prizes.missed if self.rules.prizes else self.prizes)[routing.route_of == UNROUTED]
 

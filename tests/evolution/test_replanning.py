@@ -64,6 +64,22 @@ def test_a_stop_changes_its_vehicle_only_for_more_than_the_change_cost(change_co
     assert any({"O1", "O3"} <= set(trip) for trips in days.values() for trip in trips) == moves
 
 
+def test_a_short_search_with_a_low_change_cost_does_not_lose_the_earlier_plan():
+    """A plan with hardly any changes is always on offer, so one that pays for more must gain by them."""
+    rng = np.random.default_rng(2)
+    rows = ["id,lat,lon,demand,window,service", "depot,51.47,-2.6,0,,"]
+    for order in range(153):
+        (lat, lon), opens = rng.normal((51.47, -2.6), (0.04, 0.06)), rng.integers(8, 15)
+        rows.append(f"O{order},{lat:.5f},{lon:.5f},{rng.integers(1, 10)},{opens}:00-{opens + 3}:00,8")
+    vans = "name,count,capacity,shift,max trips,reload minutes\nVan,8,40,07:00-18:00,4,15\n"
+    instance = day("\n".join(rows[:-3]), vans)
+    export(check(instance, solve(instance, **QUICK).best.routes), "plan.csv")
+    instance = day("\n".join(rows), vans)
+    cautious = replanned(instance, change_cost=100, generations=2)
+    free = for_replanning(instance, open_plan(Path("plan.csv"), instance), None, 0.25)
+    assert max(run.fitness for run in solve(free, runs=3, generations=5).runs) < cautious.cost
+
+
 def test_locks():
     export(check(instance := day(STOPS + EAST), [[2, 1], [3, 4, 5, 6]]), "plan.csv")
     edit({"O3": {"lock": "x"}})

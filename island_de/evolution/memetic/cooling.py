@@ -23,6 +23,11 @@ class Recipe(NamedTuple):
     """A passing cost for each vehicle, in mean routes. Heat opens routes that cooling fails to close."""
     weight_step: float
 
+    def keeping(self, planned_share: float) -> "Recipe":
+        """For an earlier plan with this share of the stops. The surcharge would scatter its routes."""
+        cooler = (_WARM_TEMPERATURE / self.first_temperature) ** planned_share
+        return Recipe(self.first_temperature * cooler, self.surcharge * (1 - planned_share), self.weight_step)
+
 
 _STEADY = (Recipe(1.3, 0.5, 0.005), Recipe(1.3, 1.0, 0.005), Recipe(1.3, 0.2, 0.005))
 # A large weight step packs tight vehicles better, but only a small instance settles again in time.
@@ -30,6 +35,8 @@ _FOR_SMALL = (Recipe(1.5, 0.3, 0.3), Recipe(2.6, 0.0, 0.1), Recipe(0.7, 0.1, 1.0
 # Time windows make a rougher landscape, which takes more heat.
 _TIMED = (Recipe(5.0, 1.5, 0.04), Recipe(5.0, 0.5, 0.02))
 _TIMED_FOR_SMALL = (Recipe(3.0, 0.0, 0.004), Recipe(6.0, 0.0, 0.06), Recipe(2.0, 0.0, 0.2), Recipe(4.0, 0.0, 0.02))
+# An earlier plan that has melted is seldom found again, so every second chain only warms it.
+_WARM_TEMPERATURE = 0.7
 # Under windows, further routes often shorten a routing, unless the vehicles are at least this full.
 _FULL_FLEET = 0.8
 # Routes of more stops than this take more heat to rearrange, by the square root, as their width grows.
@@ -80,7 +87,8 @@ class Cooling:
         recipes: tuple[Recipe, ...] = _TIMED if self._is_timed else _STEADY
         if self.schedule.stops < SMALL_STOPS:
             recipes = _TIMED_FOR_SMALL if self._is_timed else _FOR_SMALL
-        return recipes[self.chain % len(recipes)]
+        recipe = recipes[self.chain % len(recipes)]
+        return recipe if self.chain % 2 else recipe.keeping(self.judge.model.planned_share)
 
     def _effort(self, recipe: Recipe, cooled: float) -> Effort:
         stops, budget = self.schedule.stops, self.schedule.chain_moves
